@@ -1,0 +1,9 @@
+#pragma once
+
+#include <anisoflux/admissibility.hpp>
+#include <anisoflux/errors.hpp>
+#include <anisoflux/gradient.hpp>
+#include <anisoflux/linear_solver.hpp>
+#include <anisoflux/mesh.hpp>
+#include <anisoflux/problem.hpp>
+#include <anisoflux/solver.hpp>

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <anisoflux/report.hpp>
+
+#include <memory>
+#include <stdexcept>
+#include <string>
+
+namespace anisoflux {
+
+/// Base of every exception that the library throws itself.
+class Error : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The mesh, a coefficient, an option or a file is wrong. The text names the cause and the place.
+class InputError : public Error {
+public:
+  using Error::Error;
+};
+
+/// An iteration stopped short of its tolerance.
+class ConvergenceError : public Error {
+public:
+  ConvergenceError(const std::string& message, const Report& report)
+      : Error(message), report_(std::make_shared<const Report>(report)) {}
+
+  /// How far the iteration came.
+  const Report& report() const noexcept { return *report_; }
+
+private:
+  std::shared_ptr<const Report> report_; // shared, so that copying the exception cannot throw
+};
+
+} // namespace anisoflux

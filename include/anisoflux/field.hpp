@@ -1,0 +1,52 @@
+#pragma once
+
+#include <anisoflux/views.hpp>
+
+#include <initializer_list>
+#include <utility>
+#include <vector>
+
+namespace anisoflux {
+
+/// A coefficient: the same everywhere, or a row for each cell or face in the caller's own device
+/// View, of any layout. The View is shared, not copied, and is read anew by each solve.
+class Field {
+public:
+  using Rows = Kokkos::View<const double**, Kokkos::LayoutStride, Device>;
+
+  /// No value.
+  Field() = default;
+
+  // NOLINTBEGIN(google-explicit-constructor): `problem.source = 1.0` is the intended spelling
+  Field(double value) : uniform_{value} {}
+  Field(std::vector<double> components) : uniform_(std::move(components)) {}
+  Field(std::initializer_list<double> components) : uniform_(components) {}
+  /// A square matrix, by rows.
+  Field(std::initializer_list<std::initializer_list<double>> matrix);
+
+  /// A View indexed (item) or (item, component).
+  template <class Data, class... Properties> Field(const Kokkos::View<Data, Properties...>& view) {
+    if constexpr (Kokkos::View<Data, Properties...>::traits::dimension::rank == 1) {
+      column_ = view;
+      rows_ = Rows(view.data(), Kokkos::LayoutStride(view.extent(0), view.stride(0), 1, 1));
+    } else {
+      rows_ = view;
+    }
+  }
+  // NOLINTEND(google-explicit-constructor)
+
+  bool empty() const { return components() == 0; }
+  bool is_uniform() const { return !uniform_.empty(); }
+  int components() const {
+    return static_cast<int>(is_uniform() ? uniform_.size() : rows_.extent(1));
+  }
+  const std::vector<double>& uniform() const { return uniform_; }
+  const Rows& rows() const { return rows_; }
+
+private:
+  std::vector<double> uniform_;
+  Rows rows_;
+  Kokkos::View<const double*, Kokkos::LayoutStride, Device> column_; // keeps a rank-1 View alive
+};
+
+} // namespace anisoflux

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <anisoflux/errors.hpp>
+#include <anisoflux/problem.hpp>
+#include <anisoflux/report.hpp>
+#include <anisoflux/sparse_matrix.hpp>
+
+#include <functional>
+#include <memory>
+
+namespace anisoflux {
+
+namespace detail {
+class Driver;
+}
+
+/// In the mesh's own numbering. Values and gradients are NaN in cells that were left out.
+struct Solution {
+  /// At `SchemeChoice::cell_points`.
+  Array<const double> values;
+  Table<const double> gradients;
+  /// Through each face along its normal, diffusive plus convective, integrated over the face.
+  Array<const double> fluxes;
+  Report report;
+};
+
+/// The unknowns are the cells in the mesh's order, less those left out or merged into an earlier
+/// one. For `hybrid` they are the interior faces.
+struct LinearSystem {
+  SparseMatrix matrix;
+  Array<const double> rhs;
+};
+
+/// Derivatives of Σ weights(K) u(K), one for each cell.
+struct Sensitivity {
+  /// With respect to the cell's source density.
+  Array<const double> source;
+  /// With respect to a factor on the cell's tensor, at 1.
+  Array<const double> diffusion;
+};
+
+/// Solves a sequence of problems. Each call compares the problem with the last one, and keeps the
+/// pattern, the matrix and the preconditioner as far as they still hold. It starts from the last
+/// solution, and overwrites it.
+///
+/// Bad input throws InputError, and a missed tolerance ConvergenceError.
+class Solver {
+public:
+  /// Sets the coefficients of the problem that depend on u, from the given cell values.
+  using Update = std::function<void(const Array<const double>& values, Problem& problem)>;
+
+  explicit Solver(Options options = {}, const ExecutionSpace& space = {});
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  ~Solver();
+
+  /// Sets the initial values for `step`, or the first guess for `solve`.
+  void start(const Mesh& mesh, const Field& values);
+
+  const Solution& solve(const Problem& problem);
+  /// Advances by `dt`. The problem holds the data at the end of the step.
+  const Solution& step(const Problem& problem, double dt);
+
+  /// The same, by Picard iteration.
+  const Solution& solve(Problem& problem, const Update& update);
+  const Solution& step(Problem& problem, double dt, const Update& update);
+
+  /// Assembles the steady system without solving it.
+  void assemble(const Problem& problem);
+  /// The system last assembled. It may share the solver's arrays.
+  LinearSystem system() const;
+
+  /// For the last steady solve, by one adjoint solve. Coefficients count as independent of u.
+  Sensitivity sensitivity(const Field& weights);
+
+  explicit Solver(std::unique_ptr<detail::Driver> driver);
+
+private:
+  std::unique_ptr<detail::Driver> driver_;
+};
+
+/// Solves one steady problem.
+Solution solve(const Problem& problem, const Options& options = {},
+               const ExecutionSpace& space = {});
+
+} // namespace anisoflux

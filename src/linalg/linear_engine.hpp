@@ -1,0 +1,42 @@
+#pragma once
+
+#include <anisoflux/linear_solver.hpp>
+
+#include <memory>
+
+namespace anisoflux::detail {
+
+/// What the assembly knows about a matrix, and multigrid can use.
+struct MatrixHints {
+  Symmetry symmetry = Symmetry::general;
+};
+
+struct LinearOutcome {
+  LinearReport report;
+  bool converged = false;
+};
+
+/// Solves linear systems: on this process, or across MPI ranks.
+class LinearEngine {
+public:
+  LinearEngine() = default;
+  LinearEngine(const LinearEngine&) = delete;
+  LinearEngine& operator=(const LinearEngine&) = delete;
+  virtual ~LinearEngine() = default;
+
+  /// Shares the matrix, which may have no rows.
+  virtual void setup(const SparseMatrix& matrix, const MatrixHints& hints) = 0;
+  /// Follows a change in the matrix's values.
+  virtual void update() = 0;
+  /// Starts from `x`, and allocates nothing.
+  virtual LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) = 0;
+};
+
+/// Throws InputError for options that are out of range.
+std::unique_ptr<LinearEngine> make_linear_engine(const ExecutionSpace& space,
+                                                 LinearOptions options);
+
+/// With ascending columns in each row.
+SparseMatrix transpose(const ExecutionSpace& space, const SparseMatrix& matrix);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <anisoflux/mesh.hpp>
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// Places a line or plane mesh in the space of its vertices: x = origin + Σ local[i] axes[i].
+struct Frame {
+  std::array<double, 3> origin{};
+  std::array<std::array<double, 3>, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  /// Whether the axes differ from the first ones of space.
+  bool tilted = false;
+};
+
+/// The structure of a mesh from make_box. A cell lists its faces as x−, x+, y−, y+, ... An interior
+/// face has the lower cell first; a periodic one lies on the upper side, and has the last cell
+/// first.
+struct BoxGrid {
+  std::vector<std::vector<double>> coordinates;
+  std::vector<bool> periodic;
+};
+
+struct MeshData {
+  MeshArrays arrays;
+  Array<const Index> boundary_faces;
+  double volume = 0;
+  std::vector<std::string> warnings;
+
+  std::optional<BoxGrid> box;
+  /// For output; null for boxes and for meshes made from arrays.
+  std::shared_ptr<const Connectivity> connectivity;
+  Frame frame;
+};
+
+/// Derives what `arrays` leaves out, without checking it. For arrays that the library made.
+MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays);
+
+/// "cell 12 at (0.5, 0.25)", "face 7 at (1, 0.25)"
+std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index cell);
+std::string describe_face(const ExecutionSpace& space, const Mesh& mesh, Index face);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+// All that differs between Kokkos 3.4 and later versions.
+
+#include <Kokkos_Core.hpp>
+
+#include <cmath>
+
+namespace anisoflux::detail {
+
+// Kokkos 3.4 keeps its mathematical functions in Experimental, and lacks some.
+#if KOKKOS_VERSION < 30700
+namespace math = std;
+#else
+namespace math = Kokkos;
+#endif
+
+template <class Space> void fence(const Space& space, [[maybe_unused]] const char* label) {
+#if KOKKOS_VERSION < 30700
+  space.fence();
+#else
+  space.fence(label);
+#endif
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <locale>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// The parts, streamed one after another, whatever locale the host program has set.
+template <class... Parts> std::string message(const Parts&... parts) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  (text << ... << parts);
+  return text.str();
+}
+
+/// "(0.5, 1.25)"
+std::string format_point(const std::vector<double>& point);
+
+/// The end of a message about an unknown word: the nearest of the known ones, or all of them.
+std::string suggest(std::string_view word, const std::vector<std::string>& known);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,15 @@
+find_package(GTest REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(anisoflux_test_support STATIC ${sources})
+anisoflux_configure_target(anisoflux_test_support)
+target_compile_options(anisoflux_test_support PRIVATE -O0)
+target_include_directories(anisoflux_test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(anisoflux_test_support PUBLIC anisoflux::anisoflux GTest::gmock)
+
+foreach(area IN ITEMS mesh scheme linalg solve)
+  file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
+  if(sources)
+    anisoflux_add_test(${area} SOURCES ${sources})
+  endif()
+endforeach()
