@@ -1,0 +1,86 @@
+#pragma once
+
+// Files. Link to anisoflux::io. A file that cannot be read or opened for writing throws InputError;
+// a failure while writing throws Error, and leaves any older file of that name whole.
+
+#include <anisoflux/cell_table.hpp>
+#include <anisoflux/field.hpp>
+#include <anisoflux/mesh.hpp>
+#include <anisoflux/sparse_matrix.hpp>
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace anisoflux {
+
+struct MeshFile {
+  Mesh mesh;
+  /// The file's cell data, by name.
+  std::map<std::string, CellTable> fields;
+  /// The reader's doubts. `Mesh::warnings` holds those about the geometry.
+  std::vector<std::string> warnings;
+};
+
+/// Reads Gmsh, VTU, legacy VTK, FVCA5 or FVCA6, gzipped or not, whatever the file's name.
+MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& space = {});
+
+/// Reads a table of coefficients or a file of Eclipse keywords, gzipped or not.
+TableFile read_table(const std::filesystem::path& path, const TableOptions& options = {});
+
+/// Copies a table to the device.
+Field make_field(const CellTable& table, const ExecutionSpace& space = {});
+
+/// What to write for each cell. A NaN value marks a cell that was left out.
+struct CellResults {
+  Array<const double> values;
+  /// Optional.
+  Table<const double> gradients{};
+  /// Optional: where the values live, if not at the mesh's cell points.
+  Table<const double> points{};
+  /// Further fields.
+  std::map<std::string, CellTable> fields{};
+};
+
+/// Throws the InputError that `write_vtu` would, without the need of results.
+void check_vtu(const Mesh& mesh);
+void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
+               const ExecutionSpace& space = {});
+
+void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
+               const ExecutionSpace& space = {});
+
+/// Throws the InputError that `write_png` would, without the need of results.
+void check_png(const Mesh& mesh);
+/// A picture of a plane mesh, or of the middle slice of a box, with a colour bar.
+void write_png(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
+               const ExecutionSpace& space = {});
+
+void write_matrix_market(const std::filesystem::path& path, const SparseMatrix& matrix,
+                         const ExecutionSpace& space = {});
+void write_matrix_market(const std::filesystem::path& path, const Array<const double>& vector,
+                         const ExecutionSpace& space = {});
+
+/// A time series for ParaView. The .pvd file is whole after every step.
+class TimeSeries {
+public:
+  explicit TimeSeries(std::filesystem::path pvd) : path_(std::move(pvd)) {}
+
+  /// "u_0007.vtu", beside "u.pvd".
+  std::filesystem::path step_path(std::size_t step) const;
+
+  /// Writes the next step's file and lists it.
+  void write(double time, const Mesh& mesh, const CellResults& results,
+             const ExecutionSpace& space = {});
+  /// Lists a file that the caller has written beside the .pvd file.
+  void add(double time, const std::filesystem::path& file);
+
+private:
+  std::filesystem::path path_;
+  std::string entries_;
+  std::size_t steps_ = 0;
+};
+
+} // namespace anisoflux
