@@ -1,6 +1,12 @@
 cmake_minimum_required(VERSION 3.22)
 project(anisoflux VERSION 0.1.0 LANGUAGES CXX)
 
+# As a subproject, only the core library is built unless the parent asks for more.
+include(CMakeDependentOption)
+option(ANISOFLUX_BUILD_IO "Build anisoflux::io: files and Voronoi meshes" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(ANISOFLUX_BUILD_PROGRAM "Build the anisoflux program"
+  ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_IO OFF)
+option(ANISOFLUX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_TUNE_FOR_HOST "Use every instruction that this machine has" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)

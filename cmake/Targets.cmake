@@ -12,6 +12,15 @@ function(anisoflux_configure_target target)
   endif()
 endfunction()
 
+# anisoflux_add_library(<name> <sources>...) builds anisoflux_<name>, known to users as
+# anisoflux::<name>, and installs it.
+function(anisoflux_add_library name)
+  add_library(anisoflux_${name} ${ARGN})
+  add_library(anisoflux::${name} ALIAS anisoflux_${name})
+  anisoflux_configure_target(anisoflux_${name})
+  target_link_libraries(anisoflux_${name} PUBLIC anisoflux::anisoflux)
+endfunction()
+
 # anisoflux_add_test(<area> SOURCES <files>... LIBRARIES <targets>...) builds <area>_tests.
 function(anisoflux_add_test area)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
