@@ -1,0 +1,123 @@
+#include "mesh/check_arrays.hpp"
+#include "mesh/lists.hpp"
+#include "mesh/mesh_data.hpp"
+#include "support/message.hpp"
+#include "support/transfer.hpp"
+
+namespace anisoflux {
+namespace detail {
+namespace {
+
+void derive_cell_faces(const ExecutionSpace& space, MeshArrays& arrays) {
+  const Table<const Index> cells = arrays.face_cells;
+  const Index side_count = 2 * cells.extent_int(0);
+  const auto owners = allocate<Index>(space, "anisoflux::mesh::side_cells", side_count);
+  for_each(
+      space, "anisoflux::mesh::side_cells", side_count,
+      KOKKOS_LAMBDA(Index side) { owners(side) = cells(side / 2, side % 2); });
+  const DeviceLists lists = group_by_key(space, "anisoflux::mesh::cell_faces", owners,
+                                         arrays.cell_measures.extent_int(0));
+  const Array<Index> items = lists.items;
+  for_each(
+      space, "anisoflux::mesh::cell_faces", items.extent_int(0),
+      KOKKOS_LAMBDA(Index entry) { items(entry) /= 2; });
+  arrays.cell_face_offsets = lists.offsets;
+  arrays.cell_faces = items;
+}
+
+Array<Index> find_boundary_faces(const ExecutionSpace& space, const Table<const Index>& cells) {
+  const Index face_count = cells.extent_int(0);
+  const Index count = reduce<Kokkos::Sum<Index>>(
+      space, "anisoflux::mesh::count_boundary_faces", face_count,
+      KOKKOS_LAMBDA(Index face, Index & found) { found += cells(face, 1) == no_cell ? 1 : 0; });
+  const auto faces = allocate<Index>(space, "anisoflux::mesh::boundary_faces", count);
+  Kokkos::parallel_scan(
+      "anisoflux::mesh::boundary_faces", Range(space, 0, face_count),
+      KOKKOS_LAMBDA(Index face, Index & found, bool is_final) {
+        if (cells(face, 1) == no_cell) {
+          if (is_final) {
+            faces(found) = face;
+          }
+          ++found;
+        }
+      });
+  return faces;
+}
+
+Array<int> zero_tags(const ExecutionSpace& space, const char* label, std::size_t count) {
+  auto tags = allocate<int>(space, label, count);
+  fill(space, tags, 0);
+  return tags;
+}
+
+/// In the coordinates of the mesh's file, where the user will look for it.
+std::string format_position(const Mesh& mesh, const std::vector<double>& local) {
+  const Frame& frame = mesh.data().frame;
+  if (!frame.tilted) {
+    return format_point(local);
+  }
+  std::vector<double> point(frame.origin.begin(), frame.origin.end());
+  for (std::size_t axis = 0; axis < local.size(); ++axis) {
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      point[i] += local[axis] * frame.axes[axis][i];
+    }
+  }
+  return format_point(point);
+}
+
+} // namespace
+
+MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays) {
+  const Array<const double> measures = arrays.cell_measures;
+  if (arrays.cell_centroids.extent(0) == 0) {
+    arrays.cell_centroids = arrays.cell_points;
+  }
+  if (arrays.cell_face_offsets.extent(0) == 0) {
+    derive_cell_faces(space, arrays);
+  }
+  if (arrays.cell_tags.extent(0) == 0) {
+    arrays.cell_tags = zero_tags(space, "anisoflux::mesh::cell_tags", measures.extent(0));
+  }
+  if (arrays.face_tags.extent(0) == 0) {
+    arrays.face_tags = zero_tags(space, "anisoflux::mesh::face_tags", arrays.face_cells.extent(0));
+  }
+  MeshData data;
+  data.boundary_faces = find_boundary_faces(space, arrays.face_cells);
+  data.volume = sum(
+      space, "anisoflux::mesh::volume", measures.extent_int(0),
+      KOKKOS_LAMBDA(Index cell) { return measures(cell); });
+  data.arrays = std::move(arrays);
+  return data;
+}
+
+std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index cell) {
+  return message("cell ", cell, " at ",
+                 format_position(mesh, to_host(space, mesh.arrays().cell_centroids, cell)));
+}
+
+std::string describe_face(const ExecutionSpace& space, const Mesh& mesh, Index face) {
+  return message("face ", face, " at ",
+                 format_position(mesh, to_host(space, mesh.arrays().face_centroids, face)));
+}
+
+} // namespace detail
+
+Mesh::Mesh(MeshArrays arrays, const ExecutionSpace& space) {
+  detail::check_arrays(space, arrays);
+  const auto completed =
+      std::make_shared<detail::MeshData>(detail::complete_mesh(space, std::move(arrays)));
+  data_ = completed;
+  completed->warnings = detail::check_cell_closure(space, *this);
+}
+
+Mesh::Mesh(std::shared_ptr<const detail::MeshData> data) : data_(std::move(data)) {}
+
+int Mesh::dimension() const { return data_->arrays.cell_points.extent_int(1); }
+Index Mesh::cell_count() const { return data_->arrays.cell_points.extent_int(0); }
+Index Mesh::face_count() const { return data_->arrays.face_cells.extent_int(0); }
+double Mesh::volume() const { return data_->volume; }
+const MeshArrays& Mesh::arrays() const { return data_->arrays; }
+Array<const Index> Mesh::boundary_faces() const { return data_->boundary_faces; }
+const std::vector<std::string>& Mesh::warnings() const { return data_->warnings; }
+
+} // namespace anisoflux
