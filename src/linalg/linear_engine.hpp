@@ -9,11 +9,16 @@ namespace anisoflux::detail {
 /// What the assembly knows about a matrix, and multigrid can use.
 struct MatrixHints {
   Symmetry symmetry = Symmetry::general;
+  /// The ratio of a tensor's largest eigenvalue to its least, typical of the mesh (such as the
+  /// geometric mean over the cells); 0 if unknown.
+  double anisotropy = 0;
 };
 
 struct LinearOutcome {
   LinearReport report;
   bool converged = false;
+  /// Unconverged because rounding x to double precision leaves a residual above the tolerance.
+  bool at_rounding_level = false;
 };
 
 /// Solves linear systems: on this process, or across MPI ranks.

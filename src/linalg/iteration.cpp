@@ -1,0 +1,156 @@
+#include "linalg/iteration.hpp"
+
+#include "support/message.hpp"
+
+#include <anisoflux/errors.hpp>
+
+#include <cmath>
+#include <utility>
+
+namespace anisoflux::detail {
+namespace {
+
+/// Throws InputError, naming `what`, unless all entries are finite.
+double largest_magnitude(const ExecutionSpace& space, const Array<const double>& vector,
+                         const char* what) {
+  const Index size = vector.extent_int(0);
+  const double largest = reduce<Kokkos::Max<double>>(
+      space, "anisoflux::linalg::largest", size, KOKKOS_LAMBDA(Index i, double& partial) {
+        partial = max(partial, is_finite(vector(i)) ? math::fabs(vector(i)) : double{infinity});
+      });
+  if (largest == infinity) {
+    const Index row = find_first(
+        space, "anisoflux::linalg::find_not_finite", size,
+        KOKKOS_LAMBDA(Index i) { return !is_finite(vector(i)); });
+    throw InputError(message(what, " is not finite in row ", row));
+  }
+  return max(largest, 0.0);
+}
+
+/// A power of two near `size`, whose reciprocal is finite. Scaling by it rounds nothing.
+double power_of_two_near(double size) {
+  return std::ldexp(1.0, max(-1020, min(1020, std::ilogb(size))));
+}
+
+double norm_in_units(const ExecutionSpace& space, const Array<const double>& vector, double unit) {
+  const double factor = 1 / unit;
+  return std::sqrt(sum(
+      space, "anisoflux::linalg::norm", vector.extent_int(0),
+      KOKKOS_LAMBDA(Index i) { return (factor * vector(i)) * (factor * vector(i)); }));
+}
+
+/// r = (b − A x) / unit, and its norm. An empty `x` stands for zero.
+template <class Real>
+double true_residual(const ExecutionSpace& space, const Rows& matrix, const Array<const double>& b,
+                     const Array<const double>& x, double unit, const Array<Real>& r) {
+  const double factor = 1 / unit;
+  const bool has_x = x.extent(0) > 0;
+  return std::sqrt(sum(
+      space, "anisoflux::linalg::true_residual", matrix.count(), KOKKOS_LAMBDA(Index i) {
+        double even = 0; // two chains of additions hide their latency
+        double odd = 0;
+        if (has_x) {
+          const Index end = matrix.ends(i);
+          Index k = matrix.begins(i);
+          for (; k + 1 < end; k += 2) {
+            even += matrix.values(k) * x(matrix.columns(k));
+            odd += matrix.values(k + 1) * x(matrix.columns(k + 1));
+          }
+          if (k < end) {
+            even += matrix.values(k) * x(matrix.columns(k));
+          }
+        }
+        const double value = factor * (b(i) - (even + odd));
+        r(i) = static_cast<Real>(value);
+        return value * value;
+      }));
+}
+
+} // namespace
+
+Iteration::Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs,
+                     Array<double> x, const LinearOptions& options)
+    : space_(space), matrix_(std::move(matrix)), rhs_(std::move(rhs)), x_(std::move(x)),
+      options_(options) {
+  const double largest = largest_magnitude(space, rhs_, "the right-hand side");
+  if (largest == 0) {
+    fill(space, x_, 0.0);
+    status_ = Status::converged;
+    return;
+  }
+  x_is_zero_ = largest_magnitude(space, x_, "the initial guess") == 0;
+  unit_ = power_of_two_near(largest);
+  rhs_norm_ = unit_ * norm_in_units(space, rhs_, unit_);
+}
+
+void Iteration::allow(int limit) {
+  limit_ = limit;
+  stalls_ = 0;
+  broke_down_ = false;
+  best_residual_ = infinity;
+}
+
+template <class Real> bool Iteration::replace_residual(const Array<Real>& r) {
+  const Array<const double> x = x_is_zero_ && count_ == 0 ? Array<double>() : x_;
+  const auto measure = [&](double expected) {
+    unit_ = power_of_two_near(expected * rhs_norm_);
+    const double norm = true_residual<Real>(space_, matrix_, rhs_, x, unit_, r);
+    residual_ = norm * (unit_ / rhs_norm_);
+    return norm;
+  };
+  const double norm = measure(is_finite(estimate_) ? max(estimate_, epsilon) : 1);
+  if (residual_ > options_.tolerance && is_finite(norm) && (norm < 1e-4 || norm > 1e4)) {
+    measure(residual_);
+  }
+  // How far the method's own residual can be trusted to fall before rounding has corrupted it.
+  judge(std::is_same_v<Real, float> ? 1e-4 : 1e-10);
+  return status_ == Status::running;
+}
+
+template bool Iteration::replace_residual(const Array<float>&);
+template bool Iteration::replace_residual(const Array<double>&);
+
+void Iteration::judge(double reach) {
+  if (count_ == 0) {
+    first_residual_ = residual_;
+  }
+  if (estimate_ <= goal_ && residual_ > 0.75 * best_residual_) {
+    ++stalls_;
+  }
+  best_residual_ = min(best_residual_, residual_);
+  estimate_ = residual_;
+  goal_ = max(reach * residual_, min(options_.tolerance, residual_ / 2));
+
+  if (residual_ <= options_.tolerance) {
+    status_ = Status::converged;
+  } else if (broke_down_ || stalls_ >= 2 || !is_finite(residual_)) {
+    status_ = Status::stalled;
+  } else {
+    status_ = count_ < limit_ ? Status::running : Status::out_of_iterations;
+  }
+}
+
+bool Iteration::advance(double norm) {
+  ++count_;
+  estimate_ = norm * (unit_ / rhs_norm_);
+  if (options_.progress) {
+    options_.progress(count_, estimate_);
+  }
+  return !(estimate_ > goal_) || count_ >= limit_;
+}
+
+double Iteration::rounding_level() const {
+  const Rows matrix = matrix_;
+  const Array<const double> x = x_;
+  const double factor = epsilon / rhs_norm_;
+  return std::sqrt(sum(
+      space_, "anisoflux::linalg::rounding_level", matrix.count(), KOKKOS_LAMBDA(Index i) {
+        double magnitude = 0;
+        for (Index k = matrix.begins(i); k < matrix.ends(i); ++k) {
+          magnitude += math::fabs(matrix.values(k) * x(matrix.columns(k)));
+        }
+        return (factor * magnitude) * (factor * magnitude);
+      }));
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "linalg/rows.hpp"
+
+#include <anisoflux/options.hpp>
+
+namespace anisoflux::detail {
+
+enum class Status {
+  running,
+  converged,
+  out_of_iterations,
+  /// The true residual no longer follows the method's estimate, or the method broke down.
+  stalled
+};
+
+/// One solve: its data, its count of iterations, and the judge of its true residuals.
+///
+/// A Krylov method works in its own precision on a scaled residual. Whenever its estimate reaches
+/// `goal`, it brings x up to date and has the residual replaced by the true one, computed in double
+/// precision from the caller's matrix. All norms here are relative to the right-hand side.
+class Iteration {
+public:
+  /// Throws InputError if `rhs` or `x` is not finite. A zero `rhs` is solved here.
+  Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs, Array<double> x,
+            const LinearOptions& options);
+
+  const Array<const double>& rhs() const { return rhs_; }
+  const Array<double>& x() const { return x_; }
+  Status status() const { return status_; }
+  int count() const { return count_; }
+  int remaining() const { return limit_ - count_; }
+  double residual() const { return residual_; }
+  double first_residual() const { return first_residual_; }
+
+  /// Lets a method run, or run on, until `limit` iterations have been taken in all.
+  void allow(int limit);
+
+  /// Sets r to (b − A x) / `unit()`, of moderate size, and judges it. True if the method goes on.
+  template <class Real> bool replace_residual(const Array<Real>& r);
+  double unit() const { return unit_; }
+  /// The norm of that r.
+  double scaled_norm() const { return residual_ * rhs_norm_ / unit_; }
+
+  /// Counts an iteration that left the scaled residual at `norm`. True if a replacement is due.
+  bool advance(double norm);
+  /// The method cannot take another step: the next replacement is the last.
+  void break_down() { broke_down_ = true; }
+
+  /// The residual that rounding x to double precision can cause.
+  double rounding_level() const;
+
+private:
+  void judge(double reach);
+
+  ExecutionSpace space_;
+  Rows matrix_;
+  Array<const double> rhs_;
+  Array<double> x_;
+  const LinearOptions& options_;
+
+  Status status_ = Status::running;
+  bool x_is_zero_ = false;
+  bool broke_down_ = false;
+  int count_ = 0;
+  int limit_ = 0;
+  int stalls_ = 0;
+  double rhs_norm_ = 0;
+  double unit_ = 1;
+  double estimate_ = 1;
+  double goal_ = 0;
+  double residual_ = 0;
+  double first_residual_ = 0;
+  double best_residual_ = infinity;
+};
+
+} // namespace anisoflux::detail
