@@ -4,12 +4,18 @@
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
+#include <anisoflux/errors.hpp>
+
 namespace anisoflux {
 namespace detail {
 namespace {
 
 void derive_cell_faces(const ExecutionSpace& space, MeshArrays& arrays) {
   const Table<const Index> cells = arrays.face_cells;
+  if (cells.extent_int(0) > max_index / 2) {
+    throw InputError(
+        message("a mesh of ", cells.extent(0), " faces is more than one process can index"));
+  }
   const Index side_count = 2 * cells.extent_int(0);
   const auto owners = allocate<Index>(space, "anisoflux::mesh::side_cells", side_count);
   for_each(

@@ -1,0 +1,210 @@
+#include <anisoflux/admissibility.hpp>
+
+#include "mesh/check_connectivity.hpp"
+#include "mesh/control_volumes.hpp"
+#include "mesh/neighbours.hpp"
+#include "support/message.hpp"
+#include "support/transfer.hpp"
+
+#include <iomanip>
+
+namespace anisoflux {
+namespace detail {
+namespace {
+
+Array<double> diameters_from_vertices(const ExecutionSpace& space, const Connectivity& mesh) {
+  const char* const label = "anisoflux::mesh::diameters";
+  const IndexLists lists = distinct_cell_vertices(mesh);
+  const auto offsets = to_device(space, label, lists.offsets);
+  const auto items = to_device(space, label, lists.items);
+  const auto vertices = to_device(space, label, to_local({}, 3, mesh.vertices));
+  auto diameters = allocate<double>(space, label, lists.size());
+  for_each(
+      space, label, lists.size(), KOKKOS_LAMBDA(Index cell) {
+        double square = 0;
+        for (Index i = offsets(cell); i < offsets(cell + 1); ++i) {
+          for (Index j = offsets(cell); j < i; ++j) {
+            const Vec3 chord = vertices(items(i)) - vertices(items(j));
+            square = max(square, dot(chord, chord));
+          }
+        }
+        diameters(cell) = math::sqrt(square);
+      });
+  return diameters;
+}
+
+/// The diagonal of the box round the face centroids: exact for a Cartesian cell.
+Array<double> diameters_from_faces(const ExecutionSpace& space, const Mesh& mesh) {
+  const Neighbours geometry(mesh);
+  const auto offsets = mesh.arrays().cell_face_offsets;
+  const auto faces = mesh.arrays().cell_faces;
+  auto diameters = allocate<double>(space, "anisoflux::mesh::diameters", mesh.cell_count());
+  for_each(
+      space, "anisoflux::mesh::diameters", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
+        double square = 0;
+        for (int axis = 0; axis < geometry.dimension; ++axis) {
+          double low = infinity;
+          double high = -infinity;
+          for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
+            const Index face = faces(entry);
+            const double shift = geometry.cells(face, 0) == cell ? 0 : geometry.shift(face, axis);
+            low = min(low, geometry.centres(face, axis) - shift);
+            high = max(high, geometry.centres(face, axis) - shift);
+          }
+          square += (high - low) * (high - low);
+        }
+        diameters(cell) = math::sqrt(square);
+      });
+  return diameters;
+}
+
+void measure_regularity(const ExecutionSpace& space, const Mesh& mesh, Admissibility& result) {
+  const auto& connectivity = mesh.data().connectivity;
+  const Array<const double> diameters = connectivity ? diameters_from_vertices(space, *connectivity)
+                                                     : diameters_from_faces(space, mesh);
+  const Neighbours geometry(mesh);
+  const auto offsets = mesh.arrays().cell_face_offsets;
+  const auto faces = mesh.arrays().cell_faces;
+  const auto ratios = allocate<double>(space, "anisoflux::mesh::regularity", mesh.cell_count());
+  result.points_outside = reduce<Kokkos::Sum<Index>>(
+      space, "anisoflux::mesh::points_outside", mesh.cell_count(),
+      KOKKOS_LAMBDA(Index cell, Index & outside) {
+        double least = infinity;
+        for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
+          const Index face = faces(entry);
+          const bool is_first = geometry.cells(face, 0) == cell;
+          double distance = 0;
+          double magnitude = geometry.offset;
+          for (int axis = 0; axis < geometry.dimension; ++axis) {
+            const double x =
+                geometry.centres(face, axis) - (is_first ? 0 : geometry.shift(face, axis));
+            distance += (x - geometry.points(cell, axis)) * geometry.normals(face, axis);
+            magnitude += math::fabs(x * geometry.normals(face, axis));
+          }
+          distance = is_first ? distance : -distance;
+          const double rounding = 1e-9 * diameters(cell) + 8 * epsilon * magnitude;
+          least = min(least, distance < 0 && distance > -rounding ? 0 : distance);
+        }
+        ratios(cell) = least / diameters(cell);
+        outside += least < 0 ? 1 : 0;
+      });
+  result.regularity = reduce<Kokkos::Min<double>>(
+      space, "anisoflux::mesh::regularity", mesh.cell_count(),
+      KOKKOS_LAMBDA(Index cell, double& least) { least = min(least, ratios(cell)); });
+}
+
+bool is_admissible_when_merged(const ExecutionSpace& space, const Mesh& mesh) {
+  const Array<const Index> leaders =
+      connected_pieces(space, mesh, faces_between_coincident_points(space, mesh));
+  const Neighbours geometry(mesh);
+  const Index bad = find_first(
+      space, "anisoflux::mesh::admissible_when_merged", mesh.face_count(),
+      KOKKOS_LAMBDA(Index face) {
+        const Index other = geometry.cells(face, 1);
+        const Index first = leaders(geometry.cells(face, 0));
+        const Index second = other == no_cell ? no_cell : leaders(other);
+        return first != second && !geometry.separation(face, first, second).is_admissible();
+      });
+  return bad < 0;
+}
+
+std::string describe_fault(const ExecutionSpace& space, const Mesh& mesh, Index face) {
+  const Neighbours geometry(mesh);
+  const auto found = allocate<Separation>(space, "anisoflux::mesh::fault", 1);
+  for_each(
+      space, "anisoflux::mesh::fault", 1,
+      KOKKOS_LAMBDA(Index i) { found(i) = geometry.separation(face); });
+  const Separation fault = to_host(space, found, 0);
+  const auto cells = to_host(space, geometry.cells, face);
+  const std::string name = describe_face(space, mesh, face);
+  if (fault.on_boundary) {
+    return message(name, ", on the boundary: the point of its cell ", cells[0],
+                   fault.normal < -fault.tolerance ? " lies beyond it" : " lies on it");
+  }
+  const std::string place = message(name, ", between cells ", cells[0], " and ", cells[1], ": ");
+  if (!fault.is_orthogonal()) {
+    const double degrees = std::atan2(fault.tangential, fault.normal) * 45 / std::atan(1.0);
+    return message(place, "the line between their points is ", std::setprecision(3), degrees,
+                   " degrees off its normal");
+  }
+  if (fault.points_coincide()) {
+    return place + "their points coincide";
+  }
+  return place + (fault.normal < 0 ? "their points lie in the wrong order along its normal"
+                                   : "their points nearly coincide");
+}
+
+void find_worst_faces(const ExecutionSpace& space, const Mesh& mesh, Admissibility& result) {
+  const Neighbours geometry(mesh);
+  const Index count = mesh.face_count();
+  const auto severities = allocate<double>(space, "anisoflux::mesh::severities", count);
+  // How far a point would have to move, over the distance between the centroids; −1 if admissible.
+  result.inadmissible_faces = reduce<Kokkos::Sum<Index>>(
+      space, "anisoflux::mesh::severities", count, KOKKOS_LAMBDA(Index face, Index & faults) {
+        const Separation s = geometry.separation(face);
+        const double miss = s.tangential + max(0.0, s.least_normal() - s.normal);
+        const double scale = math::fabs(s.of_centroids) + s.tolerance;
+        severities(face) = s.is_admissible() ? -1 : scale > 0 ? miss / scale : infinity;
+        faults += s.is_admissible() ? 0 : 1;
+      });
+  constexpr Index most_listed = 5;
+  for (Index i = 0; i < min(most_listed, result.inadmissible_faces); ++i) {
+    const double worst = reduce<Kokkos::Max<double>>(
+        space, "anisoflux::mesh::worst_severity", count,
+        KOKKOS_LAMBDA(Index face, double& most) { most = max(most, severities(face)); });
+    const Index face = find_first(
+        space, "anisoflux::mesh::worst_face", count,
+        KOKKOS_LAMBDA(Index f) { return severities(f) == worst; });
+    result.worst_faces.push_back({face, describe_fault(space, mesh, face)});
+    const double listed = -1;
+    copy_to_device(space, &listed, severities.data() + face, sizeof(listed));
+  }
+}
+
+} // namespace
+
+bool is_admissible(const ExecutionSpace& space, const Mesh& mesh) {
+  if (mesh.data().box) {
+    return true;
+  }
+  const Neighbours geometry(mesh);
+  // Most meshes that fail do so everywhere, and their first faces settle it.
+  constexpr Index first_faces = 1024;
+  for (const Index count : {min(first_faces, mesh.face_count()), mesh.face_count()}) {
+    const Index bad = find_first(
+        space, "anisoflux::mesh::is_admissible", count,
+        KOKKOS_LAMBDA(Index face) { return !geometry.separation(face).is_admissible(); });
+    if (bad >= 0) {
+      return false;
+    }
+  }
+  return true;
+}
+
+Array<Index> faces_between_coincident_points(const ExecutionSpace& space, const Mesh& mesh) {
+  const Neighbours geometry(mesh);
+  auto joins = allocate<Index>(space, "anisoflux::mesh::coincident_points", mesh.face_count());
+  for_each(
+      space, "anisoflux::mesh::coincident_points", mesh.face_count(), KOKKOS_LAMBDA(Index face) {
+        // A volume that straddled a periodic face would lie in two places.
+        joins(face) =
+            geometry.separation(face).points_coincide() && !geometry.is_periodic(face) ? 1 : 0;
+      });
+  return joins;
+}
+
+} // namespace detail
+
+Admissibility check_admissibility(const Mesh& mesh, const ExecutionSpace& space) {
+  Admissibility result;
+  detail::measure_regularity(space, mesh, result);
+  if (!detail::is_admissible(space, mesh)) {
+    detail::find_worst_faces(space, mesh, result);
+  }
+  result.admissible = result.inadmissible_faces == 0;
+  result.admissible_when_merged =
+      result.admissible || detail::is_admissible_when_merged(space, mesh);
+  return result;
+}
+
+} // namespace anisoflux
