@@ -21,7 +21,8 @@ struct ControlVolumes {
   bool is_identity() const { return members.extent(0) == 0; }
 };
 
-/// For each cell, the lowest cell that it reaches across the faces whose `joins` is not 0.
+/// For each cell, the lowest cell that it reaches across the faces whose `joins` is not 0, or
+/// across any face if `joins` is empty.
 Array<Index> connected_pieces(const ExecutionSpace& space, const Mesh& mesh,
                               const Array<const Index>& joins);
 

@@ -47,22 +47,9 @@ KOKKOS_INLINE_FUNCTION bool polygon_is_tangled(const CellView& cell, double tole
   return false;
 }
 
-KOKKOS_INLINE_FUNCTION bool side_is_tangled(const Sides& sides, Index side, double tolerance) {
-  const Vec3 apex = sides.apex(side);
-  Vec3 area;
-  double unsigned_area = 0;
-  for (Index i = 0; i < sides.sizes(side); ++i) {
-    const Vec3 part = sides.facet(side, i, apex).area;
-    area += part;
-    unsigned_area += length(part);
-  }
-  if (unsigned_area - length(area) <= tolerance) {
-    return false;
-  }
-  if (length(area) < 1e-6 * unsigned_area) {
-    return true;
-  }
-  const Vec3 normal = area / length(area);
+KOKKOS_INLINE_FUNCTION bool side_crosses_itself(const Sides& sides, Index side, const Vec3& view,
+                                                double tolerance) {
+  const Vec3 normal = view / length(view);
   for (Index i = 0; i < sides.sizes(side); ++i) {
     for (Index j = i + 2; j < sides.sizes(side); ++j) {
       if (edges_cross(sides.arm(side, i), sides.arm(side, i + 1), sides.arm(side, j),
@@ -74,13 +61,31 @@ KOKKOS_INLINE_FUNCTION bool side_is_tangled(const Sides& sides, Index side, doub
   return false;
 }
 
+KOKKOS_INLINE_FUNCTION bool side_is_tangled(const CellView& cell, Index side, double tolerance) {
+  const Sides& sides = cell.sides;
+  const Vec3 apex = sides.apex(side);
+  Vec3 area;
+  double unsigned_area = 0;
+  for (Index i = 0; i < sides.sizes(side); ++i) {
+    const Vec3 part = sides.facet(side, i, apex).area;
+    area += part;
+    unsigned_area += length(part);
+  }
+  if (unsigned_area - length(area) <= tolerance) {
+    return false;
+  }
+  // The warped rim of a thin cell can look crossed along its normal, but not from within the cell.
+  return side_crosses_itself(sides, side, cell.point(side, 0) + apex - cell.middle, tolerance) &&
+         (length(area) <= tolerance || side_crosses_itself(sides, side, area, tolerance));
+}
+
 KOKKOS_INLINE_FUNCTION bool cell_is_tangled(const CellView& cell) {
   const double tolerance = cell.reach * (1e-9 * cell.reach + 8 * cell.rounding());
   if (cell.sides.dimension == 2) {
     return cell.side_count > 3 && polygon_is_tangled(cell, tolerance);
   }
   for (Index side = cell.begin; side < cell.end; ++side) {
-    if (cell.sides.sizes(side) > 3 && side_is_tangled(cell.sides, side, tolerance)) {
+    if (cell.sides.sizes(side) > 3 && side_is_tangled(cell, side, tolerance)) {
       return true;
     }
   }

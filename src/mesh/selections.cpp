@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <set>
 
 namespace anisoflux::detail {
@@ -69,17 +68,6 @@ Mesh with_boundary(const ExecutionSpace& space, const Mesh& mesh, const std::str
   auto tags = to_host(space, data->arrays.face_tags);
   add_group(name, to_host(space, data->boundary_faces), selected, tags, data->arrays.boundaries);
   data->arrays.face_tags = to_device(space, "anisoflux::mesh::face_tags", tags);
-  return Mesh(std::move(data));
-}
-
-Mesh with_region(const ExecutionSpace& space, const Mesh& mesh, const std::string& name,
-                 const std::vector<bool>& selected) {
-  auto data = std::make_shared<MeshData>(mesh.data());
-  auto tags = to_host(space, data->arrays.cell_tags);
-  std::vector<Index> cells(tags.size());
-  std::iota(cells.begin(), cells.end(), 0);
-  add_group(name, cells, selected, tags, data->arrays.regions);
-  data->arrays.cell_tags = to_device(space, "anisoflux::mesh::cell_tags", tags);
   return Mesh(std::move(data));
 }
 

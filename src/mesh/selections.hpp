@@ -12,8 +12,4 @@ namespace anisoflux::detail {
 Mesh with_boundary(const ExecutionSpace& space, const Mesh& mesh, const std::string& name,
                    const std::vector<bool>& selected);
 
-/// The same for a region; `selected` has an entry for each cell.
-Mesh with_region(const ExecutionSpace& space, const Mesh& mesh, const std::string& name,
-                 const std::vector<bool>& selected);
-
 } // namespace anisoflux::detail
