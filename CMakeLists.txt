@@ -10,12 +10,14 @@ option(ANISOFLUX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL}
 option(ANISOFLUX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_TUNE_FOR_HOST "Use every instruction that this machine has" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(ANISOFLUX_BACKEND "" CACHE STRING "Refuse a Kokkos that is not: openmp, serial, cuda or hip")
 
-include(cmake/Targets.cmake)
-
-if(NOT TARGET Kokkos::kokkoskernels)
-  find_package(KokkosKernels REQUIRED)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
+
+include(cmake/Kokkos.cmake)
+include(cmake/Targets.cmake)
 
 add_subdirectory(src)
 

@@ -29,5 +29,6 @@ function(anisoflux_add_test area)
   # Tests spend their time in the library, and compile several times faster unoptimised.
   target_compile_options(${area}_tests PRIVATE -O0)
   target_link_libraries(${area}_tests PRIVATE anisoflux_test_support ${arg_LIBRARIES})
-  add_test(NAME ${area} COMMAND ${area}_tests)
+  add_test(NAME ${area} COMMAND ${area}_tests
+    --gtest_output=xml:${PROJECT_BINARY_DIR}/test-results/${area}.xml)
 endfunction()

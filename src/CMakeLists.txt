@@ -2,7 +2,7 @@ add_library(anisoflux)
 add_library(anisoflux::anisoflux ALIAS anisoflux)
 anisoflux_configure_target(anisoflux)
 target_include_directories(anisoflux PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(anisoflux PUBLIC Kokkos::kokkoskernels Kokkos::kokkos)
+target_link_libraries(anisoflux PUBLIC ${anisoflux_kokkos})
 
 foreach(area IN ITEMS support mesh scheme assembly linalg solve)
   file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
