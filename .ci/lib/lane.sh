@@ -1,0 +1,82 @@
+# shellcheck shell=bash
+# What the lanes share. A lane exits with 0, with 77 if it was skipped, or with a failure.
+set -euo pipefail
+# shellcheck source=.ci/lib/sid.sh
+source "$(dirname "${BASH_SOURCE[0]}")/sid.sh"
+
+# The lanes leave the main build alone.
+work=$root/build-lanes
+warnings=(-Wall -Wextra -Wshadow -Werror)
+paths=("${@/#/--path=}")
+export PYTHONDONTWRITEBYTECODE=1
+
+locked "$cache" install_packages run test ci
+
+# Configures, without building, for the list of sources. Sets `kokkos_prefix`.
+list_sources() {
+  local folder=$work/sources
+  if [[ ! -f $folder/setup-options ]]; then
+    mkdir -p "$folder"
+    printf '%s\n' --backend openmp -- -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_UNITY_BUILD=OFF \
+      -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DANISOFLUX_BUILD_FORTRAN=OFF >"$folder/setup-options"
+  fi
+  ANISOFLUX_BUILD_DIR=$folder "$root/scripts/setup" --for test
+  locked "$folder" quietly cmake --build "$folder" --target build.ninja
+  kokkos_prefix=$(sed -n 's/^Kokkos_DIR:[A-Z]*=//p' "$folder/CMakeCache.txt")/../../..
+  kokkos_prefix=$(realpath "$kokkos_prefix")
+}
+
+# check_sources SALT [OPTION]... -- COMMAND...
+check_sources() {
+  python3 "$root/.ci/lib/check_sources.py" --database "$work/sources/compile_commands.json" \
+    --passed "$cache/passed" --jobs "$jobs" --salt "$1$(cat "$root"/.ci/lib/*.hpp)" \
+    "${paths[@]}" "${@:2}"
+}
+
+# must_refuse PATTERN COMMAND...: proves that a check can fail, and for the right reason.
+must_refuse() {
+  local output
+  if output=$("${@:2}" 2>&1) || ! grep -Eq "$1" <<<"$output"; then
+    die "this lane did not catch a planted fault ($1): $output"
+  fi
+}
+
+# The lanes that run tests build them in unity files, under the address and undefined sanitizers.
+sanitize=(-O1 -g1 "-fsanitize=address,undefined" -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+
+# build_and_test FOLDER CMAKE_OPTION...
+build_and_test() {
+  build=$1
+  quietly cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=None \
+    "-DCMAKE_CXX_FLAGS=${sanitize[*]} -ffile-prefix-map=$root=." -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 -DANISOFLUX_TUNE_FOR_HOST=OFF \
+    -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
+    -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
+  CI=true build_targets
+  UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' run_tests "$build" --parallel "$jobs"
+}
+
+# nvcc as Kokkos's build would call it, with calls across execution spaces as errors.
+use_nvcc() {
+  PATH=$PATH:/usr/local/cuda/bin
+  have nvcc || skip "nvcc is not installed"
+  sid_headers kernels cuda
+  nvcc=(nvcc -x cu -std=c++17 -arch=sm_80 --extended-lambda -Werror all-warnings
+    -include "$root/.ci/lib/cuda13.hpp" -isystem "$edited/cuda" -isystem "$edited/kernels")
+}
+
+install_python_tools() {
+  [[ ! -f $1/complete ]] || return 0
+  /usr/bin/python3 -m venv "$1"
+  quietly "$1/bin/pip" install --requirement "$root/.ci/requirements.txt"
+  # Only VTK's file readers are used, and they need none of its plotting dependencies.
+  quietly "$1/bin/pip" install --no-deps vtk==9.3.1
+  touch "$1/complete"
+}
+
+use_python_tools() {
+  local tools
+  tools=$cache/python-$(digest <"$root/.ci/requirements.txt")
+  locked "$tools" install_python_tools "$tools"
+  export PATH=$tools/bin:$PATH ANISOFLUX_PYTHON=$tools/bin/python3
+}
