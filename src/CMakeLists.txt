@@ -8,3 +8,7 @@ foreach(area IN ITEMS support mesh scheme assembly linalg solve)
   file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
   target_sources(anisoflux PRIVATE ${sources})
 endforeach()
+
+if(ANISOFLUX_BUILD_IO)
+  add_subdirectory(io)
+endif()

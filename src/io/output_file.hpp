@@ -19,8 +19,7 @@ public:
   void commit();
 
 private:
-  void write_through(std::string_view bytes);
-  [[noreturn]] void fail() const;
+  void flush();
 
   std::filesystem::path path_;
   std::filesystem::path destination_;

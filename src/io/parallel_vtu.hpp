@@ -1,0 +1,16 @@
+#pragma once
+
+#include <anisoflux/io.hpp>
+
+namespace anisoflux::detail {
+
+/// As `write_vtu`, but with the same fields whatever the piece holds: `active` is always there,
+/// and `region` never.
+void write_vtu_piece(const std::filesystem::path& path, const Mesh& mesh,
+                     const CellResults& results, const ExecutionSpace& space);
+
+/// Lists pieces that lie beside `path`. `results` is that of any piece.
+void write_pvtu(const std::filesystem::path& path, const std::vector<std::filesystem::path>& pieces,
+                const CellResults& results);
+
+} // namespace anisoflux::detail

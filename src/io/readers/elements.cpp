@@ -1,0 +1,168 @@
+#include "io/readers/elements.hpp"
+
+#include "io/hash.hpp"
+#include "support/message.hpp"
+
+#include <anisoflux/errors.hpp>
+
+#include <algorithm>
+#include <functional>
+#include <set>
+
+namespace anisoflux::detail {
+namespace {
+
+/// Equal elements come out together, the first in the file first.
+std::vector<std::pair<std::uint64_t, Index>> sort_by_vertex_set(const IndexLists& lists) {
+  std::vector<std::pair<std::uint64_t, Index>> order(lists.size());
+  for (Index list = 0; list < lists.size(); ++list) {
+    order[list].second = list;
+    for (Index i = lists.offsets[list]; i < lists.offsets[list + 1]; ++i) {
+      order[list].first += scramble_bits(lists.items[i] + 1U);
+    }
+  }
+  std::sort(order.begin(), order.end());
+  return order;
+}
+
+bool have_same_vertices(const IndexLists& lists, Index a, Index b) {
+  const auto start = [&](Index list) { return lists.items.begin() + lists.offsets[list]; };
+  return std::is_permutation(start(a), start(a + 1), start(b), start(b + 1));
+}
+
+/// Drops each element whose `original` is not itself.
+void drop_repeats(ElementLayer& layer, std::vector<Index> original) {
+  ElementLayer kept;
+  kept.high_order = layer.high_order;
+  const auto start = [&](Index i) { return layer.items.items.begin() + layer.items.offsets[i]; };
+  for (Index i = 0; i < layer.items.size(); ++i) {
+    if (original[i] == i) {
+      original[i] = kept.items.size(); // from here on, its new place
+      kept.items.items.insert(kept.items.items.end(), start(i), start(i + 1));
+      kept.close(layer.types[i], layer.tags[i], layer.numbers[i]);
+    } else {
+      kept.aliases.emplace_back(layer.numbers[i], original[original[i]]);
+    }
+  }
+  layer = std::move(kept);
+}
+
+} // namespace
+
+int Elements::tag_for(std::vector<int> groups) {
+  std::sort(groups.begin(), groups.end());
+  groups.erase(std::unique(groups.begin(), groups.end()), groups.end());
+  const auto [entry, is_new] = tags_.try_emplace(groups, static_cast<int>(group_sets_.size()));
+  if (is_new) {
+    group_sets_.push_back(std::move(groups));
+  }
+  return entry->second;
+}
+
+int Elements::dimension() const {
+  for (int dimension = 3; dimension > 0; --dimension) {
+    if (!layers[dimension].types.empty()) {
+      return dimension;
+    }
+  }
+  throw InputError("the file holds no cells");
+}
+
+void Elements::merge_repeats(int dimension) {
+  auto& layer = layers[dimension];
+  if (std::adjacent_find(layer.tags.begin(), layer.tags.end(), std::not_equal_to<>()) ==
+      layer.tags.end()) {
+    return;
+  }
+  const auto order = sort_by_vertex_set(layer.items);
+  std::vector<Index> original(order.size());
+  bool repeated = false;
+  for (std::size_t next = 0; next < order.size();) {
+    const auto [hash, first] = order[next++];
+    original[first] = first;
+    std::set<int> merged;
+    for (; next < order.size() && order[next].first == hash; ++next) {
+      const Index other = order[next].second;
+      merged.insert(layer.tags[first]);
+      // A repeat within one group is a fault, and is left for the mesh to refuse.
+      const bool merges =
+          have_same_vertices(layer.items, first, other) && merged.insert(layer.tags[other]).second;
+      original[other] = merges ? first : other;
+    }
+    if (merged.size() > 1) {
+      std::vector<int> groups;
+      for (const int tag : merged) {
+        groups.insert(groups.end(), group_sets_[tag].begin(), group_sets_[tag].end());
+      }
+      layer.tags[first] = tag_for(std::move(groups));
+      repeated = true;
+    }
+  }
+  if (repeated) {
+    drop_repeats(layer, std::move(original));
+  }
+}
+
+std::vector<Group> Elements::groups_of(int dimension) const {
+  std::vector<bool> used(group_sets_.size());
+  for (const int tag : layers[dimension].tags) {
+    used[tag] = true;
+  }
+  std::map<int, std::vector<int>> tags_by_number;
+  for (std::size_t tag = 0; tag < used.size(); ++tag) {
+    for (std::size_t i = 0; used[tag] && i < group_sets_[tag].size(); ++i) {
+      tags_by_number[group_sets_[tag][i]].push_back(static_cast<int>(tag));
+    }
+  }
+  std::vector<Group> groups;
+  std::map<std::string, std::size_t> by_name;
+  for (const auto& [number, tags] : tags_by_number) {
+    const auto named = group_names.find({dimension, number});
+    const bool has_name = named != group_names.end() && !named->second.empty();
+    const auto name = has_name ? named->second : std::to_string(number);
+    const auto [entry, is_new] = by_name.try_emplace(name, groups.size());
+    if (is_new) {
+      groups.push_back({name, {}, number});
+    }
+    auto& members = groups[entry->second].tags;
+    members.insert(members.end(), tags.begin(), tags.end());
+  }
+  for (auto& group : groups) {
+    std::sort(group.tags.begin(), group.tags.end());
+    group.tags.erase(std::unique(group.tags.begin(), group.tags.end()), group.tags.end());
+  }
+  return groups;
+}
+
+void Elements::move_into(MeshSource& source) {
+  const int top = dimension();
+  merge_repeats(top - 1);
+  auto& mesh = source.connectivity;
+  mesh.regions = groups_of(top);
+  mesh.boundaries = groups_of(top - 1);
+
+  const auto& faces = layers[top - 1];
+  const auto start = [&](Index i) { return faces.items.items.begin() + faces.items.offsets[i]; };
+  for (Index face = 0; face < faces.items.size(); ++face) {
+    if (faces.tags[face] != 0) {
+      mesh.tagged_faces.items.insert(mesh.tagged_faces.items.end(), start(face), start(face + 1));
+      mesh.tagged_faces.close_list();
+      mesh.face_tags.push_back(faces.tags[face]);
+    }
+  }
+
+  auto& cells = layers[top];
+  if (cells.high_order > 0) {
+    source.warnings.push_back(message(cells.high_order, " high-order (second order or above) "
+                                                        "elements were read by their corners"));
+  }
+  mesh.vertices = std::move(vertices);
+  mesh.cell_types = std::move(cells.types);
+  mesh.cells = std::move(cells.items);
+  mesh.polyhedron_faces = std::move(polyhedron_faces);
+  if (!mesh.regions.empty()) {
+    mesh.cell_tags = std::move(cells.tags);
+  }
+}
+
+} // namespace anisoflux::detail

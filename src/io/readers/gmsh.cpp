@@ -1,0 +1,352 @@
+#include "io/readers/cursor.hpp"
+#include "io/readers/gmsh_fields.hpp"
+#include "io/readers/gmsh_types.hpp"
+#include "io/readers/numbering.hpp"
+
+#include <cstdlib>
+#include <limits>
+#include <set>
+
+namespace anisoflux::detail {
+namespace {
+
+class GmshReader {
+public:
+  explicit GmshReader(std::string_view bytes) : in_(bytes), budget_(bytes.size()) {}
+
+  MeshSource read() {
+    for (auto section = in_.word(); !section.empty(); section = in_.word()) {
+      if (section[0] != '$') {
+        in_.fail_expecting("the start of a section", section);
+      }
+      in_.line();
+      read_section(section);
+    }
+    if (!has_elements_) {
+      in_.fail("the file ends without $Elements: it is truncated, or was saved before meshing");
+    }
+    if (partitions_ > 1 && filled_partitions_.size() == 1) {
+      throw InputError(message("the file holds one of ", partitions_,
+                               " partitions; save the mesh with Mesh.PartitionSplitMeshFiles = 0"));
+    }
+    const int dimension = elements_.dimension();
+    if (dimension < geometry_dimension_) {
+      source_.warnings.push_back(message(
+          "the geometry is ", geometry_dimension_, "D but the elements are ", dimension,
+          "D; once there is a physical group, Gmsh saves only the elements that are in one"));
+    }
+    if (version_ == 2) {
+      elements_.merge_repeats(dimension);
+    }
+    elements_.move_into(source_);
+    add_gmsh_fields(fields_, elements_.layers[dimension], budget_, source_);
+    return std::move(source_);
+  }
+
+private:
+  struct Entity {
+    int tag = 0;
+    /// Its partition, if it is in exactly one.
+    std::optional<std::int64_t> partition;
+  };
+
+  void read_section(std::string_view section) {
+    const std::string end = "$End" + std::string(section.substr(1));
+    if (section == "$MeshFormat") {
+      read_format();
+    } else if (section == "$PhysicalNames") {
+      read_names();
+    } else if (section == "$Entities" || section == "$PartitionedEntities") {
+      read_entities(section != "$Entities");
+    } else if (section == "$Nodes" || section == "$ParametricNodes") {
+      read_nodes(section != "$Nodes");
+    } else if (section == "$Elements") {
+      version_ == 2 ? read_element_list() : read_element_blocks();
+      has_elements_ = true;
+    } else if (section == "$ElementData") {
+      fields_.push_back(read_gmsh_field(in_));
+    } else {
+      in_.take(in_.rest().find(end), message("the end of ", excerpt(section)).c_str());
+    }
+    in_.expect(end);
+  }
+
+  void read_format() {
+    const auto word = in_.peek_word();
+    const double version = in_.text_real("the version");
+    if (version != 4.1 && !(version >= 2 && version < 3)) {
+      in_.fail("Gmsh format ", word, " is not read; save the mesh as version 4.1 or 2.2");
+    }
+    version_ = static_cast<int>(version);
+    const bool binary = in_.text_integer("the file type") != 0;
+    const auto size = in_.text_integer("the data size");
+    narrow_ = version_ == 2 || size == 4;
+    if (binary) {
+      if (size != 8 && (version_ == 2 || size != 4)) {
+        in_.fail("the data size is ", size, " and not 8");
+      }
+      in_.line();
+      const char* one = in_.take(4, "the byte-order mark").data();
+      const bool swap = load_number<std::int32_t>(one, false) != 1;
+      if (load_number<std::int32_t>(one, swap) != 1) {
+        in_.fail("the byte-order mark is damaged");
+      }
+      in_.set_binary(swap);
+    }
+  }
+
+  std::int64_t read_number(const char* what) {
+    return narrow_ ? in_.integer<std::uint32_t>(what) : in_.integer<std::int64_t>(what);
+  }
+
+  Index read_count(const char* what, int numbers_each = 1) {
+    return in_.check_count(read_number(what), what, numbers_each);
+  }
+
+  int check_dimension(std::int64_t dimension) const {
+    if (dimension < 0 || dimension > 3) {
+      in_.fail("a dimension is ", dimension);
+    }
+    return static_cast<int>(dimension);
+  }
+
+  /// The sign only tells an orientation.
+  int check_group(std::int64_t number) const {
+    if (number < -std::numeric_limits<int>::max() || number > std::numeric_limits<int>::max()) {
+      in_.fail("the physical group number ", number, " is out of range");
+    }
+    return std::abs(static_cast<int>(number));
+  }
+
+  void read_names() {
+    for (Index left = in_.text_count("the number of physical names", 2); left > 0; --left) {
+      const auto first = in_.text_integer("a dimension");
+      if (parse_integer(in_.peek_word())) {
+        const int dimension = check_dimension(first);
+        const int number = check_group(in_.text_integer("a physical group number"));
+        elements_.group_names[{dimension, number}] = read_gmsh_name(in_);
+      } else { // version 2.0 gives no dimension
+        const auto name = read_gmsh_name(in_);
+        for (int dimension = 0; dimension <= 3; ++dimension) {
+          elements_.group_names[{dimension, check_group(first)}] = name;
+        }
+      }
+    }
+  }
+
+  std::vector<std::int64_t> read_integer_list(const char* length, const char* item) {
+    std::vector<std::int64_t> list(read_count(length));
+    for (auto& entry : list) {
+      entry = in_.integer(item);
+    }
+    return list;
+  }
+
+  void read_entities(bool partitioned) {
+    if (partitioned) {
+      partitions_ = read_number("the number of partitions");
+      for (Index left = read_count("the number of ghost entities"); left > 0; --left) {
+        in_.integer("an entity number");
+        in_.integer("a partition number");
+      }
+    }
+    std::array<Index, 4> counts{};
+    for (auto& count : counts) {
+      count = read_count("the number of entities", 5);
+    }
+    for (int dimension = 0; dimension <= 3; ++dimension) {
+      for (Index i = 0; i < counts[dimension]; ++i) {
+        read_entity(dimension, partitioned);
+        geometry_dimension_ = std::max(geometry_dimension_, dimension);
+      }
+    }
+  }
+
+  void read_entity(int dimension, bool partitioned) {
+    auto& entity = entities_[{dimension, in_.integer("an entity number")}];
+    bool between_partitions = false;
+    if (partitioned) {
+      between_partitions = in_.integer("a dimension") != dimension;
+      in_.integer("an entity number");
+      const auto list = read_integer_list("the number of partitions", "a partition number");
+      if (list.size() == 1) {
+        entity.partition = list[0];
+      }
+    }
+    for (int i = 0; i < (dimension == 0 ? 3 : 6); ++i) {
+      in_.binary() ? in_.take(sizeof(double), "a coordinate") : in_.word(); // may be 1.8e308
+    }
+    std::vector<int> groups;
+    for (const auto group : read_integer_list("the number of groups", "a physical group number")) {
+      groups.push_back(check_group(group));
+    }
+    // An interface between partitions lists the groups of the entity that it cuts.
+    entity.tag = between_partitions ? 0 : elements_.tag_for(std::move(groups));
+    if (dimension > 0) {
+      read_integer_list("the number of bounding entities", "an entity number");
+    }
+  }
+
+  void read_vertex(int parameters) {
+    elements_.vertices.push_back(in_.point());
+    skip_parameters(parameters);
+  }
+
+  void skip_parameters(int count) {
+    for (int i = 0; i < count; ++i) {
+      in_.real("a parametric coordinate");
+    }
+  }
+
+  void read_nodes(bool parametric) {
+    if (!elements_.vertices.empty()) {
+      in_.fail("a second $Nodes section; save the mesh as one");
+    }
+    std::vector<Numbering::Entry> numbers;
+    const auto add_number = [&] {
+      numbers.emplace_back(read_number("a node number"), static_cast<Index>(numbers.size()));
+    };
+    if (version_ == 2) {
+      const Index count = in_.text_count("the number of nodes", 4);
+      in_.line();
+      for (Index i = 0; i < count; ++i) {
+        add_number();
+        read_vertex(0);
+        if (parametric) {
+          const int dimension = check_dimension(in_.integer("a dimension"));
+          in_.integer("an entity number");
+          skip_parameters(dimension % 3);
+        }
+      }
+    } else {
+      read_blocks("the number of nodes",
+                  [&](int dimension, std::int64_t, std::int64_t has_parameters, Index count) {
+                    for (Index i = 0; i < count; ++i) {
+                      add_number();
+                    }
+                    for (Index i = 0; i < count; ++i) {
+                      read_vertex(has_parameters != 0 ? dimension : 0);
+                    }
+                  });
+    }
+    nodes_ = Numbering(std::move(numbers));
+    if (const auto number = nodes_.repeated()) {
+      in_.fail("$Nodes, which ends here, lists node ", *number, " twice");
+    }
+  }
+
+  /// The frame that nodes and elements share in version 4.1.
+  template <class ReadBlock> void read_blocks(const char* what, const ReadBlock& read_block) {
+    const Index blocks = read_count("the number of blocks", 4);
+    const Index total = read_count(what, 2);
+    read_number("the least number");
+    read_number("the greatest number");
+    std::int64_t found = 0;
+    for (Index block = 0; block < blocks; ++block) {
+      const int dimension = check_dimension(in_.integer("a dimension"));
+      const auto entity = in_.integer("an entity number");
+      const auto kind = in_.integer("the type of a block");
+      const Index count = read_count(what, 2);
+      found += count;
+      if (found > total) {
+        break;
+      }
+      read_block(dimension, entity, kind, count);
+    }
+    if (found != total) {
+      in_.fail(what, " is given as ", total, ", but the blocks up to here hold ", found);
+    }
+  }
+
+  GmshType check_type(std::int64_t number) const {
+    const auto type = find_gmsh_type(number);
+    if (type.nodes == 0) {
+      in_.fail("element type ", number, " is not known");
+    }
+    return type;
+  }
+
+  void read_element(const GmshType& type, std::int64_t number, int tag) {
+    auto& layer = elements_.layers[type.shape.dimension];
+    for (int i = 0; i < type.nodes; ++i) {
+      const auto node = read_number("a node number");
+      const Index vertex = nodes_.find(node);
+      if (vertex == Numbering::absent) {
+        in_.fail("element ", number, " refers to node ", node, ", which is not in $Nodes");
+      }
+      if (i < type.shape.corners) {
+        layer.items.items.push_back(vertex);
+      }
+    }
+    layer.high_order += type.nodes > type.shape.corners ? 1 : 0;
+    layer.close(type.shape.type, tag, number);
+  }
+
+  void read_element_blocks() {
+    read_blocks("the number of elements",
+                [&](int dimension, std::int64_t entity_number, std::int64_t kind, Index count) {
+                  const auto type = check_type(kind);
+                  const auto& entity = entities_[{dimension, entity_number}];
+                  if (entity.partition) {
+                    filled_partitions_.insert(*entity.partition);
+                  }
+                  for (Index i = 0; i < count; ++i) {
+                    read_element(type, read_number("an element number"), entity.tag);
+                  }
+                });
+  }
+
+  /// The first tag of an element of version 2 is its physical group, or 0.
+  int read_element_tags(Index count) {
+    const int group = count > 0 ? check_group(in_.integer("a physical group number")) : 0;
+    for (Index i = 1; i < count; ++i) {
+      in_.integer("a tag");
+    }
+    const auto [entry, is_new] = tags_by_group_.try_emplace(group);
+    if (is_new && group != 0) {
+      entry->second = elements_.tag_for({group});
+    }
+    return entry->second;
+  }
+
+  void read_element_list() {
+    Index left = in_.text_count("the number of elements", 4);
+    in_.line();
+    while (left > 0) {
+      // Text gives the type with each element, binary once for a run of them.
+      auto number = in_.binary() ? 0 : read_number("an element number");
+      const auto type = check_type(in_.integer("an element type"));
+      const Index run = in_.binary() ? read_count("the number of elements in a block") : 1;
+      if (run > left) {
+        in_.fail("a block has ", run, " elements, but the count of $Elements leaves ", left);
+      }
+      const Index tags = read_count("the number of tags");
+      for (Index i = 0; i < run; ++i) {
+        number = in_.binary() ? read_number("an element number") : number;
+        read_element(type, number, read_element_tags(tags));
+      }
+      left -= run;
+    }
+  }
+
+  Cursor in_;
+  ExpansionBudget budget_;
+  int version_ = 2;
+  bool narrow_ = true;
+  bool has_elements_ = false;
+  int geometry_dimension_ = 0;
+  std::int64_t partitions_ = 0;
+  std::set<std::int64_t> filled_partitions_;
+  std::map<std::pair<int, std::int64_t>, Entity> entities_;
+  std::map<int, int> tags_by_group_;
+  Numbering nodes_;
+  Elements elements_;
+  std::vector<GmshField> fields_;
+  MeshSource source_;
+};
+
+} // namespace
+
+MeshSource parse_gmsh(std::string_view bytes) { return GmshReader(bytes).read(); }
+
+} // namespace anisoflux::detail

@@ -1,0 +1,316 @@
+#include "io/encoding.hpp"
+#include "io/lattice.hpp"
+#include "io/limits.hpp"
+#include "io/readers/cursor.hpp"
+#include "io/readers/vtk_grid.hpp"
+
+#include <charconv>
+
+namespace anisoflux::detail {
+namespace {
+
+/// Names hold "%20" for a space, and so on.
+std::string decode_percent_escapes(std::string_view word) {
+  std::string name;
+  for (std::size_t i = 0; i < word.size(); ++i) {
+    unsigned char code = 0;
+    const bool escaped =
+        word[i] == '%' && i + 2 < word.size() &&
+        std::from_chars(&word[i + 1], &word[i + 1] + 2, code, 16).ptr == &word[i + 1] + 2;
+    name += escaped ? static_cast<char>(code) : word[i];
+    i += escaped ? 2 : 0;
+  }
+  return to_utf8(name);
+}
+
+class LegacyVtkReader {
+public:
+  explicit LegacyVtkReader(std::string_view bytes) : in_(bytes), budget_(bytes.size()) {}
+
+  MeshSource read() {
+    read_header();
+    for (auto word = in_.word(); !word.empty(); word = in_.word()) {
+      const auto keyword = to_upper(word);
+      if (!read_geometry(keyword) && !read_attribute(keyword)) {
+        in_.fail_expecting("a keyword (is the count before it right?)", word);
+      }
+    }
+    if (lattice_) {
+      fill_lattice();
+    }
+    if (piece_.place.empty()) {
+      in_.fail("the file ends without cells: it is truncated, or holds only points");
+    }
+    std::vector<VtkPiece> pieces;
+    pieces.push_back(std::move(piece_));
+    return join_vtk_pieces(pieces);
+  }
+
+private:
+  void read_header() {
+    in_.word();
+    in_.line();
+    in_.line(); // the title
+    const auto format = in_.word();
+    if (to_upper(format) == "BINARY") {
+      in_.set_binary(!host_is_big_endian);
+    } else if (to_upper(format) != "ASCII") {
+      in_.fail_expecting("ASCII or BINARY", format);
+    }
+    in_.expect("DATASET");
+    dataset_ = to_upper(in_.word());
+  }
+
+  bool next_is(std::string_view keyword) const {
+    return to_upper(in_.peek_word().substr(0, 16)) == keyword;
+  }
+
+  /// Binary data starts on the line after its keyword.
+  std::vector<double> read_numbers(std::string_view type_name, Index rows, Index columns = 1) {
+    const auto* type = find_number_type(type_name);
+    if (type == nullptr) {
+      in_.fail_expecting("a type of number", type_name);
+    }
+    const auto count = static_cast<std::size_t>(
+        in_.check_count(std::int64_t{rows} * columns, "the length of the array"));
+    std::vector<double> numbers;
+    if (in_.binary()) {
+      in_.line();
+      numbers = type->load(in_.take(count * type->size, "the numbers of an array"), in_.swapped());
+    } else {
+      numbers.resize(count);
+      for (auto& number : numbers) {
+        number = in_.text_real("a number");
+      }
+    }
+    skip_metadata(columns);
+    return numbers;
+  }
+
+  void skip_metadata(Index columns) {
+    if (!next_is("METADATA")) {
+      return;
+    }
+    in_.word();
+    in_.line();
+    for (auto line = in_.line(); !line.empty(); line = in_.line()) {
+      // A component without a name has an empty line, which does not end the block.
+      for (Index i = 0; line == "COMPONENT_NAMES" && i < columns && !in_.rest().empty(); ++i) {
+        in_.line();
+      }
+    }
+  }
+
+  std::vector<Index> read_indices(std::string_view type, Index count) {
+    return to_indices(read_numbers(type, count), piece_.place);
+  }
+
+  IndexLists read_cell_array() {
+    piece_.place = in_.place();
+    const Index count = in_.text_count("the number of cells");
+    const Index size = in_.text_count("the length of the cell list");
+    if (next_is("OFFSETS")) { // version 5.1, where the count includes a leading 0
+      in_.word();
+      auto offsets = read_indices(in_.word(), count);
+      if (!offsets.empty() && offsets[0] == 0) {
+        offsets.erase(offsets.begin());
+      }
+      in_.expect("CONNECTIVITY");
+      return to_lists(offsets, read_indices(in_.word(), size), piece_.place);
+    }
+    const auto stream = read_indices("int", size);
+    IndexLists lists;
+    for (auto next = stream.begin(); next != stream.end(); next += 1 + *next) {
+      if (*next >= stream.end() - next) {
+        in_.fail("cell ", lists.size(), " runs past the end of the cell list");
+      }
+      lists.items.insert(lists.items.end(), next + 1, next + 1 + *next);
+      lists.close_list();
+    }
+    if (lists.size() != count) {
+      in_.fail("the cell list holds ", lists.size(), " cells, but its count is ", count);
+    }
+    return lists;
+  }
+
+  bool read_geometry(const std::string& keyword) {
+    const std::map<std::string_view, Index> polydata{{"VERTICES", vtk_cell::poly_vertex},
+                                                     {"LINES", vtk_cell::poly_line},
+                                                     {"POLYGONS", vtk_cell::polygon},
+                                                     {"TRIANGLE_STRIPS", vtk_cell::triangle_strip}};
+    if (keyword == "POINTS") {
+      const Index count = in_.text_count("the number of points", 3);
+      piece_.coordinates = read_numbers(in_.word(), count, 3);
+    } else if (keyword == "CELLS") {
+      piece_.cells = read_cell_array();
+    } else if (keyword == "CELL_TYPES") {
+      piece_.types = read_indices("int", in_.text_count("the number of cell types"));
+    } else if (polydata.count(keyword) != 0) {
+      const auto lists = read_cell_array();
+      for (Index i = 0; i < lists.size(); ++i) {
+        piece_.cells.items.insert(piece_.cells.items.end(), lists.items.begin() + lists.offsets[i],
+                                  lists.items.begin() + lists.offsets[i + 1]);
+        close_checked(piece_.cells);
+        piece_.types.push_back(polydata.at(keyword));
+      }
+    } else {
+      return read_lattice(keyword);
+    }
+    return true;
+  }
+
+  bool read_lattice(const std::string& keyword) {
+    if (keyword == "DIMENSIONS") {
+      piece_.place = in_.place();
+      lattice_ = Lattice{};
+      for (auto& count : *lattice_) {
+        count = in_.text_count("a number of points", 0);
+        if (count == 0) {
+          in_.fail("the grid has no points");
+        }
+      }
+    } else if (keyword == "ORIGIN" || keyword == "SPACING" || keyword == "ASPECT_RATIO") {
+      for (double& value : keyword == "ORIGIN" ? origin_ : spacing_) {
+        value = in_.text_real("a coordinate");
+      }
+    } else if (keyword[0] >= 'X' && keyword[0] <= 'Z' && keyword.substr(1) == "_COORDINATES") {
+      const Index count = in_.text_count("the number of coordinates");
+      axes_[keyword[0] - 'X'] = read_numbers(in_.word(), count);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  void fill_lattice() {
+    const auto& lattice = *lattice_;
+    if (dataset_ == "STRUCTURED_POINTS" || dataset_ == "RECTILINEAR_GRID") {
+      budget_.spend(lattice[0] * lattice[1], lattice[2] * 64);
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        for (std::size_t i = 0; dataset_ == "STRUCTURED_POINTS" && i < lattice[axis]; ++i) {
+          axes_[axis].push_back(origin_[axis] + static_cast<double>(i) * spacing_[axis]);
+        }
+        if (axes_[axis].size() != lattice[axis]) {
+          throw InputError(message(piece_.place, ": DIMENSIONS gives ", lattice[axis],
+                                   " points along an axis that has ", axes_[axis].size()));
+        }
+      }
+      piece_.coordinates = lattice_points(axes_);
+    }
+    const std::size_t points = piece_.coordinates.size() / 3;
+    if (points % lattice[2] != 0 || points / lattice[2] != lattice[0] * lattice[1]) {
+      throw InputError(message(piece_.place, ": DIMENSIONS does not fit the ", points, " points"));
+    }
+    piece_.cells = lattice_cells(lattice);
+    piece_.types.assign(piece_.cells.size(), lattice_cell_type(lattice));
+  }
+
+  /// Passes over strings and bits.
+  bool skip_other_array(const std::string& type, std::int64_t count) {
+    if (type != "string" && type != "utf8_string" && type != "bit") {
+      return false;
+    }
+    in_.line();
+    if (type == "bit" && in_.binary()) {
+      in_.take((count + 7) / 8, "the bits of an array");
+      return true;
+    }
+    for (Index left = in_.check_count(count, "the length of the array"); left > 0; --left) {
+      if (!in_.binary()) {
+        type == "bit" ? in_.word() : in_.line();
+        continue;
+      }
+      // The top two bits of a string's length tell whether it takes 8, 4, 2 or 1 bytes.
+      const auto first = static_cast<unsigned char>(in_.take(1, "a string")[0]);
+      std::uint64_t length = first & 63U;
+      for (const char byte : in_.take((8U >> (first / 64U)) - 1, "a string")) {
+        length = length * 256 + static_cast<unsigned char>(byte);
+      }
+      in_.take(length, "a string");
+    }
+    return true;
+  }
+
+  void read_field(std::string_view name, std::string_view type, Index rows, Index columns,
+                  bool is_tensor = false) {
+    if (skip_other_array(to_lower(type), std::int64_t{rows} * columns)) {
+      skip_metadata(columns);
+      return;
+    }
+    CellTable table{columns, read_numbers(type, rows, columns)};
+    if (on_cells_ && !name.empty() && columns > 0 && rows == rows_) {
+      if (is_tensor && columns == 6) {
+        reorder_symmetric_tensors(table);
+      }
+      piece_.fields.try_emplace(decode_percent_escapes(name), std::move(table));
+    }
+  }
+
+  void read_field_arrays() {
+    for (Index left = in_.text_count("the number of arrays"); left > 0; --left) {
+      const auto name = in_.word();
+      if (name != "NULL_ARRAY") {
+        const Index columns = in_.text_count("the number of components", 0);
+        const Index rows = in_.text_count("the number of rows", 0);
+        read_field(name, in_.word(), rows, columns);
+      }
+    }
+  }
+
+  void read_scalars(std::string_view name) {
+    const auto type = in_.word();
+    const bool has_count = !Cursor(in_).line().empty() && !next_is("LOOKUP_TABLE");
+    const Index columns = has_count ? in_.text_count("the number of components", 0) : 1;
+    if (next_is("LOOKUP_TABLE")) {
+      in_.word();
+      in_.word();
+    }
+    read_field(name, type, rows_, columns);
+  }
+
+  bool read_attribute(const std::string& keyword) {
+    const std::map<std::string_view, Index> widths{
+        {"VECTORS", 3},    {"NORMALS", 3},      {"TENSORS", 9},   {"TENSORS6", 6},
+        {"GLOBAL_IDS", 1}, {"PEDIGREE_IDS", 1}, {"EDGE_FLAGS", 1}};
+    const char* colour_type = in_.binary() ? "unsigned_char" : "float";
+    if (keyword == "CELL_DATA" || keyword == "POINT_DATA") {
+      on_cells_ = keyword == "CELL_DATA";
+      rows_ = in_.text_count("the number of rows", 0);
+    } else if (keyword == "FIELD") {
+      in_.word();
+      read_field_arrays();
+    } else if (keyword == "SCALARS") {
+      read_scalars(in_.word());
+    } else if (widths.count(keyword) != 0) {
+      const auto name = in_.word();
+      read_field(name, in_.word(), rows_, widths.at(keyword), keyword == "TENSORS6");
+    } else if (keyword == "TEXTURE_COORDINATES" || keyword == "COLOR_SCALARS") {
+      in_.word();
+      const Index columns = in_.text_count("the number of components", 0);
+      read_field("", keyword == "COLOR_SCALARS" ? colour_type : in_.word(), rows_, columns);
+    } else if (keyword == "LOOKUP_TABLE") {
+      in_.word();
+      read_field("", colour_type, in_.text_count("the number of colours"), 4);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  Cursor in_;
+  ExpansionBudget budget_;
+  std::string dataset_;
+  VtkPiece piece_;
+  std::optional<Lattice> lattice_;
+  std::array<std::vector<double>, 3> axes_;
+  std::array<double, 3> origin_{};
+  std::array<double, 3> spacing_{1, 1, 1};
+  bool on_cells_ = false;
+  Index rows_ = 0;
+};
+
+} // namespace
+
+MeshSource parse_legacy_vtk(std::string_view bytes) { return LegacyVtkReader(bytes).read(); }
+
+} // namespace anisoflux::detail

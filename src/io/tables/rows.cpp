@@ -1,0 +1,117 @@
+#include "io/tables/rows.hpp"
+
+#include "io/limits.hpp"
+#include "io/tables/table.hpp"
+#include "io/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace anisoflux::detail {
+namespace {
+
+bool starts_comment(std::string_view text) {
+  switch (text[0]) {
+  case '#': {
+    constexpr std::array<std::string_view, 7> spreadsheet_errors{
+        "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
+    return std::none_of(spreadsheet_errors.begin(), spreadsheet_errors.end(),
+                        [&](std::string_view error) { return starts_with(text, error); });
+  }
+  case '%':
+  case '!':
+    return true;
+  case '-':
+  case '/':
+  case '`':
+    return text.size() > 1 && text[1] == text[0];
+  default:
+    return false;
+  }
+}
+
+std::string_view unquote(std::string_view field) {
+  field = trim(field);
+  const bool quoted = field.size() > 1 && field.front() == '"' && field.back() == '"';
+  return quoted ? trim(field.substr(1, field.size() - 2)) : field;
+}
+
+std::string why_no_number(std::string_view field, bool is_number) {
+  if (field.empty()) {
+    return "the value is missing";
+  }
+  if (is_number) {
+    return excerpt(field) + " is not finite";
+  }
+  const bool only_digits = field.find_first_not_of("0123456789+-.,' \xc2\xa0") == std::string::npos;
+  return excerpt(field) + " is not a number" +
+         (only_digits ? "; use one decimal mark throughout, and no thousands separators" : "");
+}
+
+} // namespace
+
+bool is_comment_line(std::string_view line) { return !line.empty() && starts_comment(line); }
+
+std::string_view strip_comment(std::string_view line) {
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    if (!is_digit(line[i]) && (i == 0 || is_space(line[i - 1]) || line[i] == '#') &&
+        starts_comment(line.substr(i))) {
+      return line.substr(0, i);
+    }
+  }
+  return line;
+}
+
+void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields) {
+  fields.clear();
+  bool quoted = false;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') {
+      quoted = !quoted;
+    } else if (i == line.size() ||
+               (!quoted && (separator == ' ' ? is_space(line[i]) : line[i] == separator))) {
+      if (separator != ' ' || i > start) {
+        fields.push_back(unquote(line.substr(start, i - start)));
+      }
+      start = i + 1;
+    }
+  }
+  while (!fields.empty() && fields.back().empty()) {
+    fields.pop_back();
+  }
+}
+
+Rows read_rows(std::string_view text, std::size_t first_line, Dialect dialect) {
+  Rows rows;
+  rows.dialect = dialect;
+  auto& [line, column] = rows.reached;
+  std::vector<std::string_view> fields;
+  for (line = first_line; !text.empty(); ++line) {
+    split_fields(strip_comment(pop_line(text)), dialect.separator, fields);
+    if (line == first_line) {
+      rows.table.columns =
+          static_cast<int>(std::clamp<std::size_t>(fields.size(), 1, max_table_columns));
+    }
+    for (column = 0; column < fields.size(); ++column) {
+      const auto number = parse_real(fields[column], dialect.decimal);
+      if (!number || !std::isfinite(*number)) {
+        rows.error = message("line ", line, ", column ", column + 1, ": ",
+                             why_no_number(fields[column], number.has_value()));
+        return rows;
+      }
+      rows.table.values.push_back(*number);
+    }
+    if (!fields.empty() && static_cast<int>(fields.size()) != rows.table.columns) {
+      rows.error =
+          message("line ", line, " has ", fields.size(), " values, but ",
+                  line == first_line ? "the limit is " : message("line ", first_line, " has "),
+                  rows.table.columns, "; a table has one row for each cell");
+      return rows;
+    }
+  }
+  return rows;
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <anisoflux/cell_table.hpp>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// One way of writing rows of numbers.
+struct Dialect {
+  /// A space stands for any run of spaces and tabs.
+  char separator;
+  char decimal;
+};
+
+/// Whether a trimmed line is a comment, and what a line holds before any comment.
+bool is_comment_line(std::string_view line);
+std::string_view strip_comment(std::string_view line);
+
+/// Trimmed and unquoted, less the empty ones at the end.
+void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields);
+
+/// What came of reading rows in one dialect.
+struct Rows {
+  Dialect dialect{};
+  CellTable table;
+  /// Empty if all rows were read.
+  std::string error;
+  /// How far the reading came, as a line and a column.
+  std::pair<std::size_t, std::size_t> reached{};
+};
+
+/// `text` starts at line `first_line` of its file, with a row of numbers.
+Rows read_rows(std::string_view text, std::size_t first_line, Dialect dialect);
+
+} // namespace anisoflux::detail
