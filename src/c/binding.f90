@@ -1,0 +1,234 @@
+! The declarations of anisoflux.h, in its order. Programs use the module `anisoflux` instead.
+module anisoflux_binding
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  enum, bind(c)
+    enumerator :: anisoflux_success, anisoflux_failure, anisoflux_bad_input
+    enumerator :: anisoflux_not_converged
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_cell_centroids, anisoflux_cell_measures, anisoflux_face_centroids
+    enumerator :: anisoflux_face_measures, anisoflux_face_normals
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_diffusion, anisoflux_source, anisoflux_reaction, anisoflux_storage
+    enumerator :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_exponential, anisoflux_upwind
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_auto_method, anisoflux_cg, anisoflux_gmres, anisoflux_kk_gmres
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_amg, anisoflux_jacobi, anisoflux_no_preconditioner
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_bdf2, anisoflux_backward_euler
+  end enum
+  enum, bind(c)
+    enumerator :: anisoflux_values, anisoflux_gradients, anisoflux_fluxes
+  end enum
+
+  type, bind(c) :: c_cells
+    integer(c_int32_t) :: dimension, index_base, vertex_count, cell_count, tagged_face_count
+    type(c_ptr) :: vertices, cell_offsets, cell_vertices
+    type(c_ptr) :: face_offsets = c_null_ptr, face_vertices = c_null_ptr, face_tags = c_null_ptr
+  end type
+
+  type, bind(c) :: c_faces
+    integer(c_int32_t) :: dimension, index_base, cell_count, face_count
+    type(c_ptr) :: cell_points, cell_centroids, cell_measures
+    type(c_ptr) :: face_cells, face_measures, face_normals, face_centroids, face_tags
+  end type
+
+  type, bind(c) :: anisoflux_counts
+    integer(c_int32_t) :: dimension, cells, faces, boundary_faces
+  end type
+
+  type, bind(c) :: anisoflux_options
+    integer(c_int) :: scheme, exact_boundary_flux, convection, method, preconditioner
+    integer(c_int) :: max_iterations, restart, time_method
+    real(c_double) :: alpha, tolerance
+  end type
+
+  type, bind(c) :: anisoflux_report
+    integer(c_int) :: scheme, method, converged, iterations, assemblies, setups
+    integer(c_int64_t) :: unknowns, nonzeros, inactive_cells
+    real(c_double) :: residual, min, max, imbalance, assemble_seconds, setup_seconds, solve_seconds
+  end type
+
+  interface
+    type(c_ptr) function c_last_error() bind(c, name='anisoflux_last_error')
+      import
+    end function
+
+    integer(c_int) function c_initialize() bind(c, name='anisoflux_initialize')
+      import
+    end function
+
+    integer(c_int) function c_finalize() bind(c, name='anisoflux_finalize')
+      import
+    end function
+
+    integer(c_int) function c_mesh_from_box(dimension, cells, min, max, periodic, mesh) &
+        bind(c, name='anisoflux_mesh_from_box')
+      import
+      integer(c_int32_t), value :: dimension
+      integer(c_int32_t), intent(in) :: cells(*), periodic(*)
+      real(c_double), intent(in), optional :: min(*), max(*)
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_from_cells(cells, mesh) bind(c, name='anisoflux_mesh_from_cells')
+      import
+      type(c_cells), intent(in) :: cells
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    integer(c_int) function c_mesh_from_faces(faces, mesh) bind(c, name='anisoflux_mesh_from_faces')
+      import
+      type(c_faces), intent(in) :: faces
+      type(c_ptr), intent(out) :: mesh
+    end function
+
+    subroutine c_mesh_destroy(mesh) bind(c, name='anisoflux_mesh_destroy')
+      import
+      type(c_ptr), value :: mesh
+    end subroutine
+
+    integer(c_int) function c_mesh_counts(mesh, counts) bind(c, name='anisoflux_mesh_counts')
+      import
+      type(c_ptr), value :: mesh
+      type(anisoflux_counts), intent(out) :: counts
+    end function
+
+    integer(c_int) function c_mesh_read(mesh, geometry, array, size) &
+        bind(c, name='anisoflux_mesh_read')
+      import
+      type(c_ptr), value :: mesh, array
+      integer(c_int), value :: geometry
+      integer(c_int64_t), value :: size
+    end function
+
+    integer(c_int) function c_mesh_face_cells(mesh, index_base, array, size) &
+        bind(c, name='anisoflux_mesh_face_cells')
+      import
+      type(c_ptr), value :: mesh
+      integer(c_int32_t), value :: index_base
+      integer(c_int32_t), intent(inout) :: array(*)
+      integer(c_int64_t), value :: size
+    end function
+
+    integer(c_int) function c_problem_create(mesh, problem) bind(c, name='anisoflux_problem_create')
+      import
+      type(c_ptr), value :: mesh
+      type(c_ptr), intent(out) :: problem
+    end function
+
+    subroutine c_problem_destroy(problem) bind(c, name='anisoflux_problem_destroy')
+      import
+      type(c_ptr), value :: problem
+    end subroutine
+
+    integer(c_int) function c_problem_set(problem, coefficient, rows, components, values) &
+        bind(c, name='anisoflux_problem_set')
+      import
+      type(c_ptr), value :: problem, values
+      integer(c_int), value :: coefficient
+      integer(c_int32_t), value :: rows, components
+    end function
+
+    integer(c_int) function c_problem_set_boundary(problem, name, condition, rows, values, &
+        coefficients) bind(c, name='anisoflux_problem_set_boundary')
+      import
+      type(c_ptr), value :: problem, values, coefficients
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int), value :: condition
+      integer(c_int32_t), value :: rows
+    end function
+
+    integer(c_int) function c_problem_set_wells(problem, count, positions, rates) &
+        bind(c, name='anisoflux_problem_set_wells')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: count
+      real(c_double), intent(in) :: positions(*), rates(*)
+    end function
+
+    type(anisoflux_options) function anisoflux_default_options() bind(c)
+      import
+    end function
+
+    integer(c_int) function c_solver_create(options, solver) bind(c, name='anisoflux_solver_create')
+      import
+      type(anisoflux_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    subroutine c_solver_destroy(solver) bind(c, name='anisoflux_solver_destroy')
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+
+    integer(c_int) function c_solver_points(solver, problem, cell_points, cell_size, &
+        boundary_points, boundary_size) bind(c, name='anisoflux_solver_points')
+      import
+      type(c_ptr), value :: solver, problem
+      real(c_double), intent(inout), optional :: cell_points(*), boundary_points(*)
+      integer(c_int64_t), value :: cell_size, boundary_size
+    end function
+
+    integer(c_int) function c_solver_start(solver, mesh, rows, values) &
+        bind(c, name='anisoflux_solver_start')
+      import
+      type(c_ptr), value :: solver, mesh, values
+      integer(c_int32_t), value :: rows
+    end function
+
+    integer(c_int) function c_solver_solve(solver, problem) bind(c, name='anisoflux_solver_solve')
+      import
+      type(c_ptr), value :: solver, problem
+    end function
+
+    integer(c_int) function c_solver_step(solver, problem, dt) bind(c, name='anisoflux_solver_step')
+      import
+      type(c_ptr), value :: solver, problem
+      real(c_double), value :: dt
+    end function
+
+    integer(c_int) function c_solver_read(solver, what, array, size) &
+        bind(c, name='anisoflux_solver_read')
+      import
+      type(c_ptr), value :: solver, array
+      integer(c_int), value :: what
+      integer(c_int64_t), value :: size
+    end function
+
+    integer(c_int) function c_solver_boundary_flux(solver, name, outflow) &
+        bind(c, name='anisoflux_solver_boundary_flux')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: outflow
+    end function
+
+    integer(c_int) function c_solver_report(solver, report) bind(c, name='anisoflux_solver_report')
+      import
+      type(c_ptr), value :: solver
+      type(anisoflux_report), intent(out) :: report
+    end function
+
+    type(c_ptr) function c_solver_warnings(solver) bind(c, name='anisoflux_solver_warnings')
+      import
+      type(c_ptr), value :: solver
+    end function
+  end interface
+end module
