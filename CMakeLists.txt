@@ -6,8 +6,13 @@ include(CMakeDependentOption)
 option(ANISOFLUX_BUILD_IO "Build anisoflux::io: files and Voronoi meshes" ${PROJECT_IS_TOP_LEVEL})
 cmake_dependent_option(ANISOFLUX_BUILD_PROGRAM "Build the anisoflux program"
   ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_IO OFF)
+option(ANISOFLUX_BUILD_C "Build anisoflux::c" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(ANISOFLUX_BUILD_FORTRAN "Build anisoflux::fortran if there is a compiler"
+  ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_C OFF)
+option(ANISOFLUX_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(ANISOFLUX_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_TUNE_FOR_HOST "Use every instruction that this machine has" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 set(ANISOFLUX_BACKEND "" CACHE STRING "Refuse a Kokkos that is not: openmp, serial, cuda or hip")
@@ -16,6 +21,20 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+if(ANISOFLUX_BUILD_FORTRAN)
+  include(CheckLanguage)
+  if(NOT CMAKE_Fortran_COMPILER)
+    unset(CMAKE_Fortran_COMPILER CACHE) # one may have been installed since the last look
+  endif()
+  check_language(Fortran)
+  if(CMAKE_Fortran_COMPILER)
+    enable_language(Fortran)
+  else()
+    message(STATUS "No Fortran compiler: anisoflux::fortran is left out")
+  endif()
+endif()
+
+include(GNUInstallDirs)
 include(cmake/Kokkos.cmake)
 include(cmake/Targets.cmake)
 
@@ -24,4 +43,12 @@ add_subdirectory(src)
 if(ANISOFLUX_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(ANISOFLUX_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+
+if(ANISOFLUX_INSTALL)
+  include(cmake/Install.cmake)
 endif()

@@ -1,16 +1,51 @@
-# The project's own flags. All are private, so that none reaches a consumer.
+# anisoflux_set_flags(<target> <more flags>...). All are private, so that none reaches a consumer.
+function(anisoflux_set_flags target)
+  target_compile_options(${target} PRIVATE
+    "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow>" ${ARGN}
+    "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-Wall;-Wextra;-std=f2018>")
+  if(ANISOFLUX_WARNINGS_AS_ERRORS)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()
+
+if(ANISOFLUX_TUNE_FOR_HOST)
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-march=native ANISOFLUX_HAS_MARCH_NATIVE)
+endif()
+
 function(anisoflux_configure_target target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fno-math-errno)
-  if(ANISOFLUX_WARNINGS_AS_ERRORS)
-    target_compile_options(${target} PRIVATE -Werror)
-  endif()
-  if(ANISOFLUX_TUNE_FOR_HOST)
+  anisoflux_set_flags(${target} -fno-math-errno)
+  if(ANISOFLUX_TUNE_FOR_HOST AND ANISOFLUX_HAS_MARCH_NATIVE)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
 endfunction()
+
+# Once installed, the target finds the project's libraries in a folder relative to its own.
+function(anisoflux_set_rpath target folder)
+  set(origin $ORIGIN)
+  if(APPLE)
+    set(origin @loader_path)
+  endif()
+  set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH ${origin}/${folder})
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+endfunction()
+
+# Installs the target as anisoflux::<name>. If its folder has a dependencies.cmake, the package runs
+# that for its users, with `anisoflux_find_mode` set to REQUIRED or QUIET.
+function(anisoflux_install_library target name)
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  if(ANISOFLUX_INSTALL)
+    anisoflux_set_rpath(${target} .)
+    install(TARGETS ${target} EXPORT anisoflux INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(FILES dependencies.cmake OPTIONAL RENAME dependencies-${name}.cmake
+      DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/anisoflux)
+  endif()
+endfunction()
+set(anisoflux_find_mode REQUIRED)
 
 # anisoflux_add_library(<name> <sources>...) builds anisoflux_<name>, known to users as
 # anisoflux::<name>, and installs it.
@@ -19,6 +54,7 @@ function(anisoflux_add_library name)
   add_library(anisoflux::${name} ALIAS anisoflux_${name})
   anisoflux_configure_target(anisoflux_${name})
   target_link_libraries(anisoflux_${name} PUBLIC anisoflux::anisoflux)
+  anisoflux_install_library(anisoflux_${name} ${name})
 endfunction()
 
 # anisoflux_add_test(<area> SOURCES <files>... LIBRARIES <targets>...) builds <area>_tests.

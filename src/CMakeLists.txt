@@ -3,6 +3,7 @@ add_library(anisoflux::anisoflux ALIAS anisoflux)
 anisoflux_configure_target(anisoflux)
 target_include_directories(anisoflux PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(anisoflux PUBLIC ${anisoflux_kokkos})
+anisoflux_install_library(anisoflux anisoflux)
 
 foreach(area IN ITEMS support mesh scheme assembly linalg solve)
   file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
@@ -11,4 +12,8 @@ endforeach()
 
 if(ANISOFLUX_BUILD_IO)
   add_subdirectory(io)
+endif()
+
+if(ANISOFLUX_BUILD_C)
+  add_subdirectory(c)
 endif()

@@ -1,0 +1,36 @@
+# Each source file here is a program, and each program a test. The folder also builds on its own,
+# against an installed anisoflux:
+#   cmake -S examples -B build-examples -DCMAKE_PREFIX_PATH=PREFIX
+cmake_minimum_required(VERSION 3.22)
+project(anisoflux_examples LANGUAGES C CXX)
+
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(anisoflux 0.1 REQUIRED)
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  enable_testing()
+  if(TARGET anisoflux::fortran)
+    enable_language(Fortran)
+  endif()
+endif()
+
+function(add_examples pattern)
+  file(GLOB sources CONFIGURE_DEPENDS ${pattern})
+  foreach(source IN LISTS sources)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(example_${name} ${source})
+    set_target_properties(example_${name} PROPERTIES OUTPUT_NAME ${name} CXX_EXTENSIONS OFF)
+    target_link_libraries(example_${name} PRIVATE ${ARGN})
+    if(COMMAND anisoflux_set_flags)
+      anisoflux_set_flags(example_${name})
+    endif()
+    add_test(NAME example_${name} COMMAND example_${name})
+  endforeach()
+endfunction()
+
+add_examples(*.cpp anisoflux::anisoflux $<TARGET_NAME_IF_EXISTS:anisoflux::io>)
+if(TARGET anisoflux::c)
+  add_examples(*.c anisoflux::c)
+endif()
+if(TARGET anisoflux::fortran)
+  add_examples(*.f90 anisoflux::fortran)
+endif()

@@ -1,0 +1,51 @@
+"""A Spack recipe. UNTESTED: it has never been run through Spack.
+
+Copy it to packages/anisoflux/ in a Spack repository, and in a checkout of anisoflux run
+`spack dev-build anisoflux@0.1.0`.
+"""
+
+from spack.package import conflicts, depends_on, license, variant, version
+from spack_repo.builtin.build_systems.cmake import CMakePackage
+
+
+class Anisoflux(CMakePackage):  # type: ignore[misc]
+    """Finite volumes for full-tensor diffusion on unstructured meshes, on Kokkos."""
+
+    has_code = False
+    license("BSD-3-Clause")
+    version("0.1.0")
+
+    variant("shared", default=True, description="Build shared libraries")
+    variant("io", default=True, description="Build anisoflux::io")
+    variant("program", default=True, description="Build the anisoflux program")
+    variant("fortran", default=False, description="Build the Fortran module")
+    conflicts("+program", when="~io")
+
+    depends_on("c", type="build")
+    depends_on("cxx", type="build")
+    depends_on("fortran", type="build", when="+fortran")
+    depends_on("cmake@3.22:", type="build")
+    depends_on("pkgconfig", type="build", when="+io")
+    # The backend is that of Kokkos: ^kokkos+openmp, ^kokkos+cuda+wrapper or ^kokkos+rocm.
+    depends_on("kokkos@4:")
+    depends_on("kokkos-kernels@4:")
+    for _name in ("iconv", "libpng", "lz4", "pugixml", "voropp", "xz", "zlib-api"):
+        depends_on(_name, when="+io")
+    for _name in ("cli11", "fmt", "muparser", "nlohmann-json", "tomlplusplus"):
+        depends_on(_name, when="+program")
+
+    def cmake_args(self) -> list[str]:
+        arguments = [
+            self.define_from_variant("BUILD_SHARED_LIBS", "shared"),
+            self.define_from_variant("ANISOFLUX_BUILD_IO", "io"),
+            self.define_from_variant("ANISOFLUX_BUILD_PROGRAM", "program"),
+            self.define_from_variant("ANISOFLUX_BUILD_FORTRAN", "fortran"),
+        ]
+        # Spack's compiler wrappers tune for the target.
+        for option in ("BUILD_TESTS", "BUILD_BENCHMARKS", "BUILD_EXAMPLES", "TUNE_FOR_HOST"):
+            arguments.append(self.define(f"ANISOFLUX_{option}", False))
+        if self.spec.satisfies("^kokkos+rocm"):
+            arguments.append(self.define("CMAKE_CXX_COMPILER", self.spec["hip"].hipcc))
+        elif self.spec.satisfies("^kokkos+wrapper"):
+            arguments.append(self.define("CMAKE_CXX_COMPILER", self["kokkos"].kokkos_cxx))
+        return arguments

@@ -1,0 +1,41 @@
+# A host code's project. WAY is installed, subdirectory or fetched; FROM is the folder or git URL.
+cmake_minimum_required(VERSION 3.22)
+project(consumer LANGUAGES CXX)
+
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(flags_before "${CMAKE_CXX_FLAGS} ${CMAKE_BUILD_TYPE} ${CMAKE_CXX_STANDARD}")
+
+if(WAY STREQUAL "installed")
+  find_package(anisoflux 0.1 REQUIRED PATHS ${FROM} NO_DEFAULT_PATH)
+else()
+  find_package(KokkosKernels REQUIRED)
+  get_property(packages_before GLOBAL PROPERTY PACKAGES_FOUND)
+  if(WAY STREQUAL "subdirectory")
+    add_subdirectory(${FROM} _deps/anisoflux-build)
+  else()
+    include(FetchContent)
+    FetchContent_Declare(anisoflux GIT_REPOSITORY ${FROM} GIT_TAG ${TAG})
+    FetchContent_MakeAvailable(anisoflux)
+  endif()
+
+  get_property(packages GLOBAL PROPERTY PACKAGES_FOUND)
+  list(REMOVE_ITEM packages ${packages_before} Git)
+  if(packages)
+    message(FATAL_ERROR "As a subproject, anisoflux needs ${packages}")
+  endif()
+  foreach(target IN ITEMS anisoflux_test_support anisoflux_cli anisoflux::io)
+    if(TARGET ${target})
+      message(FATAL_ERROR "As a subproject, anisoflux builds ${target}")
+    endif()
+  endforeach()
+endif()
+
+get_target_property(options anisoflux::anisoflux INTERFACE_COMPILE_OPTIONS)
+get_target_property(definitions anisoflux::anisoflux INTERFACE_COMPILE_DEFINITIONS)
+if(options OR definitions
+   OR NOT flags_before STREQUAL "${CMAKE_CXX_FLAGS} ${CMAKE_BUILD_TYPE} ${CMAKE_CXX_STANDARD}")
+  message(FATAL_ERROR "anisoflux has changed this project's flags")
+endif()
+
+add_executable(consumer consumer.cpp)
+target_link_libraries(consumer PRIVATE anisoflux::anisoflux)
