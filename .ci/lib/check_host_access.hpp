@@ -17,7 +17,7 @@ template <class Tracker> void check_counted_view(const Tracker& tracker) {
 }
 
 template <class Tracker> void check_host_access(const Tracker& tracker) {
-  if (tracker.use_count() > 0) {
+  if (tracker.template get_record<void>() != nullptr) {
     check_counted_view(tracker);
   }
 }

@@ -12,14 +12,20 @@ export PYTHONDONTWRITEBYTECODE=1
 
 locked "$cache" install_packages run test ci
 
+# keep_options FOLDER SETUP_OPTION...: as if scripts/setup had been given them for that folder.
+keep_options() {
+  mkdir -p "$1"
+  if ! printf '%s\n' "${@:2}" | cmp -s - "$1/setup-options"; then
+    rm -f "$1/setup-state"
+    printf '%s\n' "${@:2}" >"$1/setup-options"
+  fi
+}
+
 # Configures, without building, for the list of sources. Sets `kokkos_prefix`.
 list_sources() {
   local folder=$work/sources
-  if [[ ! -f $folder/setup-options ]]; then
-    mkdir -p "$folder"
-    printf '%s\n' --backend openmp -- -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_UNITY_BUILD=OFF \
-      -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DANISOFLUX_BUILD_FORTRAN=OFF >"$folder/setup-options"
-  fi
+  locked "$folder" keep_options "$folder" --backend openmp -- -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+    -DCMAKE_UNITY_BUILD=OFF -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DANISOFLUX_BUILD_FORTRAN=OFF
   ANISOFLUX_BUILD_DIR=$folder "$root/scripts/setup" --for test
   locked "$folder" quietly cmake --build "$folder" --target build.ninja
   kokkos_prefix=$(sed -n 's/^Kokkos_DIR:[A-Z]*=//p' "$folder/CMakeCache.txt")/../../..
@@ -79,4 +85,22 @@ use_python_tools() {
   tools=$cache/python-$(digest <"$root/.ci/requirements.txt")
   locked "$tools" install_python_tools "$tools"
   export PATH=$tools/bin:$PATH ANISOFLUX_PYTHON=$tools/bin/python3
+}
+
+# Moves to a folder outside the checkout that lasts as long as the lane.
+use_scratch() {
+  scratch=$(realpath "$(mktemp -d)")
+  trap 'rm -rf "$scratch"' EXIT
+  cd "$scratch"
+  export CCACHE_BASEDIR=$scratch OMP_PROC_BIND=false OMP_WAIT_POLICY=passive
+}
+
+# build_consumer WAY CMAKE_OPTION...: builds and runs tests/package.
+build_consumer() {
+  [[ -d consumer ]] || cp -r "$root/tests/package" consumer
+  quietly cmake -S consumer -B consumer-build -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
+    "-DWAY=$1" "${@:2}"
+  quietly cmake --build consumer-build --parallel "$jobs"
+  quietly consumer-build/consumer
+  echo "the consumer runs: $1"
 }
