@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # What the lanes share. A lane exits with 0, with 77 if it was skipped, or with a failure.
+# shellcheck disable=SC2034 # the variables are for the lanes
 set -euo pipefail
 # shellcheck source=.ci/lib/sid.sh
 source "$(dirname "${BASH_SOURCE[0]}")/sid.sh"
@@ -58,7 +59,7 @@ build_and_test() {
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=16 -DANISOFLUX_TUNE_FOR_HOST=OFF \
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
     -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
-  CI=true build_targets
+  CI=true build_targets all
   UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' run_tests "$build" --parallel "$jobs"
 }
 
