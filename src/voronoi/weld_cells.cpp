@@ -1,0 +1,168 @@
+#include "voronoi/tessellation.hpp"
+
+#include <numeric>
+
+namespace anisoflux::detail {
+namespace {
+
+/// Union-find over the vertices of all cells.
+class VertexCopies {
+public:
+  explicit VertexCopies(const std::vector<VoronoiCell>& cells) {
+    for (const VoronoiCell& cell : cells) {
+      firsts_.push_back(firsts_.back() + static_cast<Index>(cell.vertices.size()));
+    }
+    parents_.resize(firsts_.back());
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
+
+  void join(Index site, Index vertex, Index other_site, Index other_vertex) {
+    const Index a = root(firsts_[site] + vertex);
+    const Index b = root(firsts_[other_site] + other_vertex);
+    parents_[max(a, b)] = min(a, b);
+  }
+
+  /// Ends the joining, and calls `add(site, vertex)` for the first copy of each vertex.
+  template <class Add> void assign_numbers(const Add& add) {
+    Index count = 0;
+    for (Index site = 0; site + 1 < static_cast<Index>(firsts_.size()); ++site) {
+      for (Index copy = firsts_[site]; copy < firsts_[site + 1]; ++copy) {
+        const bool is_first = parents_[copy] == copy;
+        parents_[copy] = is_first ? count++ : parents_[parents_[copy]];
+        if (is_first) {
+          add(site, copy - firsts_[site]);
+        }
+      }
+    }
+  }
+
+  Index number(Index site, Index vertex) const { return parents_[firsts_[site] + vertex]; }
+
+private:
+  Index root(Index copy) {
+    while (parents_[copy] != copy) {
+      copy = parents_[copy] = parents_[parents_[copy]];
+    }
+    return copy;
+  }
+
+  std::vector<Index> firsts_{0};
+  std::vector<Index> parents_;
+};
+
+void join_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells, Index site,
+                      const VoronoiCell::Face& face, VertexCopies& copies) {
+  const VoronoiCell& cell = cells[site];
+  const Index other = face.neighbour < 0 ? site : face.neighbour;
+  const std::vector<Vec3>& theirs = cells[other].vertices;
+  const double tolerance =
+      1e-11 * cell.reach + 16 * epsilon * largest_component(sites.points[site]);
+  const Vec3 step = sites.points[site] - sites.points[other];
+  for (Index i = face.begin; i < face.end; ++i) {
+    const Vec3 corner = cell.vertices[cell.corners[i]] + step;
+    // Where planes meet at a slant, two cells disagree by more than the tolerance.
+    double least = 1e-14 * cell.reach * cell.reach;
+    Index nearest = -1;
+    for (Index j = 0; j < static_cast<Index>(theirs.size()); ++j) {
+      const double square = dot(theirs[j] - corner, theirs[j] - corner);
+      if (square <= tolerance * tolerance) {
+        copies.join(site, cell.corners[i], other, j);
+      }
+      if (square < least) {
+        least = square;
+        nearest = j;
+      }
+    }
+    if (nearest >= 0) {
+      copies.join(site, cell.corners[i], other, nearest);
+    }
+  }
+}
+
+/// Appends a loop without its repeats. Returns whether three vertices were left.
+bool append_loop(std::vector<Index>& loop, IndexLists& lists) {
+  loop.erase(std::unique(loop.begin(), loop.end()), loop.end());
+  if (loop.size() > 1 && loop.back() == loop.front()) {
+    loop.pop_back();
+  }
+  if (loop.size() < 3) {
+    return false;
+  }
+  lists.items.insert(lists.items.end(), loop.begin(), loop.end());
+  lists.close_list();
+  return true;
+}
+
+void list_polygons(const std::vector<VoronoiCell>& cells, const VertexCopies& copies,
+                   Connectivity& mesh) {
+  std::vector<Index> loop;
+  for (Index site = 0; site < static_cast<Index>(cells.size()); ++site) {
+    loop.clear();
+    for (Index vertex = 0; vertex < static_cast<Index>(cells[site].vertices.size()); ++vertex) {
+      loop.push_back(copies.number(site, vertex));
+    }
+    // A cell as thin as the coordinates' rounding must still be listed.
+    if (!append_loop(loop, mesh.cells)) {
+      mesh.cells.items.insert(mesh.cells.items.end(), {loop.front(), loop.back(), loop.back()});
+      mesh.cells.close_list();
+    }
+  }
+}
+
+void list_polyhedra(const std::vector<VoronoiCell>& cells, const VertexCopies& copies,
+                    Connectivity& mesh) {
+  std::vector<Index>& offsets = mesh.cells.offsets;
+  offsets.assign(cells.size() + 1, 0);
+  std::vector<std::array<Index, 2>> face_cells;
+  std::vector<Index> loop;
+  for (Index site = 0; site < static_cast<Index>(cells.size()); ++site) {
+    for (const VoronoiCell::Face& face : cells[site].faces) {
+      loop.clear();
+      for (Index i = face.begin; i < face.end; ++i) {
+        loop.push_back(copies.number(site, cells[site].corners[i]));
+      }
+      if (append_loop(loop, mesh.polyhedron_faces)) {
+        face_cells.push_back({site, face.neighbour});
+        ++offsets[site];
+        offsets[max(face.neighbour, 0)] += face.neighbour < 0 ? 0 : 1;
+      }
+    }
+  }
+  // Each entry is the end of its list until the list is filled, from the back.
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  mesh.cells.items.resize(offsets.back());
+  for (Index face = mesh.polyhedron_faces.size() - 1; face >= 0; --face) {
+    for (const Index site : face_cells[face]) {
+      if (site >= 0) {
+        mesh.cells.items[--offsets[site]] = face;
+      }
+    }
+  }
+}
+
+} // namespace
+
+Connectivity weld_cells(const Sites& sites, const Tessellation& tessellation) {
+  const std::vector<VoronoiCell>& cells = tessellation.cells;
+  VertexCopies copies(cells);
+  Connectivity mesh;
+  for (Index site = 0; site < sites.count(); ++site) {
+    for (const VoronoiCell::Face& face : cells[site].faces) {
+      join_across_face(sites, cells, site, face, copies);
+    }
+    mesh.cell_points.push_back(to_array(sites.points[site]));
+  }
+  copies.assign_numbers([&](Index site, Index vertex) {
+    mesh.vertices.push_back(to_array(sites.points[site] + cells[site].vertices[vertex]));
+  });
+  if (sites.dimension == 2) {
+    mesh.cell_types.assign(cells.size(), CellType::polygon);
+    list_polygons(cells, copies, mesh);
+  } else {
+    mesh.cell_types.assign(cells.size(), CellType::polyhedron);
+    list_polyhedra(cells, copies, mesh);
+  }
+  return mesh;
+}
+
+} // namespace anisoflux::detail
