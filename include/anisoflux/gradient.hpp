@@ -29,6 +29,8 @@ private:
   Mesh mesh_;
   ExecutionSpace space_;
   Table<const double> coefficients_;
+  /// Beside each coefficient: the neighbour, or −1 minus the face's place on the boundary.
+  Array<const Index> neighbours_;
   Table<const double> cell_points_;
   Table<const double> boundary_points_;
 };

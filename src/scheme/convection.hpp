@@ -1,0 +1,81 @@
+#pragma once
+
+#include "scheme/discrete_problem.hpp"
+
+namespace anisoflux::detail {
+
+/// The flux by flow and two-point diffusion from a value u to a value v is
+/// `flow` v + fitted_conductance (u − v). It is exact in one dimension for the exponential scheme.
+KOKKOS_INLINE_FUNCTION double fitted_conductance(Convection scheme, double flow,
+                                                 double conductance) {
+  if (scheme == Convection::upwind) {
+    return conductance + max(flow, 0.0);
+  }
+  const double peclet = flow / conductance;
+  constexpr double saturated = 500; // short of overflow in the exponential
+  if (math::fabs(peclet) > saturated) {
+    return max(flow, 0.0);
+  }
+  return math::fabs(peclet) < epsilon ? conductance : -flow / math::expm1(-peclet);
+}
+
+/// The row of DiscreteProblem::convection for a face, with the tensors of its two cells scaled.
+/// It holds what the flow adds to two-point diffusion, so it can join any diffusion scheme.
+KOKKOS_INLINE_FUNCTION Kokkos::Array<double, 2> convection_row(const DiscreteProblem& problem,
+                                                               Index face, double first_scale,
+                                                               double second_scale) {
+  const Geometry& geometry = problem.geometry;
+  const Tensors& tensors = problem.terms.tensors;
+  const Convection scheme = problem.options.convection;
+  const int dim = geometry.dimension;
+  const HalfFace half = geometry.first_half(face);
+  const Index cell = geometry.cell_of(half);
+  const double flow = problem.terms.flow(face);
+  const double area = geometry.areas(face);
+
+  const Distances distances =
+      problem.is_hybrid()
+          ? Distances{geometry.centroid_distance(half, geometry.thickness(cell), dim), 0}
+          : geometry.distances(half, dim);
+  const double near =
+      first_scale * area * tensors.along(cell, geometry.normals, face, dim) / distances.own;
+  const double fitted = fitted_conductance(scheme, flow, near);
+
+  switch (problem.kind(half)) {
+  case FaceKind::wall:
+    return {0, 0};
+  case FaceKind::outflow:
+    return {max(flow, 0.0), 0};
+  case FaceKind::flux:
+    return {flow, -flow * area / max(fitted, near)};
+  case FaceKind::dirichlet:
+    return {fitted - near, flow - fitted + near};
+  case FaceKind::robin: {
+    const double film = area * problem.terms.boundary.coefficient(face);
+    const double own = (flow + film) * fitted / (fitted + film) - near * film / (near + film);
+    return {own, flow - own};
+  }
+  case FaceKind::interior:
+    break;
+  }
+
+  const double conduction =
+      second_scale * area * tensors.along(half.neighbour, geometry.normals, face, dim);
+  if (problem.is_hybrid()) {
+    const double far =
+        conduction / geometry.centroid_distance(geometry.opposite(half),
+                                                geometry.thickness(half.neighbour), dim);
+    return {fitted - near, fitted_conductance(scheme, -flow, far) - far};
+  }
+  const double series = 1 / (1 / near + distances.other / conduction);
+  const double own = fitted_conductance(scheme, flow, series) - series;
+  return {own, flow - own};
+}
+
+void fit_convection(const ExecutionSpace& space, const DiscreteProblem& problem);
+
+void add_convective_fluxes(const ExecutionSpace& space, const DiscreteProblem& problem,
+                           const Array<const double>& x, const Array<const double>& cell_values,
+                           const Array<double>& fluxes);
+
+} // namespace anisoflux::detail

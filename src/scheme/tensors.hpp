@@ -1,0 +1,77 @@
+#pragma once
+
+#include "support/kernels.hpp"
+
+namespace anisoflux::detail {
+
+/// As declared by the caller. It decides the stencil, whatever the values are.
+enum class TensorShape { scalar, diagonal, full };
+
+KOKKOS_INLINE_FUNCTION constexpr int stored_components(TensorShape shape, int dim) {
+  if (shape == TensorShape::full) {
+    return dim * (dim + 1) / 2;
+  }
+  return shape == TensorShape::diagonal ? dim : 1;
+}
+
+/// The place of (i, j) in an upper triangle stored by rows.
+KOKKOS_INLINE_FUNCTION constexpr int packed(int i, int j, int dim) {
+  return min(i, j) * (2 * dim - min(i, j) - 1) / 2 + max(i, j);
+}
+
+/// Symmetric positive definite or zero: a row for each cell, or one row for all.
+struct Tensors {
+  Table<double> values;
+  TensorShape shape = TensorShape::scalar;
+  /// 0 if one row serves all cells, else 1.
+  Index step = 0;
+
+  KOKKOS_FUNCTION bool is_zero(Index cell) const { return values(cell * step, 0) == 0; }
+
+  KOKKOS_FORCEINLINE_FUNCTION double diagonal(Index cell, int i, int dim) const {
+    const int unpacked = shape == TensorShape::diagonal ? i : 0;
+    return values(cell * step, shape == TensorShape::full ? packed(i, i, dim) : unpacked);
+  }
+
+  /// For the full shape only.
+  KOKKOS_FORCEINLINE_FUNCTION double entry(Index cell, int i, int j, int dim) const {
+    return values(cell * step, packed(i, j, dim));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(Index cell, int i, int j, int dim) const {
+    if (i == j) {
+      return diagonal(cell, i, dim);
+    }
+    return shape == TensorShape::full ? entry(cell, i, j, dim) : 0;
+  }
+
+  /// n·Λn for the normal of a face.
+  KOKKOS_FORCEINLINE_FUNCTION double along(Index cell, const Table<const double>& normals,
+                                           Index face, int dim) const {
+    double result = 0;
+    for (int i = 0; i < dim; ++i) {
+      double row = diagonal(cell, i, dim) * normals(face, i);
+      for (int j = i + 1; j < dim && shape == TensorShape::full; ++j) {
+        row += 2 * entry(cell, i, j, dim) * normals(face, j);
+      }
+      result += row * normals(face, i);
+    }
+    return result;
+  }
+};
+
+/// Writes the least eigenvalue of each row of `tensors`.
+void least_eigenvalues(const ExecutionSpace& space, const Tensors& tensors, int dimension,
+                       const Array<double>& least);
+
+/// The greatest ratio of eigenvalues in any one tensor.
+double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);
+
+/// The geometric mean of that ratio over a sample of the tensors.
+double typical_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);
+
+/// One tensor with unrelated entries, all its eigenvalues above 1: what vanishes under it vanishes
+/// under every tensor of that shape.
+Tensors generic_tensor(const ExecutionSpace& space, TensorShape shape, int dimension);
+
+} // namespace anisoflux::detail
