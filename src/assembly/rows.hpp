@@ -1,0 +1,68 @@
+#pragma once
+
+// What the builders of a pattern and of its values share.
+
+#include "support/kernels.hpp"
+
+#include <anisoflux/sparse_matrix.hpp>
+
+namespace anisoflux::detail {
+
+/// The first of `count` ascending columns that is not below `column`; `count` if there is none.
+/// It has no branch on the data, so that successive searches overlap.
+KOKKOS_FORCEINLINE_FUNCTION int lower_bound(const Index* columns, int count, Index column) {
+  int first = 0;
+  for (int width = count; width > 1;) {
+    const int half = width / 2;
+    first = columns[first + half - 1] < column ? first + half : first;
+    width -= half;
+  }
+  return first + (count > 0 && columns[first] < column ? 1 : 0);
+}
+
+/// Collects a row's columns, ascending and without repeats, in device memory.
+struct ColumnSet {
+  Index* columns;
+  int count = 0;
+
+  KOKKOS_FUNCTION void insert(Index column) {
+    const int place = lower_bound(columns, count, column);
+    if (place < count && columns[place] == column) {
+      return;
+    }
+    for (int k = count++; k > place; --k) {
+      columns[k] = columns[k - 1];
+    }
+    columns[place] = column;
+  }
+};
+
+/// One row of a matrix, for the one thread that writes it.
+class MatrixRow {
+public:
+  KOKKOS_FUNCTION MatrixRow(const SparseMatrix& matrix, Index row)
+      : columns_(matrix.columns.data() + matrix.offsets(row)),
+        values_(matrix.values.data() + matrix.offsets(row)),
+        count_(matrix.offsets(row + 1) - matrix.offsets(row)) {}
+
+  KOKKOS_FUNCTION void clear() const {
+    for (int k = 0; k < count_; ++k) {
+      values_[k] = 0;
+    }
+  }
+
+  /// Returns whether the pattern has that column.
+  KOKKOS_FORCEINLINE_FUNCTION bool add(Index column, double value) const {
+    const int place = min(lower_bound(columns_, count_, column), count_ - 1);
+    const bool found = columns_[place] == column;
+    values_[place] += found ? value : 0;
+    return found;
+  }
+
+private:
+  const Index* columns_;
+  double* values_;
+  int count_;
+};
+
+} // namespace anisoflux::detail
