@@ -1,0 +1,182 @@
+#include "solve/driver.hpp"
+
+#include "solve/vectors.hpp"
+#include "support/message.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace anisoflux::detail {
+
+Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Ranks> ranks,
+               const AssemblyTuning& tuning)
+    : space_(space), options_(std::move(options)), ranks_(std::move(ranks)), tuning_(tuning) {
+  const PicardOptions& picard = options_.picard;
+  if (!(picard.tolerance > 0 && picard.max_iterations > 0 && picard.relaxation > 0 &&
+        picard.relaxation <= 1)) {
+    throw InputError(message("the Picard options need a positive tolerance and max_iterations, and "
+                             "a relaxation in (0, 1]; they are ",
+                             picard.tolerance, ", ", picard.max_iterations, " and ",
+                             picard.relaxation));
+  }
+}
+
+Driver::Run& Driver::run_on(const Mesh& mesh) {
+  if (!run_ || &run_->stage.mesh().data() != &mesh.data()) {
+    solution_ = {};
+    run_.reset();
+    run_ = std::make_unique<Run>(Run{LinearStage(space_, *ranks_, mesh, options_, tuning_)});
+  }
+  run_->has_steady_solution = false;
+  return *run_;
+}
+
+void Driver::start(const Mesh& mesh, const Field& values) {
+  Run& run = run_on(mesh);
+  ranks_->agree([&] {
+    assign(space_, field_values(values, "the initial value", mesh.cell_count(), "cell"),
+           run.stage.fields().values);
+  });
+  run.stage.restart();
+  run.has_values = true;
+  run.last_dt = 0;
+}
+
+void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
+                     const Refresh& refresh) {
+  const PicardOptions& picard = options_.picard;
+  const Array<const double> values = run.stage.fields().values;
+  if (!run.iterate.is_allocated()) {
+    run.iterate = allocate<double>(space_, "anisoflux::solve::picard_iterate", values.size());
+  }
+  fill(space_, run.iterate, 0);
+  approach(space_, values, 1, run.iterate);
+
+  Report& report = solution_.report;
+  double change = infinity;
+  while (report.picard_iterations < picard.max_iterations) {
+    ++report.picard_iterations;
+    report.warnings.clear();
+    ranks_->agree([&] {
+      refresh(run.iterate);
+      if (&problem.mesh.data() != &run.stage.mesh().data()) {
+        throw InputError("the update of a Picard iteration must not change the mesh");
+      }
+    });
+    run.stage.assemble(problem, time, report);
+    run.stage.solve(report);
+    const double distance =
+        ranks_->fold(Ranks::Fold::max, approach(space_, values, picard.relaxation, run.iterate));
+    change = distance <= 0 ? 0 : distance / std::max(-report.min, report.max);
+    if (change <= picard.tolerance) {
+      return;
+    }
+  }
+  report.converged = false;
+  throw ConvergenceError(message("the Picard iteration did not converge: after ",
+                                 report.picard_iterations, " iterations u still changes by ",
+                                 change, " of its size, above the tolerance ", picard.tolerance,
+                                 "; try relaxation, a better first guess or shorter steps"),
+                         report);
+}
+
+const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm& time,
+                                const Refresh& refresh) {
+  const Fields& fields = run.stage.fields();
+  solution_ = {fields.values, fields.gradients, fields.fluxes, {}};
+  if (refresh) {
+    iterate(run, problem, time, refresh);
+  } else {
+    run.stage.assemble(problem, time, solution_.report);
+    run.stage.solve(solution_.report);
+  }
+  run.stage.warn_of_overshoot(run.earlier, solution_.report);
+  run.has_values = true;
+  return solution_;
+}
+
+const Solution& Driver::solve(const Problem& problem, const Refresh& refresh) {
+  Run& run = run_on(problem.mesh);
+  run.last_dt = 0;
+  advance(run, problem, {}, refresh);
+  run.has_steady_solution = true;
+  return solution_;
+}
+
+TimeTerm Driver::begin_step(Run& run, double dt) const {
+  const Array<const double> values = run.stage.fields().values;
+  if (!run.earlier.is_allocated()) {
+    run.earlier = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
+    run.earliest = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
+    run.history = allocate<double>(space_, "anisoflux::solve::history", values.size());
+  }
+  copy(space_, values, run.earlier);
+  // BDF2 is backward Euler at ratio 0: for its first step, and past its limit of stability.
+  constexpr double stable_ratio = 2.414;
+  const bool second_order =
+      options_.time_method == TimeMethod::bdf2 && dt < stable_ratio * run.last_dt;
+  const double ratio = second_order ? dt / run.last_dt : 0;
+  combine(space_, (1 + ratio) / dt, run.earlier, -ratio * ratio / (1 + ratio) / dt,
+          second_order ? run.earliest : run.earlier, run.history);
+  return {(1 + 2 * ratio) / (1 + ratio) / dt, run.history};
+}
+
+const Solution& Driver::step(const Problem& problem, double dt, const Refresh& refresh) {
+  Run& run = run_on(problem.mesh);
+  if (!run.has_values) {
+    throw InputError("a time step needs initial values: call start with the problem's mesh first");
+  }
+  if (!(dt > 0 && is_finite(dt) && is_finite(1 / dt))) {
+    throw InputError(message("the time step is ", dt, "; it must be positive and finite"));
+  }
+  // Steps computed as differences of times vary by rounding, which must not cost an assembly.
+  if (std::fabs(dt - run.last_dt) <= 1e-10 * dt) {
+    dt = run.last_dt;
+  }
+  const TimeTerm time = begin_step(run, dt);
+  try {
+    advance(run, problem, time, refresh);
+  } catch (...) {
+    // The caller may try again with a shorter step.
+    copy(space_, run.earlier, run.stage.fields().values);
+    run.stage.restart();
+    throw;
+  }
+  std::swap(run.earlier, run.earliest);
+  run.last_dt = dt;
+  return solution_;
+}
+
+void Driver::assemble(const Problem& problem) {
+  Report report;
+  run_on(problem.mesh).stage.assemble(problem, {}, report);
+}
+
+LinearSystem Driver::system() const {
+  if (!run_) {
+    throw InputError("there is no system yet: assemble or solve a problem first");
+  }
+  return run_->stage.system();
+}
+
+Sensitivity Driver::sensitivity(const Field& weights) {
+  if (!run_ || !run_->has_steady_solution) {
+    throw InputError("a sensitivity must follow a steady solve that converged");
+  }
+  return run_->stage.sensitivity(weights);
+}
+
+SchemeChoice choose_scheme_on(const ExecutionSpace& space, Ranks& ranks, const Problem& problem,
+                              const SchemeOptions& options) {
+  TensorReader reader;
+  Findings findings = 0;
+  ranks.agree([&] { findings = reader.read(space, problem.mesh, problem.diffusion); });
+  require_active_cells(ranks.unite(findings));
+  const Plan plan = make_plan(space, ranks, problem.mesh, reader.tensors(), options);
+  const Points where =
+      plan.options.name == Scheme::hybrid ? Points::centroids : Points::cell_points;
+  return {plan.options.name, plan.reason, Geometry(problem.mesh, where).points,
+          boundary_points(space, problem.mesh, where)};
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "solve/linear_stage.hpp"
+
+namespace anisoflux::detail {
+
+/// Implements Solver: time steps and Picard iterations round a LinearStage.
+class Driver {
+public:
+  Driver(const ExecutionSpace& space, Options options,
+         std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>(),
+         const AssemblyTuning& tuning = {});
+
+  /// Sets the coefficients for the given cell values; empty for a linear problem.
+  using Refresh = std::function<void(const Array<const double>& values)>;
+
+  void start(const Mesh& mesh, const Field& values);
+  const Solution& solve(const Problem& problem, const Refresh& refresh);
+  const Solution& step(const Problem& problem, double dt, const Refresh& refresh);
+  void assemble(const Problem& problem);
+  LinearSystem system() const;
+  Sensitivity sensitivity(const Field& weights);
+
+private:
+  /// What lasts as long as the mesh stays the same.
+  struct Run {
+    LinearStage stage;
+    bool has_values = false;
+    bool has_steady_solution = false;
+    /// The values at the start of this step and of the last one.
+    Array<double> earlier{};
+    Array<double> earliest{};
+    Array<double> history{};
+    /// 0 before the first step.
+    double last_dt = 0;
+    Array<double> iterate{};
+  };
+
+  Run& run_on(const Mesh& mesh);
+  TimeTerm begin_step(Run& run, double dt) const;
+  void iterate(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
+  const Solution& advance(Run& run, const Problem& problem, const TimeTerm& time,
+                          const Refresh& refresh);
+
+  ExecutionSpace space_;
+  Options options_;
+  std::shared_ptr<Ranks> ranks_;
+  AssemblyTuning tuning_;
+  std::unique_ptr<Run> run_;
+  Solution solution_;
+};
+
+/// Implements choose_scheme.
+SchemeChoice choose_scheme_on(const ExecutionSpace& space, Ranks& ranks, const Problem& problem,
+                              const SchemeOptions& options);
+
+} // namespace anisoflux::detail

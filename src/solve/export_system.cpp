@@ -1,0 +1,70 @@
+#include "solve/export_system.hpp"
+
+#include "assembly/rows.hpp"
+
+namespace anisoflux::detail {
+namespace {
+
+/// The place of each unknown in the caller's order.
+Array<Index> places_of_unknowns(const ExecutionSpace& space, const Mesh& mesh,
+                                const ControlVolumes& volumes, const DiscreteProblem& problem,
+                                Index unknowns) {
+  const auto offsets = volumes.member_offsets;
+  const auto members = volumes.members;
+  const auto face_origin = volumes.face_origin;
+  auto places = allocate<Index>(space, "anisoflux::solve::unknown_places", unknowns);
+  const auto taken =
+      allocate<Index>(space, "anisoflux::solve::unknown_origins",
+                      (problem.is_hybrid() ? mesh.face_count() : mesh.cell_count()) + 1);
+  fill(space, taken, 0);
+  for_each(
+      space, "anisoflux::solve::unknown_origins", unknowns, KOKKOS_LAMBDA(Index unknown) {
+        places(unknown) = problem.is_hybrid() ? face_origin(problem.unknown_faces(unknown))
+                                              : members(offsets(unknown));
+        taken(places(unknown)) = 1;
+      });
+  counts_to_offsets(space, taken, "unknowns");
+  for_each(
+      space, "anisoflux::solve::unknown_places", unknowns,
+      KOKKOS_LAMBDA(Index unknown) { places(unknown) = taken(places(unknown)); });
+  return places;
+}
+
+} // namespace
+
+LinearSystem export_system(const ExecutionSpace& space, const Mesh& mesh,
+                           const ControlVolumes& volumes, const Discretization& discretization) {
+  const SparseMatrix from = discretization.matrix();
+  const auto from_rhs = discretization.rhs();
+  if (volumes.is_identity()) {
+    return {from, from_rhs};
+  }
+  const Index rows = from.rows();
+  const auto places = places_of_unknowns(space, mesh, volumes, discretization.problem(), rows);
+  const auto offsets = allocate<Index>(space, "anisoflux::solve::exported_offsets", rows + 1);
+  for_each(
+      space, "anisoflux::solve::size_exported_rows", rows, KOKKOS_LAMBDA(Index row) {
+        offsets(places(row)) = from.offsets(row + 1) - from.offsets(row);
+      });
+  const Index nonzeros = counts_to_offsets(space, offsets, "non-zeros");
+  const auto columns = allocate<Index>(space, "anisoflux::solve::exported_columns", nonzeros);
+  const SparseMatrix to{offsets, columns,
+                        allocate<double>(space, "anisoflux::solve::exported_values", nonzeros)};
+  const auto rhs = allocate<double>(space, "anisoflux::solve::exported_rhs", rows);
+  for_each(
+      space, "anisoflux::solve::export_rows", rows, KOKKOS_LAMBDA(Index row) {
+        ColumnSet set{columns.data() + offsets(places(row))};
+        for (Index entry = from.offsets(row); entry < from.offsets(row + 1); ++entry) {
+          set.insert(places(from.columns(entry)));
+        }
+        const MatrixRow exported(to, places(row));
+        exported.clear();
+        for (Index entry = from.offsets(row); entry < from.offsets(row + 1); ++entry) {
+          exported.add(places(from.columns(entry)), from.values(entry));
+        }
+        rhs(places(row)) = from_rhs(row);
+      });
+  return {to, rhs};
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "solve/findings.hpp"
+#include "solve/ranks.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// Which scheme a mesh and its tensors get.
+struct Plan {
+  /// With `automatic` resolved.
+  SchemeOptions options;
+  std::string reason;
+  /// The faces between cells that share their point, and whether each has one tensor on both sides.
+  Array<const Index> coincident_faces;
+  bool can_merge = false;
+  /// Set if such cells are merged.
+  std::optional<ControlVolumes> merged;
+};
+
+/// Throws InputError if the options are out of range or name a scheme that the mesh forbids.
+Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
+               const SchemeOptions& options);
+
+/// Whether new values in the tensors leave the plan as it is.
+bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, const Mesh& mesh,
+                 const Tensors& tensors);
+
+ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
+                                   const Tensors& tensors, Findings findings);
+
+/// Known weaknesses of the plan's scheme that these tensors bring out.
+std::vector<std::string> warnings_for(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
+                                      const Mesh& mesh, const Tensors& tensors);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,47 @@
+#include <anisoflux/solver.hpp>
+
+#include "solve/driver.hpp"
+
+namespace anisoflux {
+
+Solver::Solver(Options options, const ExecutionSpace& space)
+    : driver_(std::make_unique<detail::Driver>(space, std::move(options))) {}
+
+Solver::Solver(std::unique_ptr<detail::Driver> driver) : driver_(std::move(driver)) {}
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+Solver::~Solver() = default;
+
+void Solver::start(const Mesh& mesh, const Field& values) { driver_->start(mesh, values); }
+
+const Solution& Solver::solve(const Problem& problem) { return driver_->solve(problem, {}); }
+
+const Solution& Solver::step(const Problem& problem, double dt) {
+  return driver_->step(problem, dt, {});
+}
+
+const Solution& Solver::solve(Problem& problem, const Update& update) {
+  return driver_->solve(problem, [&](const auto& values) { update(values, problem); });
+}
+
+const Solution& Solver::step(Problem& problem, double dt, const Update& update) {
+  return driver_->step(problem, dt, [&](const auto& values) { update(values, problem); });
+}
+
+void Solver::assemble(const Problem& problem) { driver_->assemble(problem); }
+
+LinearSystem Solver::system() const { return driver_->system(); }
+
+Sensitivity Solver::sensitivity(const Field& weights) { return driver_->sensitivity(weights); }
+
+Solution solve(const Problem& problem, const Options& options, const ExecutionSpace& space) {
+  return Solver(options, space).solve(problem);
+}
+
+SchemeChoice choose_scheme(const Problem& problem, const SchemeOptions& options,
+                           const ExecutionSpace& space) {
+  detail::Ranks alone;
+  return detail::choose_scheme_on(space, alone, problem, options);
+}
+
+} // namespace anisoflux
