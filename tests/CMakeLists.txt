@@ -13,3 +13,7 @@ foreach(area IN ITEMS mesh scheme linalg solve)
     anisoflux_add_test(${area} SOURCES ${sources})
   endif()
 endforeach()
+
+if(ANISOFLUX_BUILD_IO)
+  add_subdirectory(io)
+endif()

@@ -102,9 +102,9 @@ std::vector<std::size_t> find_components(const std::vector<std::string>& names,
   }
   if (options.tensor_dimension && !axes.empty() &&
       static_cast<int>(axes.size()) != *options.tensor_dimension) {
-    throw InputError(message(excerpt(names[family.begin()->second]), " and its fellows span ",
-                             axes.size(), " axes, but the mesh has ", *options.tensor_dimension,
-                             "; list the components with `select`"));
+    throw InputError(message("the components named like ", excerpt(names[family.begin()->second]),
+                             " span ", axes.size(), " axes, but the mesh has ",
+                             *options.tensor_dimension, "; list the components with `select`"));
   }
   const bool is_diagonal = std::all_of(family.begin(), family.end(), [](const auto& entry) {
     return entry.first[0] == entry.first[1];

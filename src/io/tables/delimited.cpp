@@ -64,7 +64,7 @@ Preamble find_preamble(std::string_view text) {
                                  [](const auto& line) { return !line.is_comment; });
   throw InputError(last == preamble.lines.end()
                        ? "the file is empty"
-                       : message("there is no row of only numbers; line ", last->number, " is ",
+                       : message("there is no row without text; line ", last->number, " is ",
                                  excerpt(last->text)));
 }
 
@@ -104,19 +104,35 @@ bool commas_divide(const Preamble& preamble, const TableOptions& options) {
                            R"("." or decimal = ",")"));
 }
 
-/// A spreadsheet quotes "1,250" both for a decimal comma and for thousands.
-bool may_be_thousands(std::string_view text) {
+/// Whether every comma within a number sits as the one in "12,500" does.
+bool may_be_thousands(std::string_view text, char separator) {
   std::vector<std::string_view> fields;
   while (!text.empty()) {
-    split_fields(strip_comment(pop_line(text)), ',', fields);
+    split_fields(strip_comment(pop_line(text)), separator, fields);
     for (const auto field : fields) {
       const auto comma = field.find(',');
-      if (comma != std::string_view::npos && (comma + 4 != field.size() || field[0] == '0')) {
+      const auto start = field.find_first_not_of("+-");
+      if (comma != std::string_view::npos &&
+          (comma + 4 != field.size() || comma > start + 3 || field[start] == '0')) {
         return false;
       }
     }
   }
   return true;
+}
+
+/// Only semicolons between the numbers make sure of decimal commas.
+void doubt_decimal_commas(const Rows& rows, std::string_view text,
+                          std::vector<std::string>& warnings) {
+  const bool is_column = rows.table.columns == 1;
+  if ((is_column || rows.dialect.separator != ';') &&
+      may_be_thousands(text, rows.dialect.separator)) {
+    throw InputError("the commas in the numbers may mark decimals or thousands; set "
+                     R"(decimal = ",", or save the numbers without separators)");
+  }
+  if (is_column) {
+    warnings.emplace_back(R"(the commas were read as decimal marks; decimal = "," confirms it)");
+  }
 }
 
 Rows read_any_dialect(const Preamble& preamble, const TableOptions& options,
@@ -146,16 +162,8 @@ Rows read_any_dialect(const Preamble& preamble, const TableOptions& options,
         rows = std::move(other);
       }
     }
-    if (rows.dialect.decimal == ',' && rows.dialect.separator != ';') {
-      const bool quoted = preamble.body.find('"') != std::string_view::npos;
-      if (quoted && may_be_thousands(preamble.body)) {
-        throw InputError("the commas in the numbers may mark decimals or thousands; set "
-                         R"(decimal = ",", or save the numbers without separators)");
-      }
-      if (rows.table.columns == 1) {
-        warnings.emplace_back(
-            R"(the commas were read as decimal marks; decimal = "," confirms it)");
-      }
+    if (rows.dialect.decimal == ',') {
+      doubt_decimal_commas(rows, preamble.body, warnings);
     }
     return rows;
   }

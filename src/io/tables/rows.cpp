@@ -44,7 +44,8 @@ std::string why_no_number(std::string_view field, bool is_number) {
   if (is_number) {
     return excerpt(field) + " is not finite";
   }
-  const bool only_digits = field.find_first_not_of("0123456789+-.,' \xc2\xa0") == std::string::npos;
+  const bool only_digits =
+      field.find_first_not_of("0123456789eE+-.,' \xc2\xa0") == std::string::npos;
   return excerpt(field) + " is not a number" +
          (only_digits ? "; use one decimal mark throughout, and no thousands separators" : "");
 }
@@ -86,10 +87,11 @@ void split_fields(std::string_view line, char separator, std::vector<std::string
 Rows read_rows(std::string_view text, std::size_t first_line, Dialect dialect) {
   Rows rows;
   rows.dialect = dialect;
-  auto& [line, column] = rows.reached;
+  auto& [line, column, width] = rows.reached;
   std::vector<std::string_view> fields;
   for (line = first_line; !text.empty(); ++line) {
     split_fields(strip_comment(pop_line(text)), dialect.separator, fields);
+    width = fields.size();
     if (line == first_line) {
       rows.table.columns =
           static_cast<int>(std::clamp<std::size_t>(fields.size(), 1, max_table_columns));

@@ -2,6 +2,7 @@
 
 #include <anisoflux/cell_table.hpp>
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,8 +29,8 @@ struct Rows {
   CellTable table;
   /// Empty if all rows were read.
   std::string error;
-  /// How far the reading came, as a line and a column.
-  std::pair<std::size_t, std::size_t> reached{};
+  /// How far the reading came, as a line, a column, and the number of fields found in that line.
+  std::array<std::size_t, 3> reached{};
 };
 
 /// `text` starts at line `first_line` of its file, with a row of numbers.

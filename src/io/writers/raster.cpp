@@ -103,8 +103,8 @@ Raster rasterise_polygons(const HostResults& results) {
     const auto [min, max] =
         std::minmax_element(mesh.cells.items.begin(), mesh.cells.items.end(),
                             [&](Index a, Index b) { return points[a][i] < points[b][i]; });
-    (i == 0 ? raster.across : raster.up) = {along < 3 ? name_of_axis(along) : " ", points[*min][i],
-                                            points[*max][i]};
+    auto& axis = i == 0 ? raster.across : raster.up;
+    axis = {along < 3 ? name_of_axis(along) : " ", points[*min][i], points[*max][i]};
   }
   choose_raster_size(raster);
   std::vector<std::array<double, 2>> corners;

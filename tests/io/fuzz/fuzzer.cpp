@@ -1,0 +1,108 @@
+// The libFuzzer entry for every parser. The name of the executable says which one it feeds.
+
+#include "io/compression.hpp"
+#include "io/mesh_source.hpp"
+#include "io/tables/table.hpp"
+
+#include <anisoflux/errors.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace anisoflux::test {
+namespace {
+
+void require(bool holds, const char* promise) {
+  if (!holds) {
+    throw std::logic_error(promise);
+  }
+}
+
+bool in_range(const IndexLists& lists, Index list, std::size_t count) {
+  return std::all_of(lists.items.begin() + lists.offsets[list],
+                     lists.items.begin() + lists.offsets[list + 1],
+                     [count](Index item) { return static_cast<std::size_t>(item) < count; });
+}
+
+/// What a parser accepts must be safe to index.
+void check(const detail::MeshSource& source) {
+  const auto& mesh = source.connectivity;
+  const auto cells = static_cast<std::size_t>(mesh.cells.size());
+  require(cells > 0 && mesh.cell_types.size() == cells, "each cell has a type");
+  require(mesh.cell_tags.empty() || mesh.cell_tags.size() == cells, "each cell has a tag");
+  for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
+    const bool lists_faces = mesh.cell_types[cell] == CellType::polyhedron;
+    require(in_range(mesh.cells, cell,
+                     lists_faces ? mesh.polyhedron_faces.size() : mesh.vertices.size()),
+            "cells are in range");
+  }
+  for (const auto* faces : {&mesh.polyhedron_faces, &mesh.tagged_faces}) {
+    for (Index face = 0; face < faces->size(); ++face) {
+      require(in_range(*faces, face, mesh.vertices.size()), "faces are in range");
+    }
+  }
+  for (const auto& [name, table] : source.fields) {
+    require(table.values.size() == cells * table.columns, "fields have a row for each cell");
+  }
+}
+
+/// The input's length picks the options.
+void feed_table(std::string_view bytes, TableFile (*parse)(std::string_view, const TableOptions&)) {
+  const std::array<TableOptions, 5> choices{{{},
+                                             {2, {1, 2, 3, 4}, 2},
+                                             {4, {1, 3, 6, 9}, 3},
+                                             {{}, {1}, {}, {}, ','},
+                                             {{}, {}, {}, {"PERMZ", "k_xx"}}}};
+  const auto& options = choices[bytes.size() % choices.size()];
+  const auto table = parse(bytes, options).table;
+  require(table.rows() > 0 && table.rows() * table.columns == table.values.size(),
+          "rows are whole");
+  require(!options.rows || *options.rows == static_cast<std::int64_t>(table.rows()),
+          "the rows are those asked for");
+  require(std::all_of(table.values.begin(), table.values.end(),
+                      [](double value) { return std::isfinite(value); }),
+          "values are finite");
+}
+
+TableFile parse_any_table(std::string_view bytes, const TableOptions& options) {
+  return detail::parse_table(std::string(bytes), options);
+}
+
+using Feed = void (*)(std::string_view);
+
+Feed find_feed(const std::string& name) {
+  const std::map<std::string, Feed> feeds{
+      {"gmsh_fuzzer", [](std::string_view bytes) { check(detail::parse_gmsh(bytes)); }},
+      {"vtu_fuzzer", [](std::string_view bytes) { check(detail::parse_vtu(bytes)); }},
+      {"vtk_fuzzer", [](std::string_view bytes) { check(detail::parse_legacy_vtk(bytes)); }},
+      {"fvca5_fuzzer", [](std::string_view bytes) { check(detail::parse_fvca5(bytes)); }},
+      {"fvca6_fuzzer", [](std::string_view bytes) { check(detail::parse_fvca6(bytes)); }},
+      {"table_fuzzer", [](std::string_view bytes) { feed_table(bytes, parse_any_table); }},
+      {"eclipse_fuzzer", [](std::string_view bytes) { feed_table(bytes, detail::parse_eclipse); }},
+      {"file_fuzzer", [](std::string_view bytes) {
+         check(detail::parse_mesh(detail::gunzip(std::string(bytes))));
+       }}};
+  return feeds.at(name);
+}
+
+Feed feed = nullptr;
+
+} // namespace
+} // namespace anisoflux::test
+
+// NOLINTBEGIN(readability-identifier-naming, readability-non-const-parameter): libFuzzer's
+extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** argv) {
+  anisoflux::test::feed = anisoflux::test::find_feed(std::filesystem::path(**argv).filename());
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  try {
+    anisoflux::test::feed({data, size});
+  } catch (const anisoflux::InputError&) {
+    return 0; // any other exception is a finding
+  }
+  return 0;
+}
+// NOLINTEND(readability-identifier-naming, readability-non-const-parameter)
