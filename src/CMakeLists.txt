@@ -17,3 +17,7 @@ endif()
 if(ANISOFLUX_BUILD_C)
   add_subdirectory(c)
 endif()
+
+if(ANISOFLUX_BUILD_PROGRAM)
+  add_subdirectory(cli)
+endif()

@@ -17,3 +17,7 @@ endforeach()
 if(ANISOFLUX_BUILD_IO)
   add_subdirectory(io)
 endif()
+
+if(ANISOFLUX_BUILD_PROGRAM)
+  add_subdirectory(cli)
+endif()

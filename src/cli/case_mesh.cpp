@@ -1,0 +1,56 @@
+#include "cli/case_mesh.hpp"
+
+#include "cli/problem_size.hpp"
+#include "cli/setting.hpp"
+#include "mesh/mesh_data.hpp"
+
+#include <anisoflux/errors.hpp>
+#include <anisoflux/io.hpp>
+#include <anisoflux/voronoi.hpp>
+
+namespace anisoflux::cli {
+namespace {
+
+MeshFile generate_voronoi(VoronoiSpec spec) {
+  std::vector<std::string> warnings;
+  if (spec.points_file) {
+    spec.points_file->options.columns = {2, 3};
+    TableFile file = read_table(spec.points_file->file, spec.points_file->options);
+    spec.points = std::move(file.table);
+    warnings = std::move(file.warnings);
+  }
+  VORONOI
+}
+
+MeshFile generate_mesh(const MeshSpec& spec) {
+  try {
+    if (const auto* box = std::get_if<BoxSpec>(&spec.source)) {
+      return {make_box({box->cells, box->min, box->max, box->coordinates, box->periodic}), {}, {}};
+    }
+    return generate_voronoi(std::get<VoronoiSpec>(spec.source));
+  } catch (const InputError& error) {
+    refuse(spec.place, error.what());
+  }
+}
+
+} // namespace
+
+CaseMesh make_case_mesh(const MeshSpec& spec) {
+  const auto* path = std::get_if<std::filesystem::path>(&spec.source);
+  MeshFile file = path != nullptr ? read_mesh(*path) : generate_mesh(spec);
+  const detail::Frame& frame = file.mesh.data().frame;
+  const int dimension = file.mesh.dimension();
+  const bool in_3d = path != nullptr && dimension < 3;
+  CaseMesh result{file.mesh,
+                  {dimension, in_3d, frame.tilted, frame.origin, frame.axes},
+                  {},
+                  std::move(file.warnings)};
+  for (auto& [name, table] : file.fields) {
+    result.fields[name] = std::make_shared<CellTable>(std::move(table));
+  }
+  const auto& doubts = file.mesh.warnings();
+  result.warnings.insert(result.warnings.end(), doubts.begin(), doubts.end());
+  return result;
+}
+
+} // namespace anisoflux::cli

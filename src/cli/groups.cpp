@@ -1,0 +1,155 @@
+#include "cli/groups.hpp"
+
+#include "cli/mesh_kernels.hpp"
+#include "cli/sampled_field.hpp"
+#include "cli/setting.hpp"
+#include "mesh/mesh_data.hpp"
+#include "mesh/selections.hpp"
+#include "support/message.hpp"
+#include "support/transfer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace anisoflux::cli {
+namespace {
+
+const Group* find_named(const std::vector<Group>& groups, const std::string& name) {
+  const auto found = std::find_if(groups.begin(), groups.end(),
+                                  [&](const Group& group) { return group.name == name; });
+  return found != groups.end() ? &*found : nullptr;
+}
+
+/// By its name, or else by its number in the mesh file.
+const Group& find_group(const std::vector<Group>& groups, const std::string& name,
+                        const std::string& place, const std::string& kind) {
+  if (const Group* named = find_named(groups, name)) {
+    return *named;
+  }
+  std::vector<std::string> known;
+  for (const Group& group : groups) {
+    if (group.number >= 0 && std::to_string(group.number) == name) {
+      return group;
+    }
+    known.push_back(group.name);
+  }
+  if (kind == "boundary") {
+    known.emplace_back("default");
+  }
+  refuse(place, fmt::format("the mesh has no {} \"{}\"; {}", kind, name,
+                            known.empty() ? "it names none: select cells with a where key"
+                                          : detail::suggest(name, known)));
+}
+
+template <class Section>
+std::vector<bool> select_where(const Section& section, const Expression& where,
+                               const std::vector<Group>& groups, const Placement& placement,
+                               const Sites& sites) {
+  if (find_named(groups, section.name) != nullptr) {
+    refuse(section.place, fmt::format("the mesh has a \"{}\" already: give the selection another "
+                                      "name, or leave out its where key",
+                                      section.name));
+  }
+  SampledField test(placement, 1, {{where.place, {where}}});
+  const auto values = detail::to_host({}, test.tabulate(sites, {}));
+  std::vector<bool> selected(values.size());
+  std::transform(values.begin(), values.end(), selected.begin(), [](double v) { return v != 0; });
+  if (std::find(selected.begin(), selected.end(), true) == selected.end()) {
+    refuse(where.place, "the expression selects nothing: it holds at none of the centroids");
+  }
+  return selected;
+}
+
+/// Takes the faces of the last boundary out of all the others.
+Mesh detach_last_boundary(const Mesh& mesh) {
+  auto data = std::make_shared<detail::MeshData>(mesh.data());
+  auto& groups = data->arrays.boundaries;
+  for (const int tag : groups.back().tags) {
+    for (auto group = groups.begin(); group + 1 != groups.end(); ++group) {
+      auto& tags = group->tags;
+      tags.erase(std::remove(tags.begin(), tags.end(), tag), tags.end());
+    }
+  }
+  return Mesh(std::move(data));
+}
+
+} // namespace
+
+std::vector<bool> group_members(const Group& group, const std::vector<int>& tags) {
+  std::vector<int> own = group.tags;
+  std::sort(own.begin(), own.end());
+  std::vector<bool> members(tags.size());
+  std::transform(tags.begin(), tags.end(), members.begin(),
+                 [&](int tag) { return std::binary_search(own.begin(), own.end(), tag); });
+  return members;
+}
+
+std::vector<std::vector<bool>> find_regions(const Case& description, const CaseMesh& domain) {
+  if (description.regions.empty()) {
+    return {};
+  }
+  const MeshArrays& arrays = domain.mesh.arrays();
+  const auto tags = detail::to_host({}, arrays.cell_tags);
+  const Sites sites = cell_sites(domain.mesh, arrays.cell_centroids);
+  std::vector<std::vector<bool>> regions;
+  for (const RegionSpec& region : description.regions) {
+    regions.push_back(
+        region.where
+            ? select_where(region, *region.where, arrays.regions, domain.placement, sites)
+            : group_members(find_group(arrays.regions, region.name, region.place, "region"), tags));
+  }
+  return regions;
+}
+
+Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
+  const auto& sections = description.boundaries;
+  const auto count = static_cast<int>(sections.size());
+  const Sites sites = boundary_sites(domain.mesh, boundary_centroids(domain.mesh));
+  Boundaries result{domain.mesh, {}, std::vector<int>(sites.points.extent(0), -1)};
+  const auto claim = [&](int section, const std::vector<bool>& faces) {
+    for (std::size_t face = 0; face < faces.size(); ++face) {
+      if (faces[face] && result.sections[face] >= 0) {
+        refuse(sections[section].place,
+               fmt::format("{} is also in the boundary \"{}\", and can have only one condition",
+                           sites.describe(static_cast<Index>(face)),
+                           sections[result.sections[face]].name));
+      }
+      result.sections[face] = faces[face] ? section : result.sections[face];
+    }
+  };
+
+  for (int i = 0; i < count; ++i) {
+    const BoundarySpec& section = sections[i];
+    result.names.push_back(section.name);
+    if (section.where) {
+      const auto faces = select_where(section, *section.where, domain.mesh.arrays().boundaries,
+                                      domain.placement, sites);
+      claim(i, faces);
+      result.mesh =
+          detach_last_boundary(detail::with_boundary({}, result.mesh, section.name, faces));
+    }
+  }
+
+  const auto tags = boundary_tags(result.mesh);
+  int fallback = -1;
+  for (int i = 0; i < count; ++i) {
+    const BoundarySpec& section = sections[i];
+    if (section.name == "default") {
+      fallback = i;
+    } else if (!section.where) {
+      const Group& group =
+          find_group(result.mesh.arrays().boundaries, section.name, section.place, "boundary");
+      const auto faces = group_members(group, tags);
+      if (std::find(faces.begin(), faces.end(), true) == faces.end()) {
+        refuse(section.place, "selections by where leave this boundary no face");
+      }
+      claim(i, faces);
+      result.names[i] = group.name;
+    }
+  }
+  std::replace(result.sections.begin(), result.sections.end(), -1, fallback);
+  return result;
+}
+
+} // namespace anisoflux::cli

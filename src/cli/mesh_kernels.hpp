@@ -1,0 +1,32 @@
+#pragma once
+
+// All that the program computes on the device itself.
+
+#include <anisoflux/mesh.hpp>
+
+#include <vector>
+
+namespace anisoflux::cli {
+
+/// Both have a row for each of `Mesh::boundary_faces()`.
+Table<const double> boundary_centroids(const Mesh& mesh);
+std::vector<int> boundary_tags(const Mesh& mesh);
+
+/// The flux through each face of a velocity given at the face centroids.
+void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
+                          const Array<double>& flow);
+
+/// The velocity in each cell that the face fluxes imply. It is exact for a uniform one.
+void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
+                          const Table<double>& velocity);
+
+/// Σ m(K) |computed − exact|² and Σ m(K) |exact|², over the cells whose value is not NaN.
+struct SquaredNorms {
+  double error = 0;
+  double exact = 0;
+};
+
+SquaredNorms compare(const Mesh& mesh, const Array<const double>& values,
+                     const Table<const double>& computed, const Table<const double>& exact);
+
+} // namespace anisoflux::cli

@@ -1,0 +1,130 @@
+#include "cli/runtime.hpp"
+
+#include <fmt/core.h>
+
+#include <unistd.h>
+#ifdef __linux__
+#include <sched.h>
+#include <sys/auxv.h>
+#endif
+
+#include <atomic>
+#include <cmath>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+namespace anisoflux::cli {
+namespace {
+
+std::atomic<bool> interrupt_received{false};
+
+void note_interrupt(int /*signal*/) { interrupt_received = true; }
+
+std::string format_duration(double seconds) {
+  const auto whole = static_cast<long long>(std::ceil(seconds));
+  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+}
+
+#ifdef __linux__
+/// A container may see every core of its host, yet be given the time of only a few.
+void respect_cpu_quota() {
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period)) {
+    std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_quota_us") >> quota;
+    std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_period_us") >> period;
+  }
+  cpu_set_t allowed{};
+  if (quota > 0 && period > 0 && sched_getaffinity(0, sizeof(allowed), &allowed) == 0 &&
+      quota / period < CPU_COUNT(&allowed)) {
+    setenv("OMP_NUM_THREADS", fmt::format("{}", std::ceil(quota / period)).c_str(), 0);
+  }
+}
+#endif
+
+} // namespace
+
+void prepare_threads([[maybe_unused]] char** arguments) {
+  // Kokkos advises binding threads, which would put every copy of the program on the same cores.
+  setenv("KOKKOS_DISABLE_WARNINGS", "1", 0);
+#ifdef __linux__
+  for (const char* name :
+       {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"}) {
+    if (std::getenv(name) != nullptr) {
+      return;
+    }
+  }
+  std::error_code failure;
+  const auto program = std::filesystem::read_symlink("/proc/self/exe", failure);
+  const bool started_by_loader = getauxval(AT_BASE) == 0;
+  if (failure || started_by_loader) {
+    return;
+  }
+  respect_cpu_quota();
+  // By default a waiting thread spins for milliseconds, often on the core that the thread it waits
+  // for needs. This is long enough to bridge the gap between two kernels.
+  setenv("GOMP_SPINCOUNT", "1000", 0);
+  execv(program.c_str(), arguments); // if it fails, the defaults will do
+#endif
+}
+
+void defer_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = note_interrupt;
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  for (const int signal : {SIGINT, SIGTERM}) {
+    sigaction(signal, &action, nullptr);
+  }
+}
+
+void throw_if_interrupted() {
+  if (interrupt_received) {
+    throw Interrupted();
+  }
+}
+
+Progress::Progress() : enabled_(isatty(STDERR_FILENO) != 0) {}
+
+Progress::~Progress() { show(""); }
+
+void Progress::phase(std::string text) {
+  phase_ = std::move(text);
+  show(phase_);
+}
+
+void Progress::step(int step, int steps) {
+  if (!enabled_) {
+    return;
+  }
+  phase_ = fmt::format("step {} of {}", step, steps);
+  // The first step builds what the others reuse, so it says little about them.
+  if (step == 2) {
+    since_second_step_ = {};
+  } else if (step > 2) {
+    const double each = since_second_step_.seconds() / (step - 2);
+    phase_ += fmt::format(", {} remaining", format_duration(each * (steps - step + 1)));
+  }
+  if (step <= 3 || is_due()) {
+    show(phase_);
+  }
+}
+
+void Progress::iteration(int iteration, double residual) {
+  if (is_due()) {
+    show(fmt::format("{}: iteration {}, residual {:.1e}", phase_, iteration, residual));
+  }
+}
+
+bool Progress::is_due() const { return enabled_ && since_shown_.seconds() > 0.1; }
+
+void Progress::show(const std::string& line) {
+  if (enabled_) {
+    std::fprintf(stderr, "\r\033[K%s", line.c_str());
+    since_shown_ = {};
+  }
+}
+
+} // namespace anisoflux::cli

@@ -1,0 +1,155 @@
+#include "cli/commands.hpp"
+#include "cli/mesh_kernels.hpp"
+#include "cli/problem_size.hpp"
+#include "cli/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace anisoflux::cli {
+namespace {
+
+void append_warnings(SolveSummary& summary, const std::vector<std::string>& warnings,
+                     const std::string& prefix = "") {
+  for (const std::string& warning : warnings) {
+    summary.report.warnings.push_back(prefix + warning);
+  }
+}
+
+/// The face fluxes of a flow case. Its work and its doubts go into `summary`.
+Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progress& progress,
+                               SolveSummary& summary) {
+  const std::string prefix = fmt::format("in the flow case {}: ", flow.inputs.front().string());
+  SolveSummary own;
+  try {
+    SampledCase sampled(flow, domain, {});
+    Simulation simulation(flow, sampled, progress);
+    const Solution& solution = simulation.run(nullptr, own);
+    append_warnings(summary, sampled.warnings(), prefix);
+    append_warnings(summary, own.report.warnings, prefix);
+    summary.report.seconds = own.report.seconds;
+    return solution.fluxes;
+  } catch (const ConvergenceError& error) {
+    summary.add(own.report);
+    throw ConvergenceError(prefix + error.what(), error.report());
+  } catch (const InputError& error) {
+    throw InputError(prefix + error.what());
+  }
+}
+
+/// The exact solution and its gradient, read and checked before the solve.
+class ExactSolution {
+public:
+  ExactSolution(const ExactSpec& exact, const CoefficientBuilder& builder) {
+    if (exact.values) {
+      values_ = builder.whole(*exact.values, Rank::scalar, Piece::LeftOut::skip);
+    }
+    if (exact.gradient) {
+      gradient_ = builder.whole(*exact.gradient, Rank::vector, Piece::LeftOut::skip);
+    }
+  }
+
+  void measure(const Mesh& mesh, const CellResults& results, SolveSummary& summary) {
+    const auto relative_error = [&](SampledField& exact, const Table<const double>& computed,
+                                    const char* key) {
+      const auto samples =
+          exact.tabulate(cell_sites(mesh, results.points), {summary.time, results.values});
+      const SquaredNorms norms = compare(mesh, results.values, computed, samples);
+      if (norms.exact == 0 && norms.error != 0) {
+        summary.warn_once(fmt::format("exact.{} is zero, so its error is not relative but a root "
+                                      "mean square",
+                                      key));
+      }
+      return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : mesh.volume()));
+    };
+    if (values_) {
+      const Table<const double> column(results.values.data(), results.values.extent(0), 1);
+      summary.error.l2 = relative_error(*values_, column, "u");
+    }
+    if (gradient_) {
+      summary.error.gradient_l2 = relative_error(*gradient_, results.gradients, "gradient");
+    }
+  }
+
+private:
+  std::optional<SampledField> values_;
+  std::optional<SampledField> gradient_;
+};
+
+void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& outputs,
+                   Progress& progress, SolveSummary& summary) {
+  progress.phase("sampling the coefficients");
+  ExactSolution exact(description.exact, CoefficientBuilder(domain, summary.report.warnings));
+  const Array<const double> flow = description.flow
+                                       ? solve_flow(*description.flow, domain, progress, summary)
+                                       : Array<const double>();
+  SampledCase sampled(description, domain, flow);
+  append_warnings(summary, sampled.warnings());
+
+  defer_interrupts();
+  Simulation simulation(description, sampled, progress);
+  try {
+    const Solution& solution = simulation.run(&outputs, summary);
+    const CellResults results{solution.values, solution.gradients, sampled.scheme().cell_points};
+    exact.measure(domain.mesh, results, summary);
+    throw_if_interrupted();
+    progress.phase("writing");
+    outputs.write_solution(domain.mesh, results);
+  } catch (const ConvergenceError& error) {
+    summary.failure = error.what();
+    if (summary.steps) {
+      summary.failure = fmt::format("in step {}: {}", *summary.steps + 1, summary.failure);
+    }
+  } catch (const Interrupted&) {
+    if (!summary.steps) {
+      throw;
+    }
+    throw Error(
+        fmt::format("interrupted after step {}, at t = {:.7g}", *summary.steps, summary.time));
+  }
+  // Also after a failure, which is when the system is most worth a look.
+  outputs.write_system(simulation.solver());
+}
+
+} // namespace
+
+KokkosSession::KokkosSession() { Kokkos::initialize(); }
+
+KokkosSession::~KokkosSession() { Kokkos::finalize(); }
+
+SolveSummary solve_case(const Case& description) {
+  const Stopwatch clock;
+  require_room(description);
+  Outputs outputs(description);
+  Progress progress;
+  progress.phase("building the mesh");
+  const Stopwatch mesh_clock;
+  const CaseMesh domain = make_case_mesh(description.mesh);
+  Kokkos::fence();
+
+  SolveSummary summary;
+  summary.mesh_seconds = mesh_clock.seconds();
+  summary.mesh = domain.summary();
+  summary.backend = ExecutionSpace::name();
+  summary.threads = static_cast<int>(ExecutionSpace().concurrency());
+  append_warnings(summary, description.warnings);
+  append_warnings(summary, domain.warnings);
+  outputs.check(domain.mesh);
+  try {
+    solve_on_mesh(description, domain, outputs, progress, summary);
+  } catch (const ConvergenceError& error_of_flow) {
+    summary.failure = error_of_flow.what();
+  } catch (const InputError& error) {
+    // A doubt about the mesh is often the cause.
+    std::string text = error.what();
+    for (const std::string& warning : domain.warnings) {
+      text += "\nwarning: " + warning;
+    }
+    throw InputError(text);
+  }
+  summary.total_seconds = clock.seconds();
+  return summary;
+}
+
+} // namespace anisoflux::cli

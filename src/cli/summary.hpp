@@ -1,0 +1,86 @@
+#pragma once
+
+// What each command found, and its two printed forms.
+
+#include <anisoflux/report.hpp>
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace anisoflux::cli {
+
+struct MeshSummary {
+  int dimension = 0;
+  std::int64_t cells = 0;
+  double volume = 0;
+};
+
+/// Relative errors, or their orders of convergence.
+struct ErrorNorms {
+  std::optional<double> l2;
+  std::optional<double> gradient_l2;
+};
+
+struct SolveSummary {
+  MeshSummary mesh;
+  /// Of a transient run: the last state, with the total work and the worst residual and imbalance.
+  Report report;
+  /// The steps completed, and the time reached, if the run is transient.
+  std::optional<int> steps;
+  double time = 0;
+  ErrorNorms error;
+  double mesh_seconds = 0;
+  double total_seconds = 0;
+  std::string backend;
+  int threads = 1;
+  /// Why the run did not converge; empty if it did.
+  std::string failure;
+
+  /// Takes in the report of one more solve or step.
+  void add(const Report& next);
+  /// Keeps only the first of several warnings that differ in their numbers alone.
+  void warn_once(const std::string& warning);
+};
+
+struct CheckSummary {
+  MeshSummary mesh;
+  std::int64_t faces = 0;
+  /// The cells, and the faces, of each name.
+  std::map<std::string, std::int64_t> regions;
+  std::map<std::string, std::int64_t> boundaries;
+  std::int64_t unnamed_boundary_faces = 0;
+  /// The columns of each field of the mesh file.
+  std::map<std::string, std::int64_t> fields;
+  bool admissible = false;
+  bool admissible_when_merged = false;
+  double regularity = 0;
+  std::int64_t points_outside = 0;
+  std::int64_t inadmissible_faces = 0;
+  std::vector<std::string> worst_faces;
+  std::vector<std::string> warnings;
+};
+
+struct ConvergenceSummary {
+  std::vector<SolveSummary> levels;
+  ErrorNorms order;
+  std::vector<std::string> warnings;
+  std::string failure;
+};
+
+/// (volume / cells)^(1 / dimension)
+double mesh_size(const MeshSummary& mesh);
+
+std::string to_text(const SolveSummary& summary);
+std::string to_text(const CheckSummary& summary);
+std::string to_text(const ConvergenceSummary& summary);
+
+/// One object each. NaN becomes null, and bytes that are not UTF-8 become U+FFFD.
+std::string to_json(const SolveSummary& summary);
+std::string to_json(const CheckSummary& summary);
+std::string to_json(const ConvergenceSummary& summary);
+std::string failure_to_json(const std::string& failure);
+
+} // namespace anisoflux::cli
