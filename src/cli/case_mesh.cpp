@@ -8,6 +8,8 @@
 #include <anisoflux/io.hpp>
 #include <anisoflux/voronoi.hpp>
 
+#include <algorithm>
+
 namespace anisoflux::cli {
 namespace {
 
@@ -19,7 +21,26 @@ MeshFile generate_voronoi(VoronoiSpec spec) {
     spec.points = std::move(file.table);
     warnings = std::move(file.warnings);
   }
-  VORONOI
+  const int dimension = voronoi_dimension(spec);
+  if (dimension != 2 && dimension != 3) {
+    throw InputError("a Voronoi mesh has 2 or 3 dimensions, not " + std::to_string(dimension));
+  }
+  Voronoi voronoi{spec.cells, spec.min, spec.max, spec.seed, spec.lloyd};
+  if (voronoi.min.empty()) {
+    voronoi.min.assign(dimension, 0);
+  }
+  if (voronoi.max.empty()) {
+    voronoi.max.assign(dimension, 1);
+  }
+  if (voronoi.min.size() != voronoi.max.size() ||
+      voronoi.min.size() != static_cast<std::size_t>(dimension)) {
+    throw InputError("min, max and the points must have the same number of coordinates");
+  }
+  for (std::size_t row = 0; row < spec.points.rows(); ++row) {
+    std::copy_n(&spec.points.values[row * dimension], dimension,
+                voronoi.points.emplace_back().begin());
+  }
+  return {make_voronoi(voronoi), {}, std::move(warnings)};
 }
 
 MeshFile generate_mesh(const MeshSpec& spec) {
