@@ -242,7 +242,11 @@ def test_every_output(program):
     assert b"<VTKFile" in (program.folder / "u.vtu").read_bytes()
     assert (program.folder / "u.png").read_bytes().startswith(b"\x89PNG")
     matrix, rhs = (
-        [line.split() for line in (program.folder / name).read_text().splitlines() if line[0] != "%"]
+        [
+            line.split()
+            for line in (program.folder / name).read_text().splitlines()
+            if line[0] != "%"
+        ]
         for name in ("a.mtx", "b.mtx")
     )
     assert matrix[0] == ["20", "20", str(report["nonzeros"])]

@@ -94,9 +94,7 @@ def test_bad_assignments(program, assignment, message):
 def test_all_cores_by_default_with_the_same_answer(program):
     case = problems.on_mesh(problems.FVCA5_5, box(200, 100))
     alone = program.solve(case)
-    program.environment = {
-        name: value for name, value in os.environ.items() if "OMP_" not in name
-    }
+    program.environment = {name: value for name, value in os.environ.items() if "OMP_" not in name}
     together = program.solve(case)
     assert together["error"] == pytest.approx(alone["error"], rel=1e-6)
     if together["backend"] == "OpenMP":

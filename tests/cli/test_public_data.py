@@ -12,7 +12,9 @@ pytestmark = pytest.mark.skipif(
 )
 
 SCHEMES = ("egh", "egh-normal", "hybrid")
-MESH_FILES = sorted(path for name in ("formats", "fvca5", "fvca6") for path in DATA.glob(f"{name}/*"))
+MESH_FILES = sorted(
+    path for name in ("formats", "fvca5", "fvca6") for path in DATA.glob(f"{name}/*")
+)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -105,7 +105,11 @@ def test_a_velocity_without_divergence_carries_a_constant_out(program):
     case = {
         "mesh": {"voronoi": {"cells": 40}},
         "equation": {"diffusion": 0.01, "velocity": ["x + 1", "2 - y"]},
-        "boundary": {"xmin": {"dirichlet": 3}, "ymin": {"dirichlet": 3}, "default": {"outflow": True}},
+        "boundary": {
+            "xmin": {"dirichlet": 3},
+            "ymin": {"dirichlet": 3},
+            "default": {"outflow": True},
+        },
         "exact": {"u": 3},
         "solver": TIGHT,
     }
