@@ -74,6 +74,29 @@ Mesh detach_last_boundary(const Mesh& mesh) {
   return Mesh(std::move(data));
 }
 
+Mesh add_selections(const std::vector<BoundarySpec>& sections, const CaseMesh& domain,
+                    const Sites& sites) {
+  Mesh mesh = domain.mesh;
+  std::vector<const BoundarySpec*> owners(sites.points.extent(0));
+  for (const BoundarySpec& section : sections) {
+    if (!section.where) {
+      continue;
+    }
+    const auto faces = select_where(section, *section.where, domain.mesh.arrays().boundaries,
+                                    domain.placement, sites);
+    for (Index face = 0; face < static_cast<Index>(faces.size()); ++face) {
+      if (faces[face] && owners[face] != nullptr) {
+        refuse(section.place,
+               fmt::format("{} is also in the boundary \"{}\", and can have only one condition",
+                           sites.describe(face), owners[face]->name));
+      }
+      owners[face] = faces[face] ? &section : owners[face];
+    }
+    mesh = detach_last_boundary(detail::with_boundary({}, mesh, section.name, faces));
+  }
+  return mesh;
+}
+
 } // namespace
 
 std::vector<bool> group_members(const Group& group, const std::vector<int>& tags) {
@@ -104,48 +127,35 @@ std::vector<std::vector<bool>> find_regions(const Case& description, const CaseM
 
 Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
   const auto& sections = description.boundaries;
-  const auto count = static_cast<int>(sections.size());
   const Sites sites = boundary_sites(domain.mesh, boundary_centroids(domain.mesh));
-  Boundaries result{domain.mesh, {}, std::vector<int>(sites.points.extent(0), -1)};
-  const auto claim = [&](int section, const std::vector<bool>& faces) {
-    for (std::size_t face = 0; face < faces.size(); ++face) {
-      if (faces[face] && result.sections[face] >= 0) {
-        refuse(sections[section].place,
-               fmt::format("{} is also in the boundary \"{}\", and can have only one condition",
-                           sites.describe(static_cast<Index>(face)),
-                           sections[result.sections[face]].name));
-      }
-      result.sections[face] = faces[face] ? section : result.sections[face];
-    }
-  };
-
-  for (int i = 0; i < count; ++i) {
-    const BoundarySpec& section = sections[i];
-    result.names.push_back(section.name);
-    if (section.where) {
-      const auto faces = select_where(section, *section.where, domain.mesh.arrays().boundaries,
-                                      domain.placement, sites);
-      claim(i, faces);
-      result.mesh =
-          detach_last_boundary(detail::with_boundary({}, result.mesh, section.name, faces));
-    }
-  }
-
+  Boundaries result{add_selections(sections, domain, sites), {}, {}};
   const auto tags = boundary_tags(result.mesh);
+  result.sections.assign(tags.size(), -1);
+  std::vector<std::ptrdiff_t> sizes(sections.size());
   int fallback = -1;
-  for (int i = 0; i < count; ++i) {
+  for (int i = 0; i < static_cast<int>(sections.size()); ++i) {
     const BoundarySpec& section = sections[i];
     if (section.name == "default") {
       fallback = i;
-    } else if (!section.where) {
-      const Group& group =
-          find_group(result.mesh.arrays().boundaries, section.name, section.place, "boundary");
-      const auto faces = group_members(group, tags);
-      if (std::find(faces.begin(), faces.end(), true) == faces.end()) {
-        refuse(section.place, "selections by where leave this boundary no face");
-      }
-      claim(i, faces);
-      result.names[i] = group.name;
+      result.names.push_back(section.name);
+      continue;
+    }
+    const Group& group =
+        find_group(result.mesh.arrays().boundaries, section.name, section.place, "boundary");
+    if (std::find(result.names.begin(), result.names.end(), group.name) != result.names.end()) {
+      refuse(section.place,
+             fmt::format("\"{}\" has a condition under its name and its number", group.name));
+    }
+    result.names.push_back(group.name);
+    const auto faces = group_members(group, tags);
+    sizes[i] = std::count(faces.begin(), faces.end(), true);
+    if (sizes[i] == 0) {
+      refuse(section.place, "selections by where leave this boundary no face");
+    }
+    // As in the solver, a boundary inside another wins. The solver refuses other overlaps.
+    for (std::size_t face = 0; face < faces.size(); ++face) {
+      int& owner = result.sections[face];
+      owner = faces[face] && (owner < 0 || sizes[i] < sizes[owner]) ? i : owner;
     }
   }
   std::replace(result.sections.begin(), result.sections.end(), -1, fallback);
