@@ -10,3 +10,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp ${PROJECT_SOURCE_DIR}/src/voro
 anisoflux_add_library(io ${sources})
 target_link_libraries(anisoflux_io PRIVATE
   ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::LZ4 PNG::PNG pugixml::pugixml Iconv::Iconv)
+
+# Voro++ ships neither a CMake package nor a pkg-config file.
+find_path(VORO_INCLUDE_DIR voro++/cell.hh REQUIRED)
+find_library(VORO_LIBRARY voro++ REQUIRED)
+target_include_directories(anisoflux_io SYSTEM PRIVATE ${VORO_INCLUDE_DIR})
+target_link_libraries(anisoflux_io PRIVATE ${VORO_LIBRARY})
