@@ -3,7 +3,26 @@
 #include "io/output_file.hpp"
 #include "support/kernels.hpp"
 
+#include <cstdlib>
+
 namespace anisoflux::cli {
+namespace {
+
+/// Of the files of a series, only one that exists already can be an input or be in the way.
+void check_earlier_steps(const TimeSeries& series, std::size_t last,
+                         const std::vector<std::filesystem::path>& inputs) {
+  const auto folder = std::filesystem::absolute(series.step_path(0)).parent_path();
+  std::error_code reported_later;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, reported_later)) {
+    const std::string name = entry.path().filename().string();
+    const std::size_t step = std::strtoul(name.c_str() + (name.rfind('_') + 1), nullptr, 10);
+    if (step <= last && series.step_path(step).filename() == name) {
+      detail::check_outputs({series.step_path(step)}, inputs);
+    }
+  }
+}
+
+} // namespace
 
 Outputs::Outputs(const Case& description)
     : files_(description.output), time_(description.time.value_or(TimeSpec{})) {
@@ -15,13 +34,7 @@ Outputs::Outputs(const Case& description)
       files_.vtu.clear();
     }
     paths = {pvd, series.step_path(0)};
-    // Beside the first, only a file that exists can be an input or be in the way.
-    const std::size_t last = (time_.steps - 1) / files_.every + 1;
-    for (std::size_t number = 1; number <= last; ++number) {
-      if (std::error_code ignored; std::filesystem::exists(series.step_path(number), ignored)) {
-        paths.push_back(series.step_path(number));
-      }
-    }
+    check_earlier_steps(series, (time_.steps - 1) / files_.every + 1, description.inputs);
   }
   for (const auto& path : {files_.vtu, files_.csv, files_.png, files_.matrix, files_.rhs}) {
     if (!path.empty()) {

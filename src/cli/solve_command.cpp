@@ -92,10 +92,9 @@ void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& out
   try {
     const Solution& solution = simulation.run(&outputs, summary);
     const CellResults results{solution.values, solution.gradients, sampled.scheme().cell_points};
-    exact.measure(domain.mesh, results, summary);
-    throw_if_interrupted();
     progress.phase("writing");
     outputs.write_solution(domain.mesh, results);
+    exact.measure(domain.mesh, results, summary);
   } catch (const ConvergenceError& error) {
     summary.failure = error.what();
     if (summary.steps) {

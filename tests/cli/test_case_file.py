@@ -154,6 +154,17 @@ def test_regions_and_fields_of_a_mesh_file(program, coefficients):
     assert report["warnings"] == []
 
 
+def test_a_boundary_inside_another_wins(program):
+    mesh = two_squares(program)
+    path = program.folder / mesh["file"]
+    both = "$Elements\n6\n5 1 2 9 1 1 4\n6 1 2 9 2 3 6\n"
+    path.write_text(path.read_text("utf-8").replace("$Elements\n4\n", both), "utf-8")
+    boundary = {"9": {"dirichlet": "3 + x"}, "right": {"dirichlet": "x"}, "default": {"flux": 0}}
+    case = {"mesh": mesh, "boundary": boundary}
+    assert program.solve(case)["boundary_flux"]["right"] == pytest.approx(0.5)
+    assert "name and its number" in program.refusal(case, "--set", "boundary.6.flux=0")
+
+
 def test_cells_that_no_section_gives_a_diffusion(program):
     case = {"mesh": box(4), "region": {"a": {"where": "x < 0.3", "diffusion": 2}}}
     assert "3 cells get no diffusion" in program.solve(case | {"boundary": ACROSS})["warnings"][0]

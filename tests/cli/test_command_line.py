@@ -9,7 +9,7 @@ import xml.etree.ElementTree as ElementTree
 
 import problems
 import pytest
-from program import PROGRAM, box
+from program import PROGRAM, Program, box, parse_report
 
 SMALL = problems.FVCA5_1_1 | {"mesh": box(8, 8)}
 COOLING = {
@@ -91,15 +91,41 @@ def test_bad_assignments(program, assignment, message):
     assert message in program.refusal(SMALL, "--set", assignment)
 
 
-def test_all_cores_by_default_with_the_same_answer(program):
-    case = problems.on_mesh(problems.FVCA5_5, box(200, 100))
-    alone = program.solve(case)
+def test_all_cores_by_default(program):
     program.environment = {name: value for name, value in os.environ.items() if "OMP_" not in name}
-    together = program.solve(case)
-    assert together["error"] == pytest.approx(alone["error"], rel=1e-6)
-    if together["backend"] == "OpenMP":
-        assert alone["threads"] == 1
-        assert together["threads"] >= min(2, len(os.sched_getaffinity(0)))
+    result = program.run("solve", program.write(SMALL), "--json")
+    report = parse_report(result.stdout)
+    assert result.stderr == ""
+    if report["backend"] == "OpenMP":
+        assert report["threads"] >= min(2, len(os.sched_getaffinity(0)))
+
+
+def right_triangles(n):
+    vertices = "".join(f"{i / n} {j / n}\n" for j in range(n + 1) for i in range(n + 1))
+    corners = [1 + i + (n + 1) * j for j in range(n) for i in range(n)]
+    cells = "".join(f"3 {a} {a + 1} {a + n + 2}\n3 {a} {a + n + 2} {a + n + 1}\n" for a in corners)
+    return f"Vertices {(n + 1) ** 2}\n{vertices}cells {2 * n * n}\n{cells}"
+
+
+@pytest.mark.parametrize("scheme", ["egh", "egh-normal", "hybrid"])
+@pytest.mark.parametrize(
+    "mesh",
+    [box(70, 60), {"voronoi": {"cells": 1500, "lloyd": 1}}, {"file": "m.typ2"}],
+    ids=["box", "voronoi", "triangles"],
+)
+def test_one_and_two_threads_agree(tmp_path, mesh, scheme):
+    files = {"csv": "u.csv", "matrix": "a.mtx", "rhs": "b.mtx"}
+    problem = problems.FVCA5_1_2 if "file" in mesh else problems.ROTATING
+    systems, values = [], []
+    for threads in (1, 2):
+        program = Program(tmp_path, threads)
+        program.write(right_triangles(40), "m.typ2")
+        report = program.solve(problems.on_mesh(problem, mesh, scheme) | {"output": files})
+        assert report["threads"] == threads or report["backend"] != "OpenMP"
+        systems.append([(tmp_path / name).read_bytes() for name in ("a.mtx", "b.mtx")])
+        values.append(program.table()["u"])
+    assert len({tuple(system) for system in systems}) == 1
+    assert values[0] == pytest.approx(values[1], abs=1e-8)
 
 
 def test_progress_on_a_terminal(program):

@@ -56,7 +56,7 @@ def test_values(program, expression, value):
         ("y", "axis 2"),
         ("u", "depend on u"),
         ("1/0", "infinite"),
-        ("sqrt(1 - x)", "NaN) in face 0 at (2)"),
+        ("sqrt(1 - x)", "NaN) in face 1 at (2)"),
         pytest.param("(" * 100 + "x" + ")" * 100, "nested", id="deep"),
         pytest.param("x+" * 10000 + "x", "at most 16000", id="long"),
     ],
