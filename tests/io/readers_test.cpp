@@ -118,6 +118,12 @@ TEST(Gmsh, ElementDataFollowsTheElementNumbers) {
   EXPECT_THAT(source.warnings, ElementsAre(HasSubstr("several steps")));
 }
 
+TEST(Gmsh, ReadsAMeshThatIsSavedTwiceOnce) {
+  const auto bytes = sample_bytes("squares-4.1-binary.msh");
+  EXPECT_EQ(detail::parse_mesh(bytes + bytes).connectivity.cells.size(), 8);
+  EXPECT_THAT(parsing_mesh(bytes + sample_bytes("cubic-prisms.msh")), is_refused_with("byte "));
+}
+
 TEST(Gmsh, ReadsTheOtherByteOrder) {
   const auto mesh =
       detail::parse_mesh("$MeshFormat\n2.2 1 8\n" + big_endian({1}) +
@@ -250,6 +256,8 @@ TEST(Fvca, ReadsBothFormats) {
 }
 
 TEST(Fvca, RefusesWithThePlace) {
+  EXPECT_THAT(parsing_edited("hanging.typ2", "centers", "octagons"),
+              is_refused_with("line 15", "octagons"));
   EXPECT_THAT(parsing_edited("hanging.typ2", "3 2 3 7", "3 2 3 8"),
               is_refused_with("line 13", "vertex 8"));
   EXPECT_THAT(parsing_edited("hanging.typ2", "cells\n3", "cells\n2"),

@@ -42,6 +42,8 @@ TEST(Table, GivesTheSameNumbersHoweverItWasSaved) {
       "Perm\xe9"
       "abilit\xe9 / mD\nkx,ky\nmD,mD\n1.5,2\n0.003,40\n",
       "# a, b; c\n1.5 2 # sand\n% x\n-- y\n// z\n0.003 40 ! clay\n",
+      "cell permeability\n" + clean,
+      "kx ky\ndarcy darcy\n" + clean,
       "ky,kx\n2,1.5\n40,0.003\n",
       "# K_y K_x\n2 1.5\n40 0.003\n"};
   for (const auto& text : variants) {
@@ -121,6 +123,7 @@ TEST(Eclipse, RefusesWhatItDoesNotApply) {
     EXPECT_THAT(parsing_table(permx + keyword + "\n PERMX PERMY /\n/\n"),
                 is_refused_with("line 3", keyword));
   }
+  EXPECT_THAT(parsing_table("PERMX 1 / PERMY 2 /"), is_refused_with("start a line"));
   EXPECT_THAT(parsing_table(permx + permx), is_refused_with("line 3", "twice"));
   EXPECT_THAT(parsing_table(permx, {5}), is_refused_with("4 values", "5 cells"));
   EXPECT_THAT(parsing_table(permx + "PERMY\n4*1 /", tensors(4, 3)), is_refused_with("2 axes"));

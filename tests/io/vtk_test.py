@@ -5,6 +5,7 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 try:
@@ -23,15 +24,15 @@ MESHES = ["solids-ascii.vtu", "cubic-prisms.msh", "concave.vtu", "tetrahedra.fvc
 PLANE_MESHES = ["squares-4.1-ascii.msh", "hanging.typ2", "image.vtk"]
 
 
-def cell_field(grid, name):
+def cell_field(grid: Any, name: str) -> Any:
     return vtk_to_numpy(grid.GetCellData().GetArray(name))
 
 
-def corners(cell):
+def corners(cell: Any) -> Any:
     return vtk_to_numpy(cell.GetPoints().GetData()).astype(float)
 
 
-def handedness(grid):
+def handedness(grid: Any) -> Any:
     """Older versions of VTK take the first triangle of a prism to look out of it, not into it."""
     wedge = vtkWedge()
     for corner in range(6):
@@ -41,7 +42,7 @@ def handedness(grid):
     return np.where(np.array(types) == VTK_WEDGE, prism, 1)
 
 
-def volume_within_faces(cell):
+def volume_within_faces(cell: Any) -> float:
     """By the divergence theorem: right only if every face looks outwards."""
     volume = 0.0
     for face in range(cell.GetNumberOfFaces()):
@@ -54,12 +55,12 @@ class WrittenFiles(unittest.TestCase):
     folder: Path
 
     @classmethod
-    def setUpClass(cls):
+    def setUpClass(cls) -> None:
         cls.folder = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         meshes = [SAMPLES / name for name in MESHES + PLANE_MESHES]
         subprocess.run([CONVERT, cls.folder, *meshes], check=True)
 
-    def read(self, name):
+    def read(self, name: str) -> Any:
         ElementTree.parse(self.folder / name)
         reader = vtkXMLGenericDataObjectReader()
         reader.SetFileName(str(self.folder / name))
@@ -67,7 +68,7 @@ class WrittenFiles(unittest.TestCase):
         self.assertGreater(reader.GetOutput().GetNumberOfCells(), 0)
         return reader.GetOutput()
 
-    def test_vtk_finds_our_measures(self):
+    def test_vtk_finds_our_measures(self) -> None:
         for name in ["box1", "box2", "box3", *MESHES, *PLANE_MESHES]:
             if name == "concave.vtu":  # VTK measures the convex hull
                 continue
@@ -80,7 +81,7 @@ class WrittenFiles(unittest.TestCase):
                 expected = handedness(grid) * cell_field(grid, "u")
                 np.testing.assert_allclose(measures, expected, rtol=1e-6)
 
-    def test_faces_look_outwards(self):
+    def test_faces_look_outwards(self) -> None:
         for name in ["box3", *MESHES]:
             grid = self.read(name + ".vtu")
             for cell, measure in enumerate(handedness(grid) * cell_field(grid, "u")):
@@ -88,28 +89,28 @@ class WrittenFiles(unittest.TestCase):
                     self.assertAlmostEqual(volume_within_faces(grid.GetCell(cell)), measure)
         self.assertEqual(self.read("concave.vtu.vtu").GetCellType(0), VTK_POLYHEDRON)
 
-    def test_values_belong_to_their_cells(self):
+    def test_values_belong_to_their_cells(self) -> None:
         for name in ["box1", "box2", "box3", "squares-4.1-ascii.msh", "image.vtk", "points"]:
             grid = self.read(name + ".vtu")
             centres = [corners(grid.GetCell(i)).mean(0) for i in range(grid.GetNumberOfCells())]
             np.testing.assert_allclose(cell_field(grid, "gradient"), centres, atol=1e-12)
 
-    def test_regions_keep_their_numbers(self):
+    def test_regions_keep_their_numbers(self) -> None:
         regions = cell_field(self.read("solids-ascii.vtu.vtu"), "region")
         self.assertEqual(regions.tolist(), [1, 1, 1, 2, 2, 2, 2])
 
-    def test_names_stay_text(self):
+    def test_names_stay_text(self) -> None:
         grid = self.read("points.vtu")
         self.assertEqual(grid.GetCellType(0), VTK_VERTEX)
         self.assertEqual(cell_field(grid, '<b> & "é"').tolist(), [3, 4])
 
-    def test_series_lists_its_steps(self):
+    def test_series_lists_its_steps(self) -> None:
         steps = list(ElementTree.parse(self.folder / "a&b.pvd").iter("DataSet"))
         self.assertEqual([step.get("timestep") for step in steps], ["0", "0.1"])
         for step in steps:
-            self.assertEqual(self.read(step.get("file")).GetNumberOfCells(), 2)
+            self.assertEqual(self.read(step.attrib["file"]).GetNumberOfCells(), 2)
 
-    def test_pieces_join(self):
+    def test_pieces_join(self) -> None:
         grid = self.read("pieces.pvtu")
         self.assertEqual(cell_field(grid, "u").tolist(), [0.5] * 4)
         self.assertEqual(cell_field(grid, "active").tolist(), [1] * 4)

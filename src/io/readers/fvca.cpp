@@ -92,7 +92,8 @@ MeshSource parse_fvca5(std::string_view text) {
     }
     const auto length = lengths.find(title);
     if (length == lengths.end()) {
-      if (mesh.cells.size() == 0) {
+      const bool is_end = title.empty() || title == "centers" || title == "edges" || title == "all";
+      if (!is_end || mesh.cells.size() == 0) {
         in.fail_expecting("a section of cells", title);
       }
       break;

@@ -20,7 +20,15 @@ public:
         in_.fail_expecting("the start of a section", section);
       }
       in_.line();
+      // Appending a view to a file writes the mesh a second time.
+      const auto rest = in_.rest();
+      auto& earlier = sections_[section];
+      if (!earlier.empty() && starts_with(rest, earlier)) {
+        in_.take(earlier.size(), "a section");
+        continue;
+      }
       read_section(section);
+      earlier = rest.substr(0, rest.size() - in_.rest().size());
     }
     if (!has_elements_) {
       in_.fail("the file ends without $Elements: it is truncated, or was saved before meshing");
@@ -200,7 +208,7 @@ private:
 
   void read_nodes(bool parametric) {
     if (!elements_.vertices.empty()) {
-      in_.fail("a second $Nodes section; save the mesh as one");
+      in_.fail("a second, different $Nodes section; save only one mesh in a file");
     }
     std::vector<Numbering::Entry> numbers;
     const auto add_number = [&] {
@@ -339,6 +347,7 @@ private:
   std::set<std::int64_t> filled_partitions_;
   std::map<std::pair<int, std::int64_t>, Entity> entities_;
   std::map<int, int> tags_by_group_;
+  std::map<std::string_view, std::string_view> sections_;
   Numbering nodes_;
   Elements elements_;
   std::vector<GmshField> fields_;

@@ -35,8 +35,8 @@ GmshField read_gmsh_field(Cursor& in) {
   }
   field.step = in.text_integer("a time step");
   field.table.columns = in.text_count("the number of components", 0);
-  if (field.table.columns == 0) {
-    in.fail("a field has no components");
+  if (field.table.columns == 0 || field.table.columns > max_table_columns) {
+    in.fail("a field has ", field.table.columns, " components; the limit is ", max_table_columns);
   }
   const Index count = in.text_count("the number of values", field.table.columns);
   for (Index i = 3; i < integers; ++i) {

@@ -86,8 +86,8 @@ private:
   }
 
   std::size_t read_size(pugi::xml_node node, const char* name, const char* fallback = "") {
-    const std::string_view text = node.attribute(name).as_string(fallback);
-    const auto number = parse_integer(trim(text));
+    const std::string_view text = trim(node.attribute(name).value());
+    const auto number = parse_integer(text.empty() ? fallback : text);
     if (!number || *number < 0 || *number > static_cast<std::int64_t>(max_file_bytes)) {
       fail(node, name, " is ", excerpt(text), ", which is not a count within the limits");
     }

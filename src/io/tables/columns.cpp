@@ -6,6 +6,7 @@
 #include <anisoflux/errors.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 #include <set>
@@ -42,19 +43,24 @@ using Components = std::map<std::string, std::size_t>;
 
 Components find_family(const std::vector<std::string>& names) {
   std::map<std::string, Components> families;
+  std::map<std::string, std::size_t> repeated;
   for (std::size_t i = 0; i < names.size(); ++i) {
     auto [stem, axes] = split_component(plain_name(names[i]));
     const bool is_coordinate = stem.empty() && axes.size() == 1;
     if (!axes.empty() && (!is_coordinate || find_values(names).size() == names.size())) {
       axes.resize(2, axes[0]);
       if (!families[stem].emplace(axes, i).second) {
-        throw InputError(message("the component ", excerpt(names[i]), " is given twice"));
+        repeated[stem] = i; // harmless in a row of units, as "darcy darcy"
       }
     }
   }
   Components found;
   for (const auto& [stem, family] : families) {
     if (family.size() > 1) {
+      if (repeated.count(stem) != 0) {
+        throw InputError(
+            message("the component ", excerpt(names[repeated[stem]]), " is given twice"));
+      }
       if (!found.empty()) {
         throw InputError(message("both ", excerpt(names[found.begin()->second]), " and ",
                                  excerpt(names[family.begin()->second]),
@@ -144,6 +150,24 @@ std::vector<std::size_t> find_values(const std::vector<std::string>& names) {
     std::iota(places.begin(), places.end(), 0);
   }
   return places;
+}
+
+bool labels_fit(const std::vector<std::string>& names, const CellTable& table) {
+  const auto values = find_values(names);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto name = plain_name(names[i]);
+    if (std::count(values.begin(), values.end(), i) != 0 ||
+        (name.size() == 1 && is_axis(name[0]))) {
+      continue;
+    }
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      if (table.values[row * names.size() + i] !=
+          std::trunc(table.values[i]) + static_cast<double>(row)) {
+        return false;
+      }
+    }
+  }
+  return true;
 }
 
 void warn_of_unused(const std::vector<std::string>& names, const std::vector<std::size_t>& taken,

@@ -19,6 +19,9 @@ std::vector<std::size_t> find_components(const std::vector<std::string>& names,
 /// The places of all but the row numbers and coordinates that exports put beside a coefficient.
 std::vector<std::size_t> find_values(const std::vector<std::string>& names);
 
+/// Whether the columns named as row numbers do count the rows. In a title, "cell" is only a word.
+bool labels_fit(const std::vector<std::string>& names, const CellTable& table);
+
 /// The warning about the names that were not taken, if any.
 void warn_of_unused(const std::vector<std::string>& names, const std::vector<std::size_t>& taken,
                     std::vector<std::string>& warnings);

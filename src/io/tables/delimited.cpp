@@ -219,7 +219,8 @@ std::vector<std::size_t> choose_columns(const Rows& rows, const Preamble& preamb
     } else if (auto places = find_components(names, options); !places.empty()) {
       warn_of_unused(names, places, warnings);
       return places;
-    } else if (!line.is_comment && header.empty()) {
+    } else if (header.empty() && find_values(names).size() < columns &&
+               labels_fit(names, rows.table)) {
       header = std::move(names);
     }
   }

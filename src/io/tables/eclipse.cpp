@@ -75,6 +75,9 @@ std::vector<EclipseRecord> find_eclipse_records(std::string_view text) {
       has_data = true;
     }
     if (slash != std::string_view::npos) {
+      if (line.back() == '/' && starts_with(trim(line.substr(slash + 1)), "PERM")) {
+        throw InputError(message("line ", number, ": each keyword must start a line"));
+      }
       if (has_data) {
         const char* start = open->data.data();
         open->data = {start, static_cast<std::size_t>(line.data() + slash - start)};
