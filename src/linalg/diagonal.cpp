@@ -12,8 +12,15 @@ public:
   }
 
   const SlicedMatrix<double>& matrix() const override { return matrix_; }
-  double scale() const override { return 1; }
-  void update() override { load_values(space_, rows_, 1.0, infinity, matrix_); }
+  double scale() const override { return scale_; }
+  void update() override {
+    const auto values = rows_.values;
+    const double largest = reduce<Kokkos::Max<double>>(
+        space_, "anisoflux::linalg::largest", values.extent_int(0),
+        KOKKOS_LAMBDA(Index k, double& partial) { partial = max(partial, values(k)); });
+    scale_ = largest > 0 ? 1 / power_of_two_near(largest) : 1;
+    load_values(space_, rows_, scale_, infinity, matrix_);
+  }
 
   void apply(const Array<const double>& r, const Array<double>& z) const override {
     if (kind_ == Preconditioner::none) {
@@ -31,6 +38,7 @@ private:
   Rows rows_;
   Preconditioner kind_;
   SlicedMatrix<double> matrix_;
+  double scale_ = 1;
 };
 
 } // namespace

@@ -27,11 +27,6 @@ double largest_magnitude(const ExecutionSpace& space, const Array<const double>&
   return max(largest, 0.0);
 }
 
-/// A power of two near `size`, whose reciprocal is finite. Scaling by it rounds nothing.
-double power_of_two_near(double size) {
-  return std::ldexp(1.0, max(-1020, min(1020, std::ilogb(size))));
-}
-
 double norm_in_units(const ExecutionSpace& space, const Array<const double>& vector, double unit) {
   const double factor = 1 / unit;
   return std::sqrt(sum(
@@ -83,8 +78,9 @@ Iteration::Iteration(const ExecutionSpace& space, Rows matrix, Array<const doubl
   rhs_norm_ = unit_ * norm_in_units(space, rhs_, unit_);
 }
 
-void Iteration::allow(int limit) {
-  limit_ = limit;
+void Iteration::allow(double grace, double pace) {
+  grace_ = grace;
+  pace_ = pace;
   stalls_ = 0;
   broke_down_ = false;
   best_residual_ = infinity;
@@ -125,18 +121,24 @@ void Iteration::judge(double reach) {
     status_ = Status::converged;
   } else if (broke_down_ || stalls_ >= 2 || !is_finite(residual_)) {
     status_ = Status::stalled;
+  } else if (remaining() <= 0) {
+    status_ = Status::out_of_iterations;
   } else {
-    status_ = count_ < limit_ ? Status::running : Status::out_of_iterations;
+    status_ = is_slow() ? Status::slow : Status::running;
   }
 }
 
-bool Iteration::advance(double norm) {
-  ++count_;
+bool Iteration::is_slow() const {
+  return count_ > grace_ + pace_ * max(0.0, std::log10(first_residual_ / estimate_));
+}
+
+bool Iteration::advance(double norm, int steps) {
+  count_ += steps;
   estimate_ = norm * (unit_ / rhs_norm_);
   if (options_.progress) {
     options_.progress(count_, estimate_);
   }
-  return !(estimate_ > goal_) || count_ >= limit_;
+  return !(estimate_ > goal_) || remaining() <= 0 || is_slow();
 }
 
 double Iteration::rounding_level() const {

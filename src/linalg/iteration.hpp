@@ -10,6 +10,8 @@ enum class Status {
   running,
   converged,
   out_of_iterations,
+  /// Behind the pace that was asked for.
+  slow,
   /// The true residual no longer follows the method's estimate, or the method broke down.
   stalled
 };
@@ -29,21 +31,23 @@ public:
   const Array<double>& x() const { return x_; }
   Status status() const { return status_; }
   int count() const { return count_; }
-  int remaining() const { return limit_ - count_; }
+  int remaining() const { return options_.max_iterations - count_; }
   double residual() const { return residual_; }
   double first_residual() const { return first_residual_; }
 
-  /// Lets a method run, or run on, until `limit` iterations have been taken in all.
-  void allow(int limit);
+  /// Lets a method run, or run on. It counts as slow once it has taken `grace` iterations more than
+  /// `pace` for each tenfold fall of the residual.
+  void allow(double grace = infinity, double pace = 0);
 
   /// Sets r to (b − A x) / `unit()`, of moderate size, and judges it. True if the method goes on.
   template <class Real> bool replace_residual(const Array<Real>& r);
   double unit() const { return unit_; }
-  /// The norm of that r.
+  /// The norm of that r at which the next replacement is due.
+  double scaled_goal() const { return goal_ * rhs_norm_ / unit_; }
   double scaled_norm() const { return residual_ * rhs_norm_ / unit_; }
 
-  /// Counts an iteration that left the scaled residual at `norm`. True if a replacement is due.
-  bool advance(double norm);
+  /// Counts iterations that left the scaled residual at `norm`. True if a replacement is due.
+  bool advance(double norm, int steps = 1);
   /// The method cannot take another step: the next replacement is the last.
   void break_down() { broke_down_ = true; }
 
@@ -52,6 +56,7 @@ public:
 
 private:
   void judge(double reach);
+  bool is_slow() const;
 
   ExecutionSpace space_;
   Rows matrix_;
@@ -63,8 +68,9 @@ private:
   bool x_is_zero_ = false;
   bool broke_down_ = false;
   int count_ = 0;
-  int limit_ = 0;
   int stalls_ = 0;
+  double grace_ = infinity;
+  double pace_ = 0;
   double rhs_norm_ = 0;
   double unit_ = 1;
   double estimate_ = 1;

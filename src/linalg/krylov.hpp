@@ -28,8 +28,8 @@ template <class Real>
 std::unique_ptr<Krylov> make_gmres(const ExecutionSpace& space, const Preconditioned<Real>& system,
                                    int restart);
 
-/// Throws InputError if this Kokkos Kernels has no GMRES.
-void require_kk_gmres();
+/// Kokkos Kernels has a GMRES from version 4.
+bool has_kk_gmres();
 
 std::unique_ptr<Krylov> make_kk_gmres(const ExecutionSpace& space, const SparseMatrix& matrix,
                                       const Preconditioned<double>& system, int restart);

@@ -2,6 +2,7 @@
 
 #include "support/kernels.hpp"
 
+#include <cmath>
 #include <cstddef>
 
 namespace anisoflux::detail {
@@ -32,6 +33,11 @@ Array<T> allocate_large(const ExecutionSpace& space, const char* label, std::siz
 /// Zeros, padded to whole slices. Kernels run over the padding too, and leave it zero.
 template <class Real>
 Array<Real> make_vector(const ExecutionSpace& space, const char* label, Index rows);
+
+/// A power of two near `size`, whose reciprocal is finite. Scaling by it rounds nothing.
+inline double power_of_two_near(double size) {
+  return std::ldexp(1.0, max(-1020, min(1020, std::ilogb(size))));
+}
 
 /// The items from `begin` up to `end`.
 struct Span {

@@ -1,0 +1,170 @@
+#include "linalg/hierarchy.hpp"
+
+#include "linalg/dense_inverse.hpp"
+
+#include <cmath>
+
+namespace anisoflux::detail {
+namespace {
+
+using Level = Hierarchy::Level;
+
+constexpr Index most_dense_rows = 150;
+
+/// Rounding a vector to floats adds noise whose energy, relative to the vector's own, is at most
+/// 4e-15 times the condition number.
+constexpr double most_condition = 1e10;
+
+/// Finds the diagonal and, unless that is empty, `Couplings::strongest`.
+void survey(const ExecutionSpace& space, const Level& level, const Array<double>& strongest) {
+  const Rows matrix = level.matrix;
+  const auto diagonals = level.diagonal;
+  for_each(
+      space, "anisoflux::linalg::survey", matrix.count(), KOKKOS_LAMBDA(Index row) {
+        double diagonal = 0;
+        double least = 0;
+        double magnitude = 0;
+        const Index end = matrix.ends(row);
+        for (Index k = matrix.begins(row); k < end; ++k) {
+          const double value = matrix.values(k);
+          diagonal += matrix.columns(k) == row ? value : 0;
+          least = min(least, value);
+          magnitude += math::fabs(value);
+        }
+        diagonals(row) = diagonal;
+        if (strongest.extent(0) > 0) {
+          const bool dominant = magnitude < 1.2 * diagonal;
+          strongest(row) = dominant || !(diagonal > 0) ? 0 : -least;
+        }
+      });
+}
+
+Level make_level(const ExecutionSpace& space, const Rows& matrix, bool is_finest) {
+  const auto diagonal =
+      allocate_large<double>(space, "anisoflux::linalg::diagonal", matrix.count());
+  return {matrix, diagonal,
+          is_finest ? diagonal
+                    : allocate<double>(space, "anisoflux::linalg::mass", matrix.count())};
+}
+
+void restrict_mass(const ExecutionSpace& space, const Level& fine, const Array<double>& coarse) {
+  const Restriction restriction = fine.restriction;
+  const auto mass = fine.mass;
+  for_each(
+      space, "anisoflux::linalg::restrict_mass", coarse.extent_int(0), KOKKOS_LAMBDA(Index row) {
+        double total = 0;
+        for (Index k = restriction.offsets(row); k < restriction.offsets(row + 1); ++k) {
+          total += restriction.values(k) * mass(restriction.columns(k));
+        }
+        coarse(row) = total;
+      });
+}
+
+/// A lower estimate of max xᵀD x / xᵀA x on the finest level, from the shapes that this level has.
+double condition(const ExecutionSpace& space, const Level& level, const Table<double>& inverse) {
+  const auto mass = level.mass;
+  const auto diagonal = level.diagonal;
+  return reduce<Kokkos::Max<double>>(
+      space, "anisoflux::linalg::condition", level.matrix.count(),
+      KOKKOS_LAMBDA(Index row, double& largest) {
+        double response = 0;
+        for (Index column = 0; column < inverse.extent_int(1); ++column) {
+          response += inverse(row, column) * mass(column);
+        }
+        const double own = diagonal(row) > 0 ? mass(row) / diagonal(row) : double{infinity};
+        largest = max(largest, max(own, math::fabs(response)));
+      });
+}
+
+Kokkos::MinMaxScalar<double> range_of(const ExecutionSpace& space,
+                                      const Array<const double>& values) {
+  return reduce<Kokkos::MinMax<double>>(
+      space, "anisoflux::linalg::range", values.extent_int(0),
+      KOKKOS_LAMBDA(Index i, Kokkos::MinMaxScalar<double> & range) {
+        range.min_val = min(range.min_val, values(i));
+        range.max_val = max(range.max_val, values(i));
+      });
+}
+
+} // namespace
+
+Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
+                     Target target)
+    : space_(space), target_(target), levels_{make_level(space, matrix, true)} {
+
+  while (add_level(hints)) {
+  }
+  const Index last = levels_.back().matrix.count();
+  if (last <= most_dense_rows) {
+    inverse_ = allocate<double>(space, "anisoflux::linalg::inverse", last, last);
+  }
+  finish();
+}
+
+bool Hierarchy::add_level(const MatrixHints& hints) {
+  Level& fine = levels_.back();
+  const Index rows = fine.matrix.count();
+  const auto strongest = allocate_large<double>(space_, "anisoflux::linalg::strongest", rows);
+  survey(space_, fine, strongest);
+
+  if (rows <= most_dense_rows) {
+    return false;
+  }
+  const Recipe recipe = choose_recipe(space_, fine.matrix, hints, levels_.size() - 1, coarsening_);
+  coarsening_ = recipe.coarsening;
+  const Couplings couplings{fine.matrix, strongest, recipe.threshold};
+  const Prolongation prolongation =
+      coarsening_ == Coarsening::classical
+          ? coarsen_classically(space_, couplings, recipe.splitting, target_)
+          : coarsen_by_aggregation(space_, couplings, target_);
+  if (prolongation.coarse_count == 0 || prolongation.coarse_count > 0.85 * rows) {
+    return false;
+  }
+  fine.prolongation = prolongation;
+  fine.restriction = make_restriction(space_, prolongation, target_);
+  products_.emplace_back(space_, fine.matrix, prolongation, fine.restriction, target_);
+  levels_.push_back(make_level(space_, products_.back().coarse(), false));
+  return true;
+}
+
+void Hierarchy::update() {
+  for (const GalerkinProduct& product : products_) {
+    product.update(space_);
+  }
+  for (const Level& level : levels_) {
+    survey(space_, level, {});
+  }
+  finish();
+}
+
+void Hierarchy::finish() {
+  if (inverse_.size() > 0) {
+    invert(space_, levels_.back().matrix, inverse_);
+  }
+  double worst = 0;
+  for (std::size_t l = 0; l < levels_.size(); ++l) {
+    const bool is_last = l + 1 == levels_.size();
+    if (l > 0 || is_last) {
+      worst = max(worst, condition(space_, levels_[l], is_last ? inverse_ : Table<double>()));
+    }
+    if (!is_last) {
+      restrict_mass(space_, levels_[l], levels_[l + 1].mass);
+    }
+  }
+  const auto range = range_of(space_, levels_[0].diagonal);
+  const bool is_sound = range.min_val > 0 && is_finite(range.max_val);
+  scale_ =
+      is_sound ? 1 / power_of_two_near(std::sqrt(range.min_val) * std::sqrt(range.max_val)) : 1;
+  suits_single_precision_ =
+      is_sound && worst < most_condition && range.max_val < 1e16 * range.min_val;
+}
+
+double Hierarchy::operator_complexity() const {
+  std::int64_t total = 0;
+  for (const Level& level : levels_) {
+    total += level.matrix.nonzeros;
+  }
+  return static_cast<double>(total) / static_cast<double>(levels_[0].matrix.nonzeros);
+}
+
+} // namespace anisoflux::detail

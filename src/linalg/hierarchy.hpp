@@ -1,0 +1,57 @@
+#pragma once
+
+#include "linalg/galerkin.hpp"
+#include "linalg/recipe.hpp"
+
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// The matrices of algebraic multigrid and the transfers between them, in double precision.
+class Hierarchy {
+public:
+  struct Level {
+    Rows matrix;
+    Array<double> diagonal;
+    /// The finest diagonal, restricted to this level.
+    Array<double> mass;
+    /// To and from the next level, if there is one.
+    Prolongation prolongation{};
+    Restriction restriction{};
+  };
+
+  Hierarchy(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
+            Target target);
+
+  /// Forms the coarse matrices anew from the finest values. Keeps the transfers.
+  void update();
+
+  /// From fine to coarse.
+  const std::vector<Level>& levels() const { return levels_; }
+  /// Of the last matrix. Empty if that is too large, and is left to the smoother.
+  const Table<double>& inverse() const { return inverse_; }
+
+  Target target() const { return target_; }
+
+  /// A power of two that centres the diagonals on 1.
+  double scale() const { return scale_; }
+  /// Whether the scaled matrices, and the smoothest errors, are safely held in floats.
+  bool suits_single_precision() const { return suits_single_precision_; }
+  /// The entries of all matrices, relative to those of the finest.
+  double operator_complexity() const;
+
+private:
+  bool add_level(const MatrixHints& hints);
+  void finish();
+
+  ExecutionSpace space_;
+  Target target_;
+  Coarsening coarsening_ = Coarsening::aggregation;
+  std::vector<Level> levels_;
+  std::vector<GalerkinProduct> products_;
+  Table<double> inverse_;
+  double scale_ = 1;
+  bool suits_single_precision_ = false;
+};
+
+} // namespace anisoflux::detail

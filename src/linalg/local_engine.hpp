@@ -1,0 +1,52 @@
+#pragma once
+
+#include "linalg/hierarchy.hpp"
+#include "linalg/krylov.hpp"
+#include "linalg/linear_engine.hpp"
+
+#include <optional>
+
+namespace anisoflux::detail {
+
+/// Solves on this process, in single precision wherever that is safe.
+///
+/// A solve allocates in two cases only, each of which mends the preconditioner for good: it
+/// rebuilds a hierarchy that updates have made poor, and leaves single precision if that stalls.
+class LocalEngine final : public LinearEngine {
+public:
+  /// Throws InputError for options that are out of range.
+  LocalEngine(const ExecutionSpace& space, LinearOptions options, Target target = native_target);
+
+  void setup(const SparseMatrix& matrix, const MatrixHints& hints) override;
+  void update() override;
+  LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) override;
+
+  /// Null unless the preconditioner is multigrid.
+  const Hierarchy* hierarchy() const { return hierarchy_.get(); }
+  bool is_single_precision() const { return single_ != nullptr; }
+
+private:
+  void build();
+  void choose_precision(bool single);
+  void run(Iteration& iteration);
+  void run_on_kept_transfers(Iteration& iteration);
+
+  ExecutionSpace space_;
+  LinearOptions options_;
+  Target target_;
+  SparseMatrix matrix_;
+  MatrixHints hints_;
+  Method method_ = Method::automatic;
+
+  std::unique_ptr<Hierarchy> hierarchy_;
+  std::unique_ptr<Preconditioned<float>> single_;
+  std::unique_ptr<Preconditioned<double>> double_;
+  std::unique_ptr<Krylov> krylov_;
+
+  /// Whether the values have changed since the transfers were built.
+  bool transfers_are_old_ = false;
+  /// Iterations for each tenfold fall of the residual, while they were new.
+  std::optional<double> fresh_pace_;
+};
+
+} // namespace anisoflux::detail
