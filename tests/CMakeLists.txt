@@ -21,3 +21,7 @@ endif()
 if(ANISOFLUX_BUILD_PROGRAM)
   add_subdirectory(cli)
 endif()
+
+if(ANISOFLUX_BUILD_C)
+  add_subdirectory(c)
+endif()

@@ -1,0 +1,125 @@
+! Calls every procedure of the module, so that a binding which drifts from the C header fails.
+program module_test
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use anisoflux
+  implicit none
+
+  type(anisoflux_mesh) :: mesh
+  type(anisoflux_problem) :: problem
+  type(anisoflux_solver) :: solver
+  integer :: stat
+
+  if (command_argument_count() > 0) then
+    call mesh%from_box([2])
+    print *, 'went on after a failure'
+    stop
+  end if
+
+  call anisoflux_initialize()
+  call test_faces_and_robin()
+  call test_tagged_cells()
+  call test_steps_and_wells()
+  call test_failures()
+  call solver%destroy()
+  call problem%destroy()
+  call mesh%destroy()
+  call anisoflux_finalize()
+
+contains
+
+  subroutine expect(condition, what)
+    logical, intent(in) :: condition
+    character(*), intent(in) :: what
+    if (.not. condition) error stop 'failed: '//what//'; last error: '//anisoflux_last_error()
+  end subroutine
+
+  subroutine expect_near(actual, expected, what)
+    real(dp), intent(in) :: actual(:), expected(:)
+    character(*), intent(in) :: what
+    call expect(all(abs(actual - expected) < 1e-6_dp), what)
+  end subroutine
+
+  subroutine expect_refusal(words)
+    character(*), intent(in) :: words
+    call expect(stat == anisoflux_bad_input, words)
+    call expect(index(anisoflux_last_error(), words) > 0, words)
+  end subroutine
+
+  subroutine test_faces_and_robin()
+    real(dp) :: u(2), fluxes(3), points(1, 2)
+    integer :: face_cells(2, 3)
+    type(anisoflux_report) :: report
+
+    call mesh%from_faces(reshape([0.25_dp, 0.75_dp], [1, 2]), [0.5_dp, 0.5_dp], &
+                         reshape([1, 0, 1, 2, 2, 0], [2, 3]), [1.0_dp, 1.0_dp, 1.0_dp], &
+                         reshape([-1.0_dp, 1.0_dp, 1.0_dp], [1, 3]), &
+                         reshape([0.0_dp, 0.5_dp, 1.0_dp], [1, 3]), face_tags=[1, 0, 2])
+    call mesh%face_cells(face_cells)
+    call expect(all(face_cells(2, :) == [0, 2, 0]), 'face cells')
+    call problem%create(mesh)
+    call problem%set_boundary('1', anisoflux_dirichlet, 0.0_dp)
+    call problem%set_boundary('2   ', anisoflux_robin, 2.0_dp, 1.0_dp)
+    call solver%create()
+    call solver%points(problem, cell_points=points)
+    call solver%solve(problem)
+    call solver%read(anisoflux_values, u)
+    call solver%read(anisoflux_fluxes, fluxes)
+    call expect_near(u, points(1, :), 'u = x')
+    call expect_near(fluxes, [1.0_dp, -1.0_dp, -1.0_dp], 'fluxes')
+    call solver%report(report)
+    call expect(report%converged == 1 .and. report%scheme == anisoflux_egh .and. &
+                report%unknowns == 2 .and. report%nonzeros == 4, 'report')
+    call expect_near([report%min, report%max], u, 'extremes')
+    call expect(solver%warnings() == '', 'no warnings')
+  end subroutine
+
+  subroutine test_tagged_cells()
+    real(dp) :: outflow
+
+    call mesh%from_cells(reshape([0.0_dp, 1.0_dp, 3.0_dp], [1, 3]), [1, 3, 5], [1, 2, 2, 3], &
+                         [1, 2, 3], [1, 3], [4, 5])
+    call problem%create(mesh)
+    call problem%set(anisoflux_diffusion, [1.0_dp, 4.0_dp])
+    call problem%set_boundary('4', anisoflux_dirichlet, 3.0_dp)
+    call problem%set_boundary('5', anisoflux_dirichlet, 0.0_dp)
+    call solver%solve(problem)
+    call solver%boundary_flux('5', outflow)
+    call expect_near([outflow], [2.0_dp], 'layers in series')
+  end subroutine
+
+  subroutine test_steps_and_wells()
+    type(anisoflux_options) :: options
+    real(dp) :: u(6), measures(6), centroids(2, 6)
+
+    call mesh%from_box([3, 2], min=[1.0_dp, 0.0_dp], max=[4.0_dp, 4.0_dp], periodic=[.true., .false.])
+    call mesh%read(anisoflux_cell_measures, measures)
+    call mesh%read(anisoflux_cell_centroids, centroids)
+    call expect_near(centroids(:, 2), [2.5_dp, 1.0_dp], 'centroids')
+    call problem%create(mesh)
+    call problem%set_boundary('default', anisoflux_flux, 0.0_dp)
+    call problem%set_wells(reshape([1.5_dp, 1.0_dp], [2, 1]), [6.0_dp])
+    options = anisoflux_default_options()
+    call expect(options%max_iterations == 1000 .and. options%restart == 30, 'default options')
+    call expect_near([options%alpha, options%tolerance*1e8_dp], [1.0_dp, 1.0_dp], 'default options')
+    options%time_method = anisoflux_backward_euler
+    call solver%create(options)
+    call solver%start(mesh, 1.0_dp)
+    call solver%step(problem, 0.5_dp)
+    call solver%read(anisoflux_values, u)
+    call expect_near([sum(measures*u)], [15.0_dp], 'mass')
+  end subroutine
+
+  subroutine test_failures()
+    real(dp) :: wrong_way(6, 2)
+
+    call solver%read(anisoflux_gradients, wrong_way, stat)
+    call expect_refusal('has the shape (6, 2)')
+    call problem%set_boundary('ymx', anisoflux_outflow, stat=stat)
+    call expect_refusal('did you mean "ymax"')
+    call mesh%from_box([2, 2], min=[0.0_dp], stat=stat)
+    call expect_refusal('min has the shape (1), and needs (2)')
+    call mesh%from_cells(reshape([0.0_dp, 1.0_dp], [1, 2]), [1, 4], [1, 2], stat=stat)
+    call expect_refusal('cell_vertices has the shape (2), and needs (3)')
+  end subroutine
+
+end program
