@@ -50,10 +50,9 @@ make_kernels_headers() {
 
 make_serial_headers() {
   cp -r "$sid/kokkos4/usr/include/kokkos/." "$1"
-  switch_on "$1/KokkosCore_config.h" KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
   edit "$1/View/Kokkos_ViewLegacy.hpp" '
-    s|^#define KOKKOS_VIEWLEGACY_HPP|&\n#include <check_host_access.hpp>|
-    s|^#define KOKKOS_IMPL_VIEW_OPERATOR_VERIFY\(\.\.\.\)|& check_host_access(m_track.m_tracker);|'
+    s|^#define KOKKOS_VIEWLEGACY_HPP|&\n#include <check_access.hpp>|
+    s|^#define KOKKOS_IMPL_VIEW_OPERATOR_VERIFY\(\.\.\.\)|& check_access(__VA_ARGS__);|'
 }
 
 # make_gpu_headers FOLDER CUDA|HIP SETUP_NAME MACRO...

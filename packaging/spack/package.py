@@ -25,7 +25,6 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     depends_on("cxx", type="build")
     depends_on("fortran", type="build", when="+fortran")
     depends_on("cmake@3.22:", type="build")
-    depends_on("pkgconfig", type="build", when="+io")
     # The backend is that of Kokkos: ^kokkos+openmp, ^kokkos+cuda+wrapper or ^kokkos+rocm.
     depends_on("kokkos@4:")
     depends_on("kokkos-kernels@4:")

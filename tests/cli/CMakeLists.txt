@@ -4,7 +4,8 @@ find_program(ANISOFLUX_PYTEST NAMES pytest-3 pytest)
 function(anisoflux_add_program_test name)
   if(ANISOFLUX_PYTEST)
     add_test(NAME ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
-      COMMAND ${ANISOFLUX_PYTEST} -q -rs -p no:cacheprovider ${ARGN})
+      COMMAND ${ANISOFLUX_PYTEST} -q -rs -p no:cacheprovider ${ARGN}
+        --junitxml=${PROJECT_BINARY_DIR}/test-results/${name}.xml)
   else()
     add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "pytest was not found: all skipped")
   endif()
