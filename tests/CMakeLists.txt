@@ -16,6 +16,8 @@ endforeach()
 
 if(ANISOFLUX_BUILD_IO)
   add_subdirectory(io)
+  file(GLOB sources CONFIGURE_DEPENDS mesh/io/*.cpp)
+  anisoflux_add_test(mesh_io SOURCES ${sources} mesh/geometry_checks.cpp LIBRARIES anisoflux::io)
 endif()
 
 if(ANISOFLUX_BUILD_PROGRAM)

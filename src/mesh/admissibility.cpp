@@ -183,12 +183,29 @@ bool is_admissible(const ExecutionSpace& space, const Mesh& mesh) {
 
 Array<Index> faces_between_coincident_points(const ExecutionSpace& space, const Mesh& mesh) {
   const Neighbours geometry(mesh);
+  // Points that are farther apart than this along the first axis exceed the tolerance of any face,
+  // and one column shows it.
+  const double apart = 1e-7 * reduce<Kokkos::Max<double>>(
+                                  space, "anisoflux::mesh::largest_coordinates", mesh.cell_count(),
+                                  KOKKOS_LAMBDA(Index cell, double& largest) {
+                                    double size = geometry.offset;
+                                    for (int axis = 0; axis < geometry.dimension; ++axis) {
+                                      size += math::fabs(geometry.centroids(cell, axis)) +
+                                              math::fabs(geometry.points(cell, axis));
+                                    }
+                                    largest = max(largest, size);
+                                  });
   auto joins = allocate<Index>(space, "anisoflux::mesh::coincident_points", mesh.face_count());
   for_each(
       space, "anisoflux::mesh::coincident_points", mesh.face_count(), KOKKOS_LAMBDA(Index face) {
+        const Index other = geometry.cells(face, 1);
+        const bool near =
+            other != no_cell && math::fabs(geometry.points(other, 0) -
+                                           geometry.points(geometry.cells(face, 0), 0)) <= apart;
         // A volume that straddled a periodic face would lie in two places.
         joins(face) =
-            geometry.separation(face).points_coincide() && !geometry.is_periodic(face) ? 1 : 0;
+            near && geometry.separation(face).points_coincide() && !geometry.is_periodic(face) ? 1
+                                                                                               : 0;
       });
   return joins;
 }

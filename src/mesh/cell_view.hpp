@@ -26,14 +26,14 @@ struct CellView {
   /// The distance from the origin to the farthest vertex.
   double reach = 0;
   Index side_count = 0;
+  Index corner_count = 0;
 
   KOKKOS_FUNCTION CellView(const Sides& all_sides, Index cell)
       : sides(all_sides), begin(sides.of_cell(cell)), end(sides.of_cell(cell + 1)) {
-    Index corners = 0;
     for (Index side = begin; side < end; ++side) {
       side_count += sides.sizes(side) > 0 ? 1 : 0;
       for (Index i = 0; i < sides.sizes(side); ++i) {
-        if (corners++ == 0) {
+        if (corner_count++ == 0) {
           origin = sides.point(side, i);
         }
         const Vec3 corner = point(side, i);
@@ -41,7 +41,7 @@ struct CellView {
         reach = max(reach, dot(corner, corner));
       }
     }
-    middle = middle / max(corners, 1);
+    middle = middle / max(corner_count, 1);
     reach = math::sqrt(reach);
   }
 

@@ -59,9 +59,11 @@ KOKKOS_INLINE_FUNCTION bool bisects_every_edge(const CellView& cell, const Vec3&
 /// The circumcentre if the cell has one, else the centroid.
 KOKKOS_INLINE_FUNCTION Vec3 default_cell_point(const CellView& cell, const Vec3& centroid) {
   const int dimension = cell.sides.dimension;
-  const bool is_simplex = dimension > 1 && cell.side_count == dimension + 1;
+  if (dimension > 1 && cell.corner_count == dimension * (dimension + 1)) {
+    return centre_of_widest_simplex(cell);
+  }
   // Where the two agree, as in a rectangle, the centroid is the better conditioned.
-  if (!is_simplex && bisects_every_edge(cell, centroid)) {
+  if (bisects_every_edge(cell, centroid)) {
     return centroid;
   }
   const Vec3 centre = centre_of_widest_simplex(cell);

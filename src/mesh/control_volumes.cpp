@@ -121,74 +121,102 @@ struct VolumePair {
   KOKKOS_FUNCTION Index owner() const { return first == no_cell ? second : first; }
 };
 
+/// The caller's faces of each member, in the order of the members. Here and below, scattered reads
+/// get plain loops of their own, in which a CPU can have many of them under way.
+DeviceLists faces_of_members(const ExecutionSpace& space, const ControlVolumes& volumes) {
+  const char* const label = "anisoflux::mesh::faces_of_members";
+  const Array<const Index> old_offsets = volumes.mesh.arrays().cell_face_offsets;
+  const Array<const Index> old_faces = volumes.mesh.arrays().cell_faces;
+  const Array<const Index> members = volumes.members;
+  const Index count = members.extent_int(0);
+  const auto starts = allocate<Index>(space, label, count);
+  const auto offsets = allocate<Index>(space, label, count + 1);
+  for_each(
+      space, label, count, KOKKOS_LAMBDA(Index i) {
+        starts(i) = old_offsets(members(i));
+        offsets(i) = old_offsets(members(i) + 1) - starts(i);
+      });
+  const auto faces = allocate<Index>(space, label, counts_to_offsets(space, offsets, "faces"));
+  for_each(
+      space, label, count, KOKKOS_LAMBDA(Index i) {
+        for (Index entry = offsets(i); entry < offsets(i + 1); ++entry) {
+          faces(entry) = starts(i) + (entry - offsets(i));
+        }
+      });
+  gather_column<Index>(space, old_faces.data(), faces, faces.data());
+  return {offsets, faces};
+}
+
+Array<VolumePair> volumes_of_faces(const ExecutionSpace& space, const ControlVolumes& volumes,
+                                   const Array<const Index>& faces) {
+  const char* const label = "anisoflux::mesh::volumes_of_faces";
+  const Table<const Index> cells = volumes.mesh.arrays().face_cells;
+  const Array<const Index> volume_of = volumes.volume_of_cell;
+  const auto pairs = allocate<VolumePair>(space, label, cells.extent(0));
+  for_each(
+      space, label, pairs.extent_int(0), KOKKOS_LAMBDA(Index face) {
+        const Index other = cells(face, 1);
+        pairs(face) = {volume_of(cells(face, 0)), other == no_cell ? other : volume_of(other)};
+      });
+  return gather_rows<VolumePair>(space, label, pairs, faces);
+}
+
 /// Numbers the faces by their first volume, and sets all that holds no coordinates.
 void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshArrays& arrays) {
   const char* const label = "anisoflux::mesh::connect_volumes";
-  const MeshArrays& old = volumes.mesh.arrays();
-  const Array<const Index> old_offsets = old.cell_face_offsets;
-  const Array<const Index> old_faces = old.cell_faces;
-  const Table<const Index> old_cells = old.face_cells;
-  const Array<const Index> volume_of = volumes.volume_of_cell;
   const Array<const Index> member_offsets = volumes.member_offsets;
-  const Array<const Index> members = volumes.members;
   const Index count = member_offsets.extent_int(0) - 1;
+  const DeviceLists old = faces_of_members(space, volumes);
+  const Array<const VolumePair> pairs = volumes_of_faces(space, volumes, old.items);
 
-  const auto pairs = allocate<VolumePair>(space, label, old_cells.extent(0));
-  for_each(
-      space, label, pairs.extent_int(0), KOKKOS_LAMBDA(Index face) {
-        const Index other = old_cells(face, 1);
-        pairs(face) = {volume_of(old_cells(face, 0)), other == no_cell ? other : volume_of(other)};
-      });
   const auto offsets = allocate<Index>(space, "anisoflux::mesh::cell_face_offsets", count + 1);
   const auto first_owned = allocate<Index>(space, label, count + 1);
   for_each(
       space, label, count, KOKKOS_LAMBDA(Index volume) {
         Index listed = 0;
         Index owned = 0;
-        for (Index i = member_offsets(volume); i < member_offsets(volume + 1); ++i) {
-          for (Index j = old_offsets(members(i)); j < old_offsets(members(i) + 1); ++j) {
-            const VolumePair pair = pairs(old_faces(j));
-            listed += pair.is_face() ? 1 : 0;
-            owned += pair.is_face() && pair.owner() == volume ? 1 : 0;
-          }
+        const Index end = old.offsets(member_offsets(volume + 1));
+        for (Index i = old.offsets(member_offsets(volume)); i < end; ++i) {
+          const Index is_face = pairs(i).is_face() ? 1 : 0;
+          listed += is_face;
+          owned += pairs(i).owner() == volume ? is_face : 0;
         }
         offsets(volume) = listed;
         first_owned(volume) = owned;
       });
-  const auto listed_faces =
-      allocate<Index>(space, label, counts_to_offsets(space, offsets, "faces"));
+  const auto faces = allocate<Index>(space, "anisoflux::mesh::cell_faces",
+                                     counts_to_offsets(space, offsets, "faces"));
   const Index face_count = counts_to_offsets(space, first_owned, "faces");
   const auto origins = allocate<Index>(space, "anisoflux::mesh::face_origin", face_count);
   const auto signs = allocate<double>(space, "anisoflux::mesh::face_sign", face_count);
   const auto cells = allocate<Index>(space, "anisoflux::mesh::face_cells", face_count, 2);
-  const auto new_numbers = allocate<Index>(space, label, pairs.extent(0));
   for_each(
       space, label, count, KOKKOS_LAMBDA(Index volume) {
         Index entry = offsets(volume);
         Index face = first_owned(volume);
-        for (Index i = member_offsets(volume); i < member_offsets(volume + 1); ++i) {
-          for (Index j = old_offsets(members(i)); j < old_offsets(members(i) + 1); ++j) {
-            const Index origin = old_faces(j);
-            const VolumePair pair = pairs(origin);
-            if (!pair.is_face()) {
-              continue;
-            }
-            listed_faces(entry++) = origin;
-            if (pair.owner() == volume) {
-              origins(face) = origin;
-              signs(face) = pair.first == volume ? 1 : -1;
-              cells(face, 0) = volume;
-              cells(face, 1) = pair.first == volume ? pair.second : no_cell;
-              new_numbers(origin) = face++;
-            }
+        const Index end = old.offsets(member_offsets(volume + 1));
+        for (Index i = old.offsets(member_offsets(volume)); i < end; ++i) {
+          const VolumePair pair = pairs(i);
+          if (!pair.is_face()) {
+            continue;
+          }
+          faces(entry++) = old.items(i);
+          if (pair.owner() == volume) {
+            origins(face) = old.items(i);
+            signs(face) = pair.first == volume ? 1 : -1;
+            cells(face, 0) = volume;
+            cells(face++, 1) = pair.first == volume ? pair.second : no_cell;
           }
         }
       });
-  gather_column<Index>(space, new_numbers.data(), listed_faces, listed_faces.data());
+  const auto new_numbers = allocate<Index>(space, label, volumes.mesh.face_count());
+  for_each(
+      space, label, face_count, KOKKOS_LAMBDA(Index face) { new_numbers(origins(face)) = face; });
+  gather_column<Index>(space, new_numbers.data(), faces, faces.data());
   volumes.face_origin = origins;
   volumes.face_sign = signs;
   arrays.cell_face_offsets = offsets;
-  arrays.cell_faces = listed_faces;
+  arrays.cell_faces = faces;
   arrays.face_cells = cells;
 }
 

@@ -62,13 +62,22 @@ struct Neighbours {
 
   /// As if the face's cells had the points of the cells `first` and `second`.
   KOKKOS_FUNCTION Separation separation(Index face, Index first, Index second) const {
+    return dimension == 2   ? separation_in<2>(face, first, second)
+           : dimension == 3 ? separation_in<3>(face, first, second)
+                            : separation_in<max_dimension>(face, first, second);
+  }
+
+  /// D is the dimension, or max_dimension for any.
+  template <int D>
+  KOKKOS_FUNCTION Separation separation_in(Index face, Index first, Index second) const {
+    const int axes = D == max_dimension ? dimension : D;
     Separation result;
     result.on_boundary = second == no_cell;
     const Index k = cells(face, 0);
     const Index l = result.on_boundary ? k : cells(face, 1);
-    Kokkos::Array<double, max_dimension> step{};
+    Kokkos::Array<double, D> step{};
     double magnitude = 0;
-    for (int axis = 0; axis < dimension; ++axis) {
+    for (int axis = 0; axis < axes; ++axis) {
       const double from = points(first, axis);
       const double to =
           result.on_boundary ? centres(face, axis) : points(second, axis) + shift(face, axis);
@@ -78,7 +87,7 @@ struct Neighbours {
       result.of_centroids += (centroid - centroids(k, axis)) * normals(face, axis);
       magnitude = max(magnitude, math::fabs(from) + math::fabs(to) + math::fabs(shift(face, axis)));
     }
-    for (int axis = 0; axis < dimension && !result.on_boundary; ++axis) {
+    for (int axis = 0; axis < axes && !result.on_boundary; ++axis) {
       const double along = step[axis] - result.normal * normals(face, axis);
       result.tangential += along * along;
     }
@@ -86,8 +95,8 @@ struct Neighbours {
     result.tolerance =
         1e-8 * math::fabs(result.of_centroids) + 4 * epsilon * (magnitude + 2 * offset);
     // The normal of a tiny face is mostly rounding, and matters in proportion to its measure.
-    const double depth = min(volumes(k), volumes(l)) / areas(face);
-    if (result.tangential <= 1e-8 * depth && result.tangential <= 1e-2 * result.normal) {
+    if (!result.is_orthogonal() && result.tangential <= 1e-2 * result.normal &&
+        result.tangential * areas(face) <= 1e-8 * min(volumes(k), volumes(l))) {
       result.tangential = 0;
     }
     return result;

@@ -93,8 +93,9 @@ KOKKOS_INLINE_FUNCTION int to_standard_order(Index* corners, Index size) {
 /// Copies a side's vertices without repeats, and returns how many are left.
 KOKKOS_INLINE_FUNCTION Index copy_corners(const ListedSides& listed, Index cell, Index side,
                                           Index* corners) {
+  const Index listed_size = listed.size(cell, side);
   Index size = 0;
-  for (Index i = 0; i < listed.size(cell, side); ++i) {
+  for (Index i = 0; i < listed_size; ++i) {
     const Index vertex = listed.vertex(cell, side, i);
     if (size == 0 || vertex != corners[size - 1]) {
       corners[size++] = vertex;

@@ -53,7 +53,7 @@ struct Sides {
     for (Index i = 1; i < sizes(side); ++i) {
       total += arm(side, i);
     }
-    return total / max(sizes(side), 1);
+    return total * (1.0 / max(sizes(side), 1));
   }
 
   KOKKOS_FUNCTION Facet facet(Index side, Index i, const Vec3& side_apex) const {
@@ -68,7 +68,7 @@ struct Sides {
     }
     const Vec3 from = arm(side, i);
     const Vec3 to = arm(side, next(side, i));
-    return {(side_apex + from + to) / 3, cross(from - side_apex, to - from) * 0.5};
+    return {(side_apex + from + to) * (1.0 / 3), cross(from - side_apex, to - from) * 0.5};
   }
 
   /// The side taken as planar. The weights are signed, so it need not be convex.

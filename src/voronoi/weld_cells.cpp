@@ -50,13 +50,29 @@ private:
   std::vector<Index> parents_;
 };
 
+/// Longer than the sides of a plane cell that the tessellation drops.
+double weld_tolerance(const Vec3& site, const VoronoiCell& cell) {
+  return 1e-10 * cell.reach + 16 * epsilon * largest_component(site);
+}
+
+void join_along_outline(const Sites& sites, Index site, const VoronoiCell& cell,
+                        VertexCopies& copies) {
+  const auto count = static_cast<Index>(cell.vertices.size());
+  for (Index i = 0; i < count; ++i) {
+    const Index next = (i + 1) % count;
+    if (length(cell.vertices[next] - cell.vertices[i]) <=
+        weld_tolerance(sites.points[site], cell)) {
+      copies.join(site, i, site, next);
+    }
+  }
+}
+
 void join_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells, Index site,
                       const VoronoiCell::Face& face, VertexCopies& copies) {
   const VoronoiCell& cell = cells[site];
   const Index other = face.neighbour < 0 ? site : face.neighbour;
   const std::vector<Vec3>& theirs = cells[other].vertices;
-  const double tolerance =
-      1e-11 * cell.reach + 16 * epsilon * largest_component(sites.points[site]);
+  const double tolerance = weld_tolerance(sites.points[site], cell);
   const Vec3 step = sites.points[site] - sites.points[other];
   for (Index i = face.begin; i < face.end; ++i) {
     const Vec3 corner = cell.vertices[cell.corners[i]] + step;
@@ -149,6 +165,9 @@ Connectivity weld_cells(const Sites& sites, const Tessellation& tessellation) {
   for (Index site = 0; site < sites.count(); ++site) {
     for (const VoronoiCell::Face& face : cells[site].faces) {
       join_across_face(sites, cells, site, face, copies);
+    }
+    if (sites.dimension == 2) {
+      join_along_outline(sites, site, cells[site], copies);
     }
     mesh.cell_points.push_back(to_array(sites.points[site]));
   }

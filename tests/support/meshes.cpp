@@ -165,12 +165,13 @@ Connectivity acute_triangles(int n) {
 }
 
 Connectivity delaunay_triangles(int n, unsigned seed) {
-  // The acute mesh with its inner vertices moved, and then edges flipped until none needs it.
+  // The acute mesh with its vertices moved, and then edges flipped until none needs it. Those near
+  // the boundary stay, or a circumcentre could leave the square.
   Connectivity mesh = acute_triangles(n);
   std::mt19937 random(seed);
   for (Point& point : mesh.vertices) {
     const double margin = std::min({point[0], point[1], 1 - point[0], 1 - point[1]});
-    for (int axis = 0; axis < 2 && margin > 0.25 / n; ++axis) {
+    for (int axis = 0; axis < 2 && margin > 0.46 / n; ++axis) {
       point[axis] += 0.04 / n * (static_cast<double>(random()) / 2147483648.0 - 1);
     }
   }
