@@ -57,9 +57,10 @@ public:
           exact.tabulate(cell_sites(mesh, results.points), {summary.time, results.values});
       const SquaredNorms norms = compare(mesh, results.values, computed, samples);
       if (norms.exact == 0 && norms.error != 0) {
-        summary.warn_once(fmt::format("exact.{} is zero, so its error is not relative but a root "
-                                      "mean square",
-                                      key));
+        summary.report.warnings.push_back(
+            fmt::format("exact.{} is zero, so its error is not relative but a root "
+                        "mean square",
+                        key));
       }
       return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : mesh.volume()));
     };

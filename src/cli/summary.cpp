@@ -33,15 +33,11 @@ void SolveSummary::add(const Report& next) {
   report.seconds.solve += before.seconds.solve;
   report.warnings = before.warnings;
   for (const std::string& warning : next.warnings) {
-    warn_once(warning);
-  }
-}
-
-void SolveSummary::warn_once(const std::string& warning) {
-  const std::string kind = without_numbers(warning);
-  const auto same_kind = [&](const std::string& other) { return without_numbers(other) == kind; };
-  if (std::none_of(report.warnings.begin(), report.warnings.end(), same_kind)) {
-    report.warnings.push_back(warning);
+    const std::string kind = without_numbers(warning);
+    const auto same_kind = [&](const std::string& other) { return without_numbers(other) == kind; };
+    if (std::none_of(before.warnings.begin(), before.warnings.end(), same_kind)) {
+      report.warnings.push_back(warning);
+    }
   }
 }
 

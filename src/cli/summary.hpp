@@ -39,10 +39,9 @@ struct SolveSummary {
   /// Why the run did not converge; empty if it did.
   std::string failure;
 
-  /// Takes in the report of one more solve or step.
+  /// Takes in the report of one more solve or step, less the warnings that differ from earlier ones
+  /// in their numbers alone.
   void add(const Report& next);
-  /// Keeps only the first of several warnings that differ in their numbers alone.
-  void warn_once(const std::string& warning);
 };
 
 struct CheckSummary {

@@ -71,9 +71,15 @@ toml::table parse_toml(std::string_view text, const std::string& origin) {
   try {
     return toml::parse(text, std::string_view(origin));
   } catch (const toml::parse_error& error) {
-    const auto line = error.source().begin.line;
-    refuse(fmt::format("{}:{}", origin, line),
-           fmt::format("{}\n  {:.200}", error.description(), line_of(text, line)));
+    const auto number = error.source().begin.line;
+    const std::string_view line = line_of(text, number);
+    // A no-break space, or one of the dashes and curly quotes.
+    const bool typeset = line.find("\u00a0") != std::string_view::npos ||
+                         line.find("\xe2\x80") != std::string_view::npos;
+    refuse(fmt::format("{}:{}", origin, number),
+           fmt::format("{}{}\n  {:.200}", error.description(),
+                       typeset ? "; retype the line's typographic spaces, quotes or dashes" : "",
+                       line));
   }
 }
 

@@ -86,6 +86,8 @@ def test_mistakes(program, change, words):
     [
         ("", '"mesh" is missing'),
         ("[mesh]\nbox = { cells = [2, 2 }\n", "case.toml:2"),
+        ("[mesh]\nfile = \u201ca.msh\u201d\n", "typographic"),
+        ("[mesh]\nfile =\u00a0'a.msh'\n", "typographic"),
         ("[mesh]\n[mesh]\n", "case.toml:2"),
         pytest.param("a." * 100000 + "b = 1", "nested", id="dotted"),
         pytest.param("['a'" + '."a"' * 100000 + "]", "nested", id="quoted"),
