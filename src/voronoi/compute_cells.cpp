@@ -85,11 +85,10 @@ private:
     const auto may_cut = [&](const Bounds& box) {
       const Bounds relative{box.low - point_, box.high - point_};
       const double square = relative.squared_distance({});
-      return square == 0 ||
-             (square <= 4 * squared_reach_ &&
-              std::any_of(vertices_.begin(), vertices_.end(), [&](const Vec3& vertex) {
-                return relative.squared_distance(vertex) <= (1 + 8 * epsilon) * dot(vertex, vertex);
-              }));
+      const auto is_nearer = [&](const Vec3& vertex) {
+        return relative.squared_distance(vertex) <= (1 + 8 * epsilon) * dot(vertex, vertex);
+      };
+      return square == 0 || (square <= 4 * squared_reach_ && any_vertex(is_nearer));
     };
     tree_.search(point_, may_cut, [&](Index other, const Vec3& point) {
       const Vec3 step = point - point_;
@@ -109,13 +108,12 @@ private:
     const double gap =
         8 * epsilon * dot({std::abs(step.x), std::abs(step.y), std::abs(step.z)}, extents_);
     double level = square / 2;
-    if (std::none_of(vertices_.begin(), vertices_.end(),
-                     [&](const Vec3& vertex) { return dot(vertex, step) > level + 4 * gap; })) {
+    if (!any_vertex([&](const Vec3& vertex) { return dot(vertex, step) > level + 4 * gap; })) {
       return;
     }
-    heights_.clear();
-    for (const Vec3& vertex : vertices_) {
-      heights_.push_back(dot(vertex, step));
+    heights_.resize(x_.size());
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      heights_[i] = dot(vertex_at(i), step);
     }
     while (std::any_of(heights_.begin(), heights_.end(),
                        [&](double height) { return std::abs(height - level) < gap; })) {
@@ -147,14 +145,29 @@ private:
 
   /// Voro++ keeps coordinates doubled.
   void read_vertices() {
-    vertices_.resize(polytope_.p);
-    squared_reach_ = 0;
-    const double* doubled = polytope_.pts;
-    for (Vec3& vertex : vertices_) {
-      vertex = Vec3{doubled[0], doubled[1], sites_.dimension == 3 ? doubled[2] : 0} * 0.5;
-      squared_reach_ = max(squared_reach_, dot(vertex, vertex));
-      doubled += 3;
+    for (auto* column : {&x_, &y_, &z_}) {
+      column->resize(polytope_.p);
     }
+    const double z_factor = sites_.dimension == 3 ? 0.5 : 0;
+    double farthest = 0;
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      x_[i] = 0.5 * polytope_.pts[3 * i];
+      y_[i] = 0.5 * polytope_.pts[3 * i + 1];
+      z_[i] = z_factor * polytope_.pts[3 * i + 2];
+      farthest = max(farthest, dot(vertex_at(i), vertex_at(i)));
+    }
+    squared_reach_ = farthest;
+  }
+
+  Vec3 vertex_at(std::size_t i) const { return {x_[i], y_[i], z_[i]}; }
+
+  /// Counts, with no early exit, so that the loop runs in vector registers.
+  template <class Test> bool any_vertex(const Test& test) const {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < x_.size(); ++i) {
+      count += test(vertex_at(i)) ? 1 : 0;
+    }
+    return count > 0;
   }
 
   /// A plane cell is the top of a prism.
@@ -166,7 +179,7 @@ private:
     cell_.faces.clear();
     cell_.corners.clear();
     cell_.vertices.clear();
-    numbers_.assign(vertices_.size(), -1);
+    numbers_.assign(x_.size(), -1);
     const auto for_each_face = [&](const auto& visit) {
       const int* entry = listing_.data();
       for (const int neighbour : neighbours_) {
@@ -178,7 +191,7 @@ private:
       for (; corner != end && (!is_plane || neighbour == top); ++corner) {
         if (numbers_[*corner] < 0) {
           numbers_[*corner] = static_cast<Index>(cell_.vertices.size());
-          cell_.vertices.push_back(vertices_[*corner]);
+          cell_.vertices.push_back(vertex_at(*corner));
         }
       }
     });
@@ -218,7 +231,8 @@ private:
   std::vector<std::pair<double, Index>> nearest_;
   voro::voronoicell_neighbor polytope_;
   Vec3 extents_;
-  std::vector<Vec3> vertices_;
+  /// The vertices of the polytope.
+  std::vector<double> x_, y_, z_;
   double squared_reach_ = 0;
   std::vector<double> heights_;
   std::vector<int> neighbours_;

@@ -73,13 +73,17 @@ void join_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells,
   const Index other = face.neighbour < 0 ? site : face.neighbour;
   const std::vector<Vec3>& theirs = cells[other].vertices;
   const double tolerance = weld_tolerance(sites.points[site], cell);
+  // Where planes meet at a slant, two cells disagree by more: the nearest vertex is joined too.
+  const double radius = max(tolerance, 1e-7 * cell.reach);
   const Vec3 step = sites.points[site] - sites.points[other];
   for (Index i = face.begin; i < face.end; ++i) {
     const Vec3 corner = cell.vertices[cell.corners[i]] + step;
-    // Where planes meet at a slant, two cells disagree by more than the tolerance.
-    double least = 1e-14 * cell.reach * cell.reach;
+    double least = radius * radius;
     Index nearest = -1;
     for (Index j = 0; j < static_cast<Index>(theirs.size()); ++j) {
+      if (std::abs(theirs[j].x - corner.x) > radius) {
+        continue;
+      }
       const double square = dot(theirs[j] - corner, theirs[j] - corner);
       if (square <= tolerance * tolerance) {
         copies.join(site, cell.corners[i], other, j);

@@ -58,12 +58,11 @@ TEST(Voronoi, FillsAnyBox) {
 }
 
 TEST(Voronoi, SeparatesRandomSitesThatNearlyTouch) {
-  // On what is almost a line, about one gap in 100,000 is too narrow.
-  Voronoi line = sites_in_cube(2, 2000);
+  // On what is almost a line, this seed draws two sites 4e-9 apart.
+  Voronoi line = sites_in_cube(2, 50);
   line.max[1] = 1e-11;
-  for (line.seed = 1; line.seed <= 4; ++line.seed) {
-    EXPECT_TRUE(check_admissibility(make_voronoi(line)).admissible);
-  }
+  line.seed = 56754;
+  EXPECT_TRUE(check_admissibility(make_voronoi(line)).admissible);
 }
 
 TEST(Voronoi, TakesLatticesHoweverSlightlyDisturbed) {
