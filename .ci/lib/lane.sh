@@ -49,13 +49,17 @@ must_refuse() {
 }
 
 # The lanes that run tests build them in unity files, under the address and undefined sanitizers.
-sanitize=(-O1 -g1 "-fsanitize=address,undefined" -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+# The checks of pointers overlap with the address sanitizer's, and would triple the time to compile.
+sanitize=(-O1 "-fsanitize=address,undefined" -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+  "-fno-sanitize=null,object-size,pointer-overflow,vptr,alignment"
+  --param=asan-instrumentation-with-call-threshold=0)
 
 # build_and_test FOLDER CMAKE_OPTION...
 build_and_test() {
   build=$1
   quietly cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=None \
-    "-DCMAKE_CXX_FLAGS=${sanitize[*]} -ffile-prefix-map=$root=." -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
+    "-DCMAKE_CXX_FLAGS=${sanitize[*]} -ffile-prefix-map=$root=." \
+    "-DCMAKE_C_FLAGS=${sanitize[*]}" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
     -DCMAKE_UNITY_BUILD=ON -DANISOFLUX_TUNE_FOR_HOST=OFF \
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
     -DANISOFLUX_BUILD_MPI=OFF "${@:2}"

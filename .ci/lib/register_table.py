@@ -10,6 +10,7 @@ ENTRY = re.compile(
 )
 # What Kokkos and the launch helpers wrap around the function or functor that defines a kernel.
 WRAPPERS = re.compile(r"\(anonymous namespace\)::|anisoflux::detail::(SumOf|FirstWhere)<")
+VIEW = re.compile(r"Kokkos::View<([\w ]+)[^<>]*(<[^<>]*>[^<>]*)*>")
 
 
 def kernel_name(signature: str) -> str | None:
@@ -23,7 +24,7 @@ def kernel_name(signature: str) -> str | None:
     for end, letter in enumerate(text):
         depth += (letter == "<") - (letter == ">")
         if depth < 0 or (depth == 0 and letter in "(,"):
-            return re.sub(r"Kokkos::View<([\w ]+)[^<>]*(<[^<>]*>[^<>]*)*>", r"\1", text[:end]).strip()
+            return VIEW.sub(r"\1", text[:end]).strip()
     return text
 
 
