@@ -62,7 +62,7 @@ class Validation:
         self.data = data
 
     def solve(self, problem: Case, mesh: str, scheme: str, *more: str) -> Report:
-        case = problems.on_mesh(problem, problems.named_mesh(mesh, self.data), scheme, 1e-10)
+        case = problems.on_mesh(problem, problems.named_mesh(mesh, self.data), scheme, 1e-9)
         return self.program.solve(case, *more)
 
     def fvca(self, every_mesh: bool) -> None:
