@@ -51,18 +51,19 @@ ProblemSize box_size(const BoxSpec& box, Scheme scheme, Shape shape) {
   if (scheme == Scheme::egh && shape > Shape::scalar) {
     stencil += 2 * sides;
   }
+  // The bytes here and below are fitted to the peak memory of whole runs.
   const auto dimension = static_cast<double>(extents.size());
   const double mesh_bytes = 16 * dimension + 16 + (2 * dimension - sides) * (16 * dimension + 24);
-  return {cells, cells * stencil, cells * (mesh_bytes + 120 + 30 * thick + 25 * stencil)};
+  return {cells, cells * stencil, cells * (mesh_bytes + 150 + 30 * thick + 25 * stencil)};
 }
 
 ProblemSize voronoi_size(const VoronoiSpec& voronoi, Shape shape) {
   const double cells = voronoi.cells;
   const bool full = shape > Shape::scalar;
   if (voronoi_dimension(voronoi) < 3) {
-    return {cells, cells * (full ? 20 : 7), cells * (full ? 1200 : 800)};
+    return {cells, cells * (full ? 20 : 7), cells * (full ? 1500 : 900)};
   }
-  return {cells, cells * (full ? 80 : 16), cells * (full ? 5000 : 3500)};
+  return {cells, cells * (full ? 80 : 16), cells * (full ? 6500 : 3300)};
 }
 
 } // namespace

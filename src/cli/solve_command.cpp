@@ -78,24 +78,13 @@ private:
   std::optional<SampledField> gradient_;
 };
 
-void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& outputs,
-                   Progress& progress, SolveSummary& summary) {
-  progress.phase("sampling the coefficients");
-  ExactSolution exact(description.exact, CoefficientBuilder(domain, summary.report.warnings));
-  const Array<const double> flow = description.flow
-                                       ? solve_flow(*description.flow, domain, progress, summary)
-                                       : Array<const double>();
-  SampledCase sampled(description, domain, flow);
-  append_warnings(summary, sampled.warnings());
-
-  defer_interrupts();
+/// Empty after a missed tolerance. The solver's memory is free again on return, for the outputs.
+std::optional<Solution> simulate(const Case& description, SampledCase& sampled, Outputs& outputs,
+                                 Progress& progress, SolveSummary& summary) {
   Simulation simulation(description, sampled, progress);
+  std::optional<Solution> solution;
   try {
-    const Solution& solution = simulation.run(&outputs, summary);
-    const CellResults results{solution.values, solution.gradients, sampled.scheme().cell_points};
-    progress.phase("writing");
-    outputs.write_solution(domain.mesh, results);
-    exact.measure(domain.mesh, results, summary);
+    solution = simulation.run(&outputs, summary);
   } catch (const ConvergenceError& error) {
     summary.failure = error.what();
     if (summary.steps) {
@@ -108,8 +97,28 @@ void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& out
     throw Error(
         fmt::format("interrupted after step {}, at t = {:.7g}", *summary.steps, summary.time));
   }
+  progress.phase("writing");
   // Also after a failure, which is when the system is most worth a look.
   outputs.write_system(simulation.solver());
+  return solution;
+}
+
+void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& outputs,
+                   Progress& progress, SolveSummary& summary) {
+  progress.phase("sampling the coefficients");
+  ExactSolution exact(description.exact, CoefficientBuilder(domain, summary.report.warnings));
+  const Array<const double> flow = description.flow
+                                       ? solve_flow(*description.flow, domain, progress, summary)
+                                       : Array<const double>();
+  SampledCase sampled(description, domain, flow);
+  append_warnings(summary, sampled.warnings());
+
+  defer_interrupts();
+  if (const auto solution = simulate(description, sampled, outputs, progress, summary)) {
+    const CellResults results{solution->values, solution->gradients, sampled.scheme().cell_points};
+    outputs.write_solution(domain.mesh, results);
+    exact.measure(domain.mesh, results, summary);
+  }
 }
 
 } // namespace

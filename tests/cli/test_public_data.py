@@ -71,3 +71,9 @@ def test_spe10_model_2(program):
     assert report["boundary_flux"]["ymax"] == pytest.approx(5452.217, rel=1e-5)
     assert report["boundary_flux"]["ymin"] == pytest.approx(-5452.217, rel=1e-5)
     assert 0 <= report["min"] < report["max"] <= 1
+
+
+def test_egh_does_not_lock_under_flux_data(program):
+    mesh = problems.named_mesh("mesh1_3", DATA)
+    report = program.solve(problems.on_mesh(problems.fvca5_2(1e6), mesh, "egh", 1e-8))
+    assert report["error"]["l2"] < 0.04
