@@ -1,0 +1,84 @@
+#include "tests/support/meshes.hpp"
+#include "tests/support/problems.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+namespace anisoflux::test {
+namespace {
+
+void expect_finite_differences(Problem problem, Scheme scheme) {
+  SCOPED_TRACE(testing::Message() << name(scheme) << ", " << problem.mesh.cell_count() << " cells");
+  std::mt19937 random(7);
+  const Rows tensors = random_tensors(problem.mesh, random, 10);
+  const Vector volumes = values_of(problem.mesh.arrays().cell_measures);
+  Vector weights(tensors.size());
+  std::generate(weights.begin(), weights.end(), [&] { return draw(random); });
+  // The source sums to zero, and so does its change, as a floating mesh needs.
+  Vector source(tensors.size());
+  source.front() = 5 / volumes.front();
+  source.back() = -5 / volumes.back();
+
+  Solver solver(exact_options(scheme));
+  const auto functional = [&](std::size_t cell, double factor, double supply) {
+    Rows scaled = tensors;
+    for (double& entry : scaled[cell]) {
+      entry *= factor;
+    }
+    Vector supplied = source;
+    supplied[cell] += supply;
+    for (double& density : supplied) {
+      density -= supply * volumes[cell] / problem.mesh.volume();
+    }
+    problem.diffusion = field_of_rows(scaled);
+    problem.source = field_of(supplied);
+    return dot(weights, values_of(solver.solve(problem).values));
+  };
+  functional(0, 1, 0);
+  const Sensitivity sensitivity = solver.sensitivity(field_of(weights));
+  const Vector by_source = values_of(sensitivity.source);
+  const Vector by_tensor = values_of(sensitivity.diffusion);
+  const double uniform = dot(by_source, Vector(by_source.size(), 1)) / problem.mesh.volume();
+  for (std::size_t cell = 0; cell < tensors.size(); cell += 3) {
+    EXPECT_NEAR(by_source[cell] - uniform * volumes[cell],
+                functional(cell, 1, 0.5) - functional(cell, 1, -0.5), 1e-7 * largest(by_source));
+    EXPECT_NEAR(by_tensor[cell], (functional(cell, 1.0001, 0) - functional(cell, 0.9999, 0)) / 2e-4,
+                1e-6 * largest(by_tensor));
+  }
+}
+
+TEST(Sensitivity, MatchesFiniteDifferences) {
+  std::mt19937 random(9);
+  for (const Mesh& mesh :
+       {make_box(random_box({6, 5}, random)), make_mesh(renumbered(delaunay_triangles(3, 1), 1))}) {
+    for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
+      Problem problem(mesh);
+      problem.boundary["default"] = flux(0.0);
+      expect_finite_differences(problem, scheme);
+      problem.boundary = {
+          {"xmax", flux(2.0)}, {"ymin", robin(20.0, 3.0)}, {"default", dirichlet(1.0)}};
+      expect_finite_differences(problem, scheme);
+      problem.velocity = {60, -25};
+      problem.reaction = 3.0;
+      expect_finite_differences(problem, scheme);
+    }
+  }
+}
+
+TEST(Sensitivity, IsSharedAmongMergedCells) {
+  Problem problem(make_mesh(right_triangles(4)));
+  problem.diffusion = {{1.5, 0.5}, {0.5, 1.5}};
+  problem.source = 1.0;
+  problem.boundary["default"] = dirichlet(0.0);
+  Solver solver(exact_options());
+  const Vector ones(problem.mesh.cell_count(), 1);
+  const double total = dot(ones, values_of(solver.solve(problem).values));
+  // u is proportional to the source, and inversely so to the tensor.
+  const Sensitivity sensitivity = solver.sensitivity(1.0);
+  EXPECT_NEAR(dot(ones, values_of(sensitivity.source)), total, 1e-11);
+  EXPECT_NEAR(dot(ones, values_of(sensitivity.diffusion)), -total, 1e-11);
+}
+
+} // namespace
+} // namespace anisoflux::test
