@@ -93,13 +93,19 @@ void add_convection(const ExecutionSpace& space, const DiscreteProblem& problem,
       space, "anisoflux::assembly::convection_rows", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
         const MatrixRow row(matrix, cell);
+        bool drifts = false;
+        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
+          drifts = drifts || problem.drift(problem.geometry.half_face(cell, a)) != 0;
+        }
         double diagonal = 0;
         for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
           const HalfFace half = problem.geometry.half_face(cell, a);
           const Carried carried = problem.carried(half);
-          diagonal += carried.own;
+          const double drift =
+              drifts && has_value(problem.kind(half)) ? problem.drift_by_input(cell, a) : 0;
+          diagonal += carried.own - drift;
           if (!half.on_boundary()) {
-            row.add(half.neighbour, carried.beyond);
+            row.add(half.neighbour, carried.beyond + drift);
           }
         }
         row.add(cell, diagonal);
@@ -114,7 +120,9 @@ void add_convection(const ExecutionSpace& space, const DiscreteProblem& problem,
       KOKKOS_LAMBDA(Index cell) {
         for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
           const HalfFace half = problem.geometry.half_face(cell, a);
-          rhs(cell) -= half.on_boundary() ? problem.convective_outflow(half, 0, zero) : 0;
+          rhs(cell) -= half.on_boundary()
+                           ? problem.convective_outflow(half, 0, zero) + problem.drifted(half)
+                           : 0;
         }
       });
 }
@@ -125,12 +133,7 @@ void cell_residual(const ExecutionSpace& space, const DiscreteProblem& problem,
   for_each(
       space, "anisoflux::assembly::cell_residual", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
-        double lack = problem.terms.load(cell) - problem.terms.diagonal(cell) * x(cell);
-        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          lack -= half.sign() * fluxes(half.face);
-        }
-        residual(cell) = lack;
+        residual(cell) = problem.terms.lack(problem.geometry, cell, x(cell), fluxes);
       });
 }
 

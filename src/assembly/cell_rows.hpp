@@ -18,6 +18,7 @@ void assemble_cell_rhs(const ExecutionSpace& space, const DiscreteProblem& probl
 
 void add_convection(const ExecutionSpace& space, const DiscreteProblem& problem,
                     const SparseMatrix& matrix);
+/// After apply_forms to zero.
 void add_convection(const ExecutionSpace& space, const DiscreteProblem& problem,
                     const Array<double>& rhs);
 

@@ -99,6 +99,8 @@ bool Discretization::assemble_matrix(const Terms& terms) {
     if (problem_.convection.extent(0) == 0) {
       problem_.convection =
           allocate<double>(space_, "anisoflux::scheme::convection", terms.flow.extent(0), 2);
+      problem_.drifts =
+          allocate<double>(space_, "anisoflux::scheme::drifts", terms.boundary.kinds.extent(0));
     }
     fit_convection(space_, problem_);
   }

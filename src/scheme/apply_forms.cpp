@@ -57,9 +57,7 @@ void apply_forms(const ExecutionSpace& space, const DiscreteProblem& problem,
           const FaceKind kind = problem.kind(half);
           const double output = form.at(a, Form::share);
           if (kind == FaceKind::robin) {
-            form.at(a, Form::difference) -=
-                output /
-                (problem.geometry.areas(half.face) * problem.terms.boundary.coefficient(half.face));
+            form.at(a, Form::difference) -= output / problem.film_conductance(half);
           } else if (!has_value(kind)) {
             form.at(a, Form::share) = form.at(a, Form::difference);
             form.at(a, Form::difference) = output;

@@ -140,8 +140,7 @@ KOKKOS_FUNCTION void eliminate_boundary(const DiscreteProblem& problem, Index ce
     const HalfFace half = problem.geometry.half_face(cell, a);
     const FaceKind kind = problem.kind(half);
     if (kind == FaceKind::robin) {
-      const double coefficient = problem.terms.boundary.coefficient(half.face);
-      eliminate_face(form, a, true, problem.geometry.areas(half.face) * coefficient);
+      eliminate_face(form, a, true, problem.film_conductance(half));
     } else if (!has_value(kind)) {
       eliminate_face(form, a, false, 0);
     }
@@ -205,8 +204,9 @@ void condense_cells(const ExecutionSpace& space, const DiscreteProblem& problem)
           }
           const Carried carried = problem.carried(problem.geometry.half_face(cell, a));
           form.at(a, Form::row_sum) = row * form.at(a, Form::difference) + carried.own;
-          form.at(a, Form::column_sum) = column;
-          pivot += form.at(a, Form::row_sum);
+          const double drift = problem.terms.has_flow() ? problem.drift_by_input(cell, a) : 0;
+          form.at(a, Form::column_sum) = column - drift;
+          pivot += form.at(a, Form::row_sum) - drift * form.at(a, Form::difference);
         }
         problem.pivots(cell) = pivot;
       });

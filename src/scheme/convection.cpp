@@ -6,9 +6,12 @@ void fit_convection(const ExecutionSpace& space, const DiscreteProblem& problem)
   for_each(
       space, "anisoflux::scheme::fit_convection", problem.geometry.face_count,
       KOKKOS_LAMBDA(Index face) {
-        const auto row = convection_row(problem, face, 1, 1);
-        problem.convection(face, 0) = row[0];
-        problem.convection(face, 1) = row[1];
+        const FaceConvection fitted = face_convection(problem, face, 1, 1);
+        problem.convection(face, 0) = fitted.first;
+        problem.convection(face, 1) = fitted.second;
+        if (problem.geometry.first_half(face).on_boundary()) {
+          problem.drifts(problem.terms.boundary.slots(face)) = fitted.drift;
+        }
       });
 }
 
@@ -26,7 +29,7 @@ void add_convective_fluxes(const ExecutionSpace& space, const DiscreteProblem& p
               problem.convective_outflow(geometry.opposite(half), cell_values(half.neighbour), x);
           flux = (flux - back) / 2;
         }
-        fluxes(face) += flux;
+        fluxes(face) += flux + problem.drifted(half);
       });
 }
 

@@ -19,11 +19,43 @@ KOKKOS_INLINE_FUNCTION double fitted_conductance(Convection scheme, double flow,
   return math::fabs(peclet) < epsilon ? conductance : -flow / math::expm1(-peclet);
 }
 
-/// The row of DiscreteProblem::convection for a face, with the tensors of its two cells scaled.
+/// A face's entries in DiscreteProblem::convection and DiscreteProblem::drifts.
+struct FaceConvection {
+  double first = 0;
+  double second = 0;
+  double drift = 0;
+};
+
+/// On a flux or Robin face the flow carries the face's own value. Its two-point estimate is fitted,
+/// and the drift adds what the form's δ knows better, which keeps second order under a full tensor.
+/// The drift saturates, as a centred term must not grow with the Péclet number.
+KOKKOS_INLINE_FUNCTION FaceConvection boundary_convection(const DiscreteProblem& problem,
+                                                          const HalfFace& half, double near) {
+  const FaceKind kind = problem.kind(half);
+  const double given = problem.terms.flow(half.face);
+  const double flow = kind == FaceKind::outflow ? max(given, 0.0) : given;
+  const double fitted = fitted_conductance(problem.options.convection, flow, near);
+  const double drift = flow * near / (near + math::fabs(flow));
+  if (kind == FaceKind::wall) {
+    return {};
+  }
+  if (kind == FaceKind::dirichlet) {
+    return {fitted - near, flow - fitted + near};
+  }
+  if (kind == FaceKind::robin) {
+    const double film = problem.film_conductance(half);
+    const double own =
+        (flow + film) * fitted / (fitted + film) + (drift - near) * film / (near + film);
+    return {own, flow - own, drift};
+  }
+  return {flow, problem.geometry.areas(half.face) * (drift / near - flow / max(fitted, near)),
+          drift};
+}
+
+/// With the tensors of the face's two cells scaled.
 /// It holds what the flow adds to two-point diffusion, so it can join any diffusion scheme.
-KOKKOS_INLINE_FUNCTION Kokkos::Array<double, 2> convection_row(const DiscreteProblem& problem,
-                                                               Index face, double first_scale,
-                                                               double second_scale) {
+KOKKOS_INLINE_FUNCTION FaceConvection face_convection(const DiscreteProblem& problem, Index face,
+                                                      double first_scale, double second_scale) {
   const Geometry& geometry = problem.geometry;
   const Tensors& tensors = problem.terms.tensors;
   const Convection scheme = problem.options.convection;
@@ -39,24 +71,8 @@ KOKKOS_INLINE_FUNCTION Kokkos::Array<double, 2> convection_row(const DiscretePro
           : geometry.distances(half, dim);
   const double near =
       first_scale * area * tensors.along(cell, geometry.normals, face, dim) / distances.own;
-  const double fitted = fitted_conductance(scheme, flow, near);
-
-  switch (problem.kind(half)) {
-  case FaceKind::wall:
-    return {0, 0};
-  case FaceKind::outflow:
-    return {max(flow, 0.0), 0};
-  case FaceKind::flux:
-    return {flow, -flow * area / max(fitted, near)};
-  case FaceKind::dirichlet:
-    return {fitted - near, flow - fitted + near};
-  case FaceKind::robin: {
-    const double film = area * problem.terms.boundary.coefficient(face);
-    const double own = (flow + film) * fitted / (fitted + film) - near * film / (near + film);
-    return {own, flow - own};
-  }
-  case FaceKind::interior:
-    break;
+  if (half.on_boundary()) {
+    return boundary_convection(problem, half, near);
   }
 
   const double conduction =
@@ -65,7 +81,8 @@ KOKKOS_INLINE_FUNCTION Kokkos::Array<double, 2> convection_row(const DiscretePro
     const double far =
         conduction / geometry.centroid_distance(geometry.opposite(half),
                                                 geometry.thickness(half.neighbour), dim);
-    return {fitted - near, fitted_conductance(scheme, -flow, far) - far};
+    return {fitted_conductance(scheme, flow, near) - near,
+            fitted_conductance(scheme, -flow, far) - far};
   }
   const double series = 1 / (1 / near + distances.other / conduction);
   const double own = fitted_conductance(scheme, flow, series) - series;
@@ -74,6 +91,7 @@ KOKKOS_INLINE_FUNCTION Kokkos::Array<double, 2> convection_row(const DiscretePro
 
 void fit_convection(const ExecutionSpace& space, const DiscreteProblem& problem);
 
+/// After apply_forms.
 void add_convective_fluxes(const ExecutionSpace& space, const DiscreteProblem& problem,
                            const Array<const double>& x, const Array<const double>& cell_values,
                            const Array<double>& fluxes);

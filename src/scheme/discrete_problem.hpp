@@ -27,6 +27,9 @@ struct DiscreteProblem {
   /// the same for the value beyond. On an interior face of `hybrid`, the second column is instead
   /// what the second cell's value carries out of the second cell.
   Table<double> convection{};
+  /// With convection, for each boundary face: what its difference δ carries out besides. It is not
+  /// zero only where δ comes out of the form.
+  Array<double> drifts{};
 
   /// For `hybrid`: the interior faces, each one's place among them, and each cell's coefficient
   /// of its own value in its balance.
@@ -84,10 +87,39 @@ struct DiscreteProblem {
     return parts.own * cell_value + parts.beyond * beyond(half, x);
   }
 
+  KOKKOS_FUNCTION double drift(const HalfFace& half) const {
+    return terms.has_flow() && half.on_boundary() ? drifts(terms.boundary.slots(half.face)) : 0;
+  }
+
+  /// Of a Robin face.
+  KOKKOS_FUNCTION double film_conductance(const HalfFace& half) const {
+    return geometry.areas(half.face) * terms.boundary.coefficient(half.face);
+  }
+
+  /// What the drifts of a cell's faces carry out for each unit of input at its face b.
+  KOKKOS_FUNCTION double drift_by_input(Index cell, int b) const {
+    double total = 0;
+    for (int a = 0; a < geometry.faces_of(cell); ++a) {
+      const HalfFace half = geometry.half_face(cell, a);
+      if (drift(half) != 0) {
+        const double output = forms.dense || a == b ? form(cell)(a, b) : 0;
+        total += drift(half) * (kind(half) == FaceKind::robin
+                                    ? (a == b ? 1 : 0) - output / film_conductance(half)
+                                    : output);
+      }
+    }
+    return total;
+  }
+
   /// A column of the form of the cell that sees `half`, at that face.
   KOKKOS_FUNCTION double& at(const HalfFace& half, Form::Column column) const {
     const Index cell = geometry.cell_of(half);
     return form(cell).at(geometry.local_number(cell, half.face), column);
+  }
+
+  /// After apply_forms.
+  KOKKOS_FUNCTION double drifted(const HalfFace& half) const {
+    return drift(half) == 0 ? 0 : drift(half) * at(half, Form::difference);
   }
 };
 

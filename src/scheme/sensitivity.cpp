@@ -10,36 +10,48 @@
 namespace anisoflux::detail {
 namespace {
 
-/// The adjoint's boundary data is zero.
-KOKKOS_FUNCTION double adjoint_input(const DiscreteProblem& problem, const State& adjoint,
-                                     const HalfFace& half) {
+/// The adjoint is zero beyond the boundary.
+KOKKOS_FUNCTION double adjoint_difference(const DiscreteProblem& problem, const State& adjoint,
+                                          const HalfFace& half) {
   const double beyond = half.on_boundary() ? 0 : adjoint.x(problem.unknown(half));
   return beyond - adjoint.cell_values(problem.geometry.cell_of(half));
 }
 
-/// Returns the cell's share of a(u, v), and leaves in the `difference` column its derivative by the
-/// logarithm of each face's weight.
+/// A drift, which feeds a face's δ into the cell's balance, is a source on that face for the
+/// adjoint.
+KOKKOS_FUNCTION double adjoint_input(const DiscreteProblem& problem, const State& adjoint,
+                                     const HalfFace& half) {
+  const FaceKind kind = problem.kind(half);
+  const double drift = problem.drift(half);
+  const double factor = kind == FaceKind::robin ? 1 + drift / problem.film_conductance(half) : 1;
+  return (has_value(kind) ? factor : drift) * adjoint_difference(problem, adjoint, half);
+}
+
+/// Returns the cell's share of a(u, v), and leaves in the `difference` column of each interior face
+/// its derivative by the logarithm of that face's weight.
 KOKKOS_FUNCTION double pair_with_adjoint(const DiscreteProblem& problem, const State& adjoint,
                                          Index cell) {
   const Form form = problem.form(cell);
   double pairing = 0;
   for (int b = 0; b < form.faces(); ++b) {
-    double output = 0; // of the transposed form
+    // Transposing the form turns the sign of an entry between a flux face and one that is not.
+    double output = 0;
     for (int a = form.first(b); a < form.end(b); ++a) {
       const HalfFace half = problem.geometry.half_face(cell, a);
-      output +=
-          has_value(problem.kind(half)) ? form(a, b) * adjoint_input(problem, adjoint, half) : 0;
+      output += (has_value(problem.kind(half)) ? 1 : -1) * form(a, b) *
+                adjoint_input(problem, adjoint, half);
     }
     const HalfFace half = problem.geometry.half_face(cell, b);
     const FaceKind kind = problem.kind(half);
     double difference = has_value(kind) ? adjoint_input(problem, adjoint, half) : -output;
     if (kind == FaceKind::robin) {
-      difference -= output / (problem.geometry.areas(half.face) *
-                              problem.terms.boundary.coefficient(half.face));
+      difference -= output / problem.film_conductance(half);
     }
     const double term = difference * form.at(b, Form::share);
     pairing += term;
-    form.at(b, Form::difference) = term + form.at(b, Form::difference) * output;
+    if (!half.on_boundary()) {
+      form.at(b, Form::difference) = term + form.at(b, Form::difference) * output;
+    }
   }
   return pairing;
 }
@@ -66,12 +78,13 @@ KOKKOS_FUNCTION double through_convection(const DiscreteProblem& problem, const 
   double change = 0;
   for (int direction = -1; direction <= 1; direction += 2) {
     const double scale = 1 + direction * step;
-    const auto row =
-        convection_row(problem, half.face, half.side == 0 ? scale : 1, half.side == 0 ? 1 : scale);
-    const Carried carried = problem.carried(half, row[0], row[1]);
-    change += direction * (carried.own * value + carried.beyond * problem.beyond(half, solution.x));
+    const FaceConvection fitted =
+        face_convection(problem, half.face, half.side == 0 ? scale : 1, half.side == 0 ? 1 : scale);
+    const Carried carried = problem.carried(half, fitted.first, fitted.second);
+    change += direction * (carried.own * value + carried.beyond * problem.beyond(half, solution.x) +
+                           fitted.drift * problem.at(half, Form::difference));
   }
-  return -change / (2 * step) * adjoint_input(problem, adjoint, half);
+  return -change / (2 * step) * adjoint_difference(problem, adjoint, half);
 }
 
 } // namespace

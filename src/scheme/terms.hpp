@@ -47,6 +47,18 @@ struct Terms {
 
   KOKKOS_FUNCTION bool has_flow() const { return flow.extent(0) != 0; }
 
+  /// What a cell's balance lacks.
+  template <class Fluxes>
+  KOKKOS_FUNCTION double lack(const Geometry& geometry, Index cell, double value,
+                              const Fluxes& fluxes) const {
+    double rest = load(cell) - diagonal(cell) * value;
+    for (int a = 0; a < geometry.faces_of(cell); ++a) {
+      const HalfFace half = geometry.half_face(cell, a);
+      rest -= half.sign() * fluxes(half.face);
+    }
+    return rest;
+  }
+
   /// What u gains when the face's second cell is carried across a periodic boundary.
   KOKKOS_FUNCTION double jump(const Geometry& geometry, Index face) const {
     double gain = 0;

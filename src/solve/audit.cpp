@@ -70,8 +70,8 @@ bool Audit::flow_is_solenoidal() const {
   return ranks.fold(Ranks::Fold::sum, total.real() - 1e-7 * total.imag()) <= 0;
 }
 
-void Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fields,
-                    Report& report) const {
+double Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fields,
+                      Report& report) const {
   const Ownership owns = ranks.ownership();
   const Terms given = terms;
   NetAndGross total = reduce<Kokkos::Sum<NetAndGross>>(
@@ -82,6 +82,14 @@ void Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fields
           partial +=
               NetAndGross(sink - given.load(cell), math::fabs(sink) + math::fabs(given.load(cell)));
         }
+      });
+
+  const Geometry geometry(mesh);
+  const double defects = sum(
+      space, "anisoflux::solve::cell_imbalances", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
+        return owns(cell) && !given.tensors.is_zero(cell)
+                   ? math::fabs(given.lack(geometry, cell, fields.values(cell), fields.fluxes))
+                   : 0;
       });
 
   report.boundary_flux.clear();
@@ -120,6 +128,8 @@ void Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fields
   const double net = ranks.fold(Ranks::Fold::sum, total.real());
   const double gross = ranks.fold(Ranks::Fold::sum, total.imag());
   report.imbalance = gross == 0 ? 0 : std::fabs(net) / gross;
+  const double all_defects = ranks.fold(Ranks::Fold::sum, defects);
+  return gross == 0 ? 0 : all_defects / gross;
 }
 
 } // namespace anisoflux::detail

@@ -27,8 +27,10 @@ struct Audit {
   std::int64_t count_inactive() const;
   bool flow_is_solenoidal() const;
 
-  /// Sets `boundary_flux` and `imbalance`.
-  void balance(const std::vector<BoundaryPart>& parts, const Fields& fields, Report& report) const;
+  /// Sets `boundary_flux` and `imbalance`. Returns the sum of the cells' own imbalances, on the
+  /// same scale: errors that cancel in the total, or that swamp the fluxes, show there.
+  double balance(const std::vector<BoundaryPart>& parts, const Fields& fields,
+                 Report& report) const;
 };
 
 } // namespace anisoflux::detail

@@ -70,11 +70,7 @@ void InnerFaces::find_fluxes(const Terms& terms, const Fields& fields) const {
       KOKKOS_LAMBDA(Index volume) {
         for (Index k = offsets(volume + 1) - 1; k > offsets(volume); --k) {
           const Index cell = order(k);
-          double lack = terms.load(cell) - terms.diagonal(cell) * fields.values(cell);
-          for (int a = 0; a < geometry.faces_of(cell); ++a) {
-            const HalfFace half = geometry.half_face(cell, a);
-            lack -= half.sign() * fields.fluxes(half.face);
-          }
+          const double lack = terms.lack(geometry, cell, fields.values(cell), fields.fluxes);
           const Index face = parent_faces(cell);
           fields.fluxes(face) += geometry.face_cells(face, 0) == cell ? lack : -lack;
         }

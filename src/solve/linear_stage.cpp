@@ -166,16 +166,21 @@ void LinearStage::update_preconditioner(Report& report) {
   ++report.setups;
 }
 
-void LinearStage::evaluate(Report& report) {
+double LinearStage::evaluate(Report& report) {
   Structure& structure = *structure_;
   structure.discretization->evaluate(structure.x, structure.renumbering.working_fields());
   structure.renumbering.carry_back(reader_.terms());
-  audit().balance(reader_.boundary_parts(), fields_, report);
+  const double by_cell = audit().balance(reader_.boundary_parts(), fields_, report);
   // Constant data drives no flux, and the ratio would compare one rounding error with another.
   if (steady_ && (findings_ & (found::forcing | found::flow | found::sink)) == 0) {
     const Interval data = audit().range_of_boundary_data();
-    report.imbalance = data.low < data.high ? report.imbalance : 0;
+    if (data.low >= data.high) {
+      report.imbalance = 0;
+      return 0;
+    }
   }
+  // The cells' imbalances bound the error of a boundary flux, but mostly cancel in it.
+  return std::max(report.imbalance, by_cell / 30);
 }
 
 /// One round of defect correction. A residual that is small beside the right-hand side can still
@@ -202,9 +207,10 @@ void LinearStage::solve(Report& report) {
   update_preconditioner(report);
   Structure& structure = *structure_;
   const double tolerance = options_.solver.tolerance;
-  const double imbalance_allowed = std::max(1e-4, 10 * tolerance);
+  const double imbalance_allowed = std::clamp(1e4 * tolerance, 1e-4, 1e-2);
   constexpr int most_corrections = 2;
   LinearOutcome outcome;
+  double imbalance = 0;
   {
     const Stopwatch stopwatch(space_, report.seconds.solve);
     if (!std::exchange(has_guess_, false)) {
@@ -214,8 +220,8 @@ void LinearStage::solve(Report& report) {
       outcome = round == 0 ? structure.engine->solve(structure.discretization->rhs(), structure.x)
                            : correct(report);
       report.iterations += outcome.report.iterations;
-      evaluate(report);
-      if (!outcome.converged || report.imbalance <= imbalance_allowed) {
+      imbalance = evaluate(report);
+      if (!outcome.converged || imbalance <= imbalance_allowed) {
         break;
       }
     }
@@ -240,11 +246,11 @@ void LinearStage::solve(Report& report) {
     }
     throw ConvergenceError(non_convergence(outcome, tolerance), report);
   }
-  if (!(report.imbalance <= imbalance_allowed)) {
-    warn(report, message("the residual is small, but the fluxes are out of balance by ",
-                         brief(report.imbalance),
-                         " of their total: the tolerance and double precision cannot resolve the "
-                         "contrast between the coefficients, or the offset in u"));
+  if (!(imbalance <= imbalance_allowed)) {
+    warn(report,
+         message("the residual is small, but the fluxes are out of balance by ", brief(imbalance),
+                 " of their total: the tolerance and double precision cannot resolve the "
+                 "contrast between the coefficients, or the offset in u"));
   }
   if (data_imbalance_ > std::max(tolerance, 1e-10)) {
     warn(report, message("with no Dirichlet or Robin face, sources and boundary fluxes must "

@@ -54,7 +54,8 @@ private:
   void rebuild_structure(Report& report);
   MatrixHints hints() const;
   void update_preconditioner(Report& report);
-  void evaluate(Report& report);
+  /// Returns a relative error that the fluxes may have.
+  double evaluate(Report& report);
   LinearOutcome correct(Report& report);
 
   ExecutionSpace space_;

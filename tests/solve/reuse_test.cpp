@@ -74,8 +74,9 @@ TEST(Reuse, EverythingIsLabelled) {
       solver.step(problem, 0.1);
     }
   });
-  const auto is_labelled =
-      testing::AnyOf(testing::StartsWith("anisoflux::"), testing::StartsWith("Kokkos"));
+  // Kokkos takes its own scratch memory without a label; a View without one would show as "".
+  const auto is_labelled = testing::AnyOf(testing::StartsWith("anisoflux::"),
+                                          testing::StartsWith("Kokkos"), "[unlabeled]");
   for (auto labels : {events.kernels, events.allocations}) {
     std::sort(labels.begin(), labels.end());
     labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
@@ -102,7 +103,7 @@ TEST(Reuse, NewDataNeedsNoAssemblyAllocationOrCopy) {
 
 TEST(Reuse, NewTensorsAreReassembledInPlace) {
   for (Problem& problem : problems_of_every_kind()) {
-    Solver solver;
+    Solver solver(exact_options());
     solver.solve(problem);
     problem.diffusion = sample_rows(problem.mesh.arrays().cell_points, [](const Vector& x) {
       return Vector{2.2 + x[0], 0.4, 1.1};
@@ -111,7 +112,9 @@ TEST(Reuse, NewTensorsAreReassembledInPlace) {
     const Events events = record([&] { solution = solver.solve(problem); });
     EXPECT_EQ(solution.report.assemblies, 1);
     EXPECT_THAT(events.allocations, IsEmpty());
-    EXPECT_LT(distance(values_of(solution.values), values_of(solve(problem).values)), 1e-6);
+    EXPECT_LT(
+        distance(values_of(solution.values), values_of(solve(problem, exact_options()).values)),
+        1e-8);
   }
 }
 

@@ -51,7 +51,7 @@ void expect_finite_differences(Problem problem, Scheme scheme) {
 TEST(Sensitivity, MatchesFiniteDifferences) {
   std::mt19937 random(9);
   for (const Mesh& mesh :
-       {make_box(random_box({6, 5}, random)), make_mesh(renumbered(delaunay_triangles(3, 1), 1))}) {
+       {make_box(random_box({6, 5}, random)), make_mesh(renumbered(delaunay_triangles(4, 1), 1))}) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
       Problem problem(mesh);
       problem.boundary["default"] = flux(0.0);

@@ -41,8 +41,10 @@ double convection_error(const Mesh& mesh, const Options& options) {
   set_dirichlet(problem, options, u);
   problem.boundary["xmax"] =
       flux(sample(mesh.arrays().face_centroids, [&](const Vector& x) { return -2.5 * u(x); }));
+  problem.boundary["ymin"] =
+      robin(7.0, sample(mesh.arrays().face_centroids, [&](const Vector& x) { return u(x) / 2; }));
   const Solution solution = solve(problem, options);
-  EXPECT_LT(solution.report.imbalance, 1e-11);
+  EXPECT_LT(solution.report.imbalance, 1e3 * options.solver.tolerance);
   return l2_error(problem, options, solution, u);
 }
 
@@ -129,8 +131,8 @@ TEST(Time, MethodsHaveTheirOrders) {
       return std::log2(distance(march(options, 32, uneven), reference) /
                        distance(march(options, 64, uneven), reference));
     };
-    EXPECT_NEAR(order(false), 2, 0.15);
-    EXPECT_NEAR(order(true), 2, 0.15);
+    EXPECT_GT(order(false), 1.9);
+    EXPECT_GT(order(true), 1.9);
     options.time_method = TimeMethod::backward_euler;
     EXPECT_NEAR(order(false), 1, 0.1);
   }

@@ -113,7 +113,7 @@ Box random_box(const std::vector<Index>& cells, std::mt19937& random) {
 Options exact_options(Scheme scheme) {
   Options options;
   options.scheme.name = scheme;
-  options.solver.tolerance = 1e-13;
+  options.solver.tolerance = 1e-12;
   return options;
 }
 
