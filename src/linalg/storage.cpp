@@ -1,22 +1,6 @@
 #include "linalg/storage.hpp"
 
-#include <memory>
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 namespace anisoflux::detail {
-
-void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t huge_page = std::size_t{2} << 20U;
-  if (runs_on_host && std::align(huge_page, huge_page, data, bytes) != nullptr) {
-    // Only advice: a refusal costs time and nothing else.
-    madvise(data, bytes - bytes % huge_page, MADV_HUGEPAGE);
-  }
-#endif
-}
 
 template <class Real>
 Array<Real> make_vector(const ExecutionSpace& space, const char* label, Index rows) {

@@ -18,16 +18,10 @@ KOKKOS_INLINE_FUNCTION constexpr Index slice_count(Index rows) {
   return rows / slice_rows + (rows % slice_rows == 0 ? 0 : 1);
 }
 
-/// Asks Linux to back untouched host memory with huge pages. Without them a set-up spends as long
-/// on page faults as on arithmetic.
-void advise_huge_pages(void* data, std::size_t bytes);
-
 /// Uninitialised.
 template <class T>
 Array<T> allocate_large(const ExecutionSpace& space, const char* label, std::size_t size) {
-  auto array = allocate<T>(space, label, size);
-  advise_huge_pages(array.data(), size * sizeof(T));
-  return array;
+  return allocate<T>(space, label, size);
 }
 
 /// Zeros, padded to whole slices. Kernels run over the padding too, and leave it zero.

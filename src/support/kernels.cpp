@@ -4,7 +4,23 @@
 
 #include <anisoflux/errors.hpp>
 
+#include <memory>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 namespace anisoflux::detail {
+
+void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = std::size_t{2} << 20U;
+  if (runs_on_host && std::align(huge_page, huge_page, data, bytes) != nullptr) {
+    // Only advice: a refusal costs time and nothing else.
+    madvise(data, bytes - bytes % huge_page, MADV_HUGEPAGE);
+  }
+#endif
+}
 
 void fill(const ExecutionSpace& space, const Array<double>& array, double value) {
   for_each(

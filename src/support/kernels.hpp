@@ -28,17 +28,25 @@ KOKKOS_INLINE_FUNCTION bool is_finite(double x) { return math::fabs(x) < infinit
 inline constexpr bool runs_on_host =
     Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
 
+/// Asks Linux to back untouched host memory with huge pages. Without them a first pass over an
+/// array spends as long on page faults as on arithmetic.
+void advise_huge_pages(void* data, std::size_t bytes);
+
 /// Uninitialised.
 template <class T>
 Array<T> allocate(const ExecutionSpace& space, const char* label, std::size_t size) {
-  return Array<T>(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), size);
+  Array<T> array(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), size);
+  advise_huge_pages(array.data(), array.size() * sizeof(T));
+  return array;
 }
 
 /// Uninitialised.
 template <class T>
 Table<T> allocate(const ExecutionSpace& space, const char* label, std::size_t rows, int columns) {
-  return Table<T>(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), rows,
-                  columns);
+  Table<T> table(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), rows,
+                 columns);
+  advise_huge_pages(table.data(), table.size() * sizeof(T));
+  return table;
 }
 
 template <class Body>
