@@ -118,10 +118,11 @@ std::string describe_fault(const ExecutionSpace& space, const Mesh& mesh, Index 
   const auto cells = to_host(space, geometry.cells, face);
   const std::string name = describe_face(space, mesh, face);
   if (fault.on_boundary) {
-    return message(name, ", on the boundary: the point of its cell ", cells[0],
+    return message(name, ", on the boundary: the point of its cell ", cell_number(mesh, cells[0]),
                    fault.normal < -fault.tolerance ? " lies beyond it" : " lies on it");
   }
-  const std::string place = message(name, ", between cells ", cells[0], " and ", cells[1], ": ");
+  const std::string place = message(name, ", between cells ", cell_number(mesh, cells[0]), " and ",
+                                    cell_number(mesh, cells[1]), ": ");
   if (!fault.is_orthogonal()) {
     const double degrees = std::atan2(fault.tangential, fault.normal) * 45 / std::atan(1.0);
     return message(place, "the line between their points is ", std::setprecision(3), degrees,

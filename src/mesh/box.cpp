@@ -77,7 +77,7 @@ std::vector<double> uniform_coordinates(const Box& box, int axis) {
                              ": min and max must be finite, and min below max"));
   }
   const Index cells = box.cells[axis];
-  std::vector<double> coordinates(cells + 1, high);
+  std::vector<double> coordinates(std::size_t{1} + cells, high);
   for (Index i = 0; i < cells; ++i) {
     coordinates[i] = low + (high - low) * (static_cast<double>(i) / cells);
   }
@@ -212,6 +212,18 @@ void make_box_faces(const ExecutionSpace& space, const BoxIndexing& box, const B
 
 std::string side_name(int axis, int side) { return axis_name(axis) + (side == 0 ? "min" : "max"); }
 
+BoxGrid make_box_grid(const Box& box) {
+  const auto extents = checked_box_extents(box);
+  BoxGrid grid{box.coordinates, box.periodic};
+  grid.periodic.resize(extents.size());
+  for (int axis = 0; axis < static_cast<int>(box.cells.size()); ++axis) {
+    require_memory(8.0 * box.cells[axis], message("an axis of ", box.cells[axis], " cells"));
+    grid.coordinates.push_back(uniform_coordinates(box, axis));
+  }
+  check_box_coordinates(grid);
+  return grid;
+}
+
 } // namespace detail
 
 Mesh make_box(const Box& box, const ExecutionSpace& space) {
@@ -221,17 +233,13 @@ Mesh make_box(const Box& box, const ExecutionSpace& space) {
   const bool has_shifts = !box.periodic.empty() && box.periodic != none;
   detail::require_room_for_box(extents, has_shifts);
 
-  detail::BoxGrid grid{box.coordinates, has_shifts ? box.periodic : none};
+  detail::BoxGrid grid = detail::make_box_grid(box);
   MeshArrays arrays;
   for (int axis = 0; axis < dimension; ++axis) {
-    if (box.coordinates.empty()) {
-      grid.coordinates.push_back(detail::uniform_coordinates(box, axis));
-    }
     for (int side = 0; side < 2 && !grid.periodic[axis]; ++side) {
       arrays.boundaries.push_back({detail::side_name(axis, side), {detail::side_tag(axis, side)}});
     }
   }
-  detail::check_box_coordinates(grid);
 
   const detail::BoxIndexing indexing(grid);
   const detail::BoxCoordinates coordinates(space, grid);

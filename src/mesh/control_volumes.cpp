@@ -4,8 +4,6 @@
 #include "mesh/mesh_data.hpp"
 #include "mesh/ordering.hpp"
 
-#include <anisoflux/errors.hpp>
-
 namespace anisoflux::detail {
 namespace {
 
@@ -59,6 +57,7 @@ void assign_cells(const ExecutionSpace& space, const Array<const Index>& order,
   const char* const label = "anisoflux::mesh::volume_of_cell";
   const Index count = order.extent_int(0);
   const auto volume_of = allocate<Index>(space, label, volumes.mesh.cell_count());
+  fill(space, volume_of, no_cell);
   for_each(
       space, label, count, KOKKOS_LAMBDA(Index volume) { volume_of(order(volume)) = volume; });
   volumes.volume_of_cell = volume_of;
@@ -220,7 +219,7 @@ void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshA
   arrays.face_cells = cells;
 }
 
-void make_face_geometry(const ExecutionSpace& space, const ControlVolumes& volumes,
+void make_face_geometry(const ExecutionSpace& space, const ControlVolumes& volumes, int exposed_tag,
                         MeshArrays& arrays) {
   const MeshArrays& old = volumes.mesh.arrays();
   const Array<const Index> origins = volumes.face_origin;
@@ -240,7 +239,7 @@ void make_face_geometry(const ExecutionSpace& space, const ControlVolumes& volum
         if (cells(face, 1) != no_cell) {
           return;
         }
-        tags(face) = old_cells(origins(face), 1) == no_cell ? old_tags(origins(face)) : -1;
+        tags(face) = old_cells(origins(face), 1) == no_cell ? old_tags(origins(face)) : exposed_tag;
         for (int axis = 0; axis < normals.extent_int(1); ++axis) {
           normals(face, axis) *= signs(face);
           if (shifts.extent(0) != 0) {
@@ -257,7 +256,30 @@ void make_face_geometry(const ExecutionSpace& space, const ControlVolumes& volum
   arrays.face_tags = tags;
 }
 
+/// `exposed_tag` goes on the faces to cells that are left out.
+void make_volume_mesh(const ExecutionSpace& space, const Array<const Index>& order, int exposed_tag,
+                      ControlVolumes& volumes) {
+  MeshArrays arrays;
+  make_volume_geometry(space, volumes, order, arrays);
+  connect_volumes(space, volumes, arrays);
+  make_face_geometry(space, volumes, exposed_tag, arrays);
+  arrays.regions = mesh.arrays().regions;
+  arrays.boundaries = mesh.arrays().boundaries;
+  auto data = std::make_shared<MeshData>(complete_mesh(space, std::move(arrays)));
+  data->frame = mesh.data().frame;
+  data->warnings = mesh.warnings();
+  volumes.mesh = Mesh(std::move(data));
+}
+
 } // namespace
+
+ControlVolumes cut_out_cells(const ExecutionSpace& space, const Mesh& mesh,
+                             const Array<const Index>& cells) {
+  ControlVolumes volumes{mesh};
+  assign_cells(space, cells, {}, volumes);
+  make_volume_mesh(space, cells, cut_tag, volumes);
+  return volumes;
+}
 
 ControlVolumes make_control_volumes(const ExecutionSpace& space, const Mesh& mesh,
                                     const Array<const Index>& leaders) {
@@ -271,24 +293,11 @@ ControlVolumes make_control_volumes(const ExecutionSpace& space, const Mesh& mes
   if (leaders.extent(0) == 0) {
     order = first_numbers(space, "anisoflux::mesh::members", mesh.cell_count());
   }
-  if (order.extent(0) == 0) {
-    throw InputError("every cell of the mesh is left out, so there is nothing to solve");
-  }
-  if (!keeps_order) {
+  if (!keeps_order && order.extent(0) != 0) {
     sort_along_curve(space, mesh, order);
   }
   assign_cells(space, order, keeps_cells ? Array<const Index>() : leaders, volumes);
-
-  MeshArrays arrays;
-  make_volume_geometry(space, volumes, order, arrays);
-  connect_volumes(space, volumes, arrays);
-  make_face_geometry(space, volumes, arrays);
-  arrays.regions = mesh.arrays().regions;
-  arrays.boundaries = mesh.arrays().boundaries;
-  auto data = std::make_shared<MeshData>(complete_mesh(space, std::move(arrays)));
-  data->frame = mesh.data().frame;
-  data->warnings = mesh.warnings();
-  volumes.mesh = Mesh(std::move(data));
+  make_volume_mesh(space, order, -1, volumes);
   return volumes;
 }
 

@@ -18,7 +18,7 @@ struct ControlVolumes {
   /// 1, or −1 where the face was turned round because its first cell is left out.
   Array<const double> face_sign{};
 
-  bool is_identity() const { return members.extent(0) == 0; }
+  bool is_identity() const { return volume_of_cell.extent(0) == 0; }
 };
 
 /// For each cell, the lowest cell that it reaches across the faces whose `joins` is not 0, or
@@ -34,6 +34,10 @@ Array<Index> faces_between_coincident_points(const ExecutionSpace& space, const 
 /// is returned when nothing is merged or left out and its order is good already, as a box's is.
 ControlVolumes make_control_volumes(const ExecutionSpace& space, const Mesh& mesh,
                                     const Array<const Index>& leaders);
+
+/// The given cells, in that order, each a volume. A face to another cell gets `cut_tag`.
+ControlVolumes cut_out_cells(const ExecutionSpace& space, const Mesh& mesh,
+                             const Array<const Index>& cells);
 
 /// The quick part of check_admissibility.
 bool is_admissible(const ExecutionSpace& space, const Mesh& mesh);

@@ -96,14 +96,22 @@ MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays) {
   return data;
 }
 
+std::int64_t cell_number(const Mesh& mesh, Index cell) {
+  const auto& numbers = mesh.data().cell_numbers;
+  return numbers ? (*numbers)[cell] : cell;
+}
+
 std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index cell) {
-  return message("cell ", cell, " at ",
+  return message("cell ", cell_number(mesh, cell), " at ",
                  format_position(mesh, to_host(space, mesh.arrays().cell_centroids, cell)));
 }
 
 std::string describe_face(const ExecutionSpace& space, const Mesh& mesh, Index face) {
-  return message("face ", face, " at ",
-                 format_position(mesh, to_host(space, mesh.arrays().face_centroids, face)));
+  // Faces have no numbers across ranks.
+  const Index cell = to_host(space, mesh.arrays().face_cells, face)[0];
+  return message(mesh.data().cell_numbers ? message("a face of cell ", cell_number(mesh, cell))
+                                          : message("face ", face),
+                 " at ", format_position(mesh, to_host(space, mesh.arrays().face_centroids, face)));
 }
 
 } // namespace detail

@@ -3,6 +3,8 @@
 #include <anisoflux/mesh.hpp>
 
 #include <array>
+#include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -26,6 +28,12 @@ struct BoxGrid {
   std::vector<bool> periodic;
 };
 
+/// Checks the box, and lists its coordinates.
+BoxGrid make_box_grid(const Box& box);
+
+/// The tag of the faces along which a rank's mesh was cut out of the whole. They need no condition.
+inline constexpr int cut_tag = std::numeric_limits<int>::min();
+
 struct MeshData {
   MeshArrays arrays;
   Array<const Index> boundary_faces;
@@ -36,10 +44,15 @@ struct MeshData {
   /// For output; null for boxes and for meshes made from arrays.
   std::shared_ptr<const Connectivity> connectivity;
   Frame frame;
+  /// For one rank's part of a mesh: each cell's number in the whole.
+  std::shared_ptr<const std::vector<std::int64_t>> cell_numbers;
 };
 
 /// Derives what `arrays` leaves out, without checking it. For arrays that the library made.
 MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays);
+
+/// The number by which the user knows a cell.
+std::int64_t cell_number(const Mesh& mesh, Index cell);
 
 /// "cell 12 at (0.5, 0.25)", "face 7 at (1, 0.25)"
 std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index cell);

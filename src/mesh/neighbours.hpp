@@ -16,6 +16,8 @@ struct Separation {
   /// The length that rounding, in a mesher or here, can explain.
   double tolerance = 0;
   bool on_boundary = false;
+  /// The cell beyond is on another rank, which judges the face.
+  bool is_cut = false;
 
   /// The least d_σ that an admissible face may have.
   KOKKOS_FUNCTION double least_normal() const {
@@ -23,7 +25,9 @@ struct Separation {
     return on_boundary ? tolerance : 1e-5 * math::fabs(of_centroids);
   }
   KOKKOS_FUNCTION bool is_orthogonal() const { return tangential <= tolerance; }
-  KOKKOS_FUNCTION bool is_admissible() const { return is_orthogonal() && normal > least_normal(); }
+  KOKKOS_FUNCTION bool is_admissible() const {
+    return is_cut || (is_orthogonal() && normal > least_normal());
+  }
   KOKKOS_FUNCTION bool points_coincide() const {
     return !on_boundary && is_orthogonal() && math::fabs(normal) <= tolerance;
   }
@@ -34,15 +38,17 @@ struct Neighbours {
   int dimension;
   double offset;
   Table<const Index> cells;
+  Array<const int> tags;
   Array<const double> volumes, areas;
   Table<const double> points, centroids, normals, centres, shifts;
 
   explicit Neighbours(const Mesh& mesh)
       : dimension(mesh.dimension()), offset(rounding_offset(mesh.data().frame)),
-        cells(mesh.arrays().face_cells), volumes(mesh.arrays().cell_measures),
-        areas(mesh.arrays().face_measures), points(mesh.arrays().cell_points),
-        centroids(mesh.arrays().cell_centroids), normals(mesh.arrays().face_normals),
-        centres(mesh.arrays().face_centroids), shifts(mesh.arrays().face_shifts) {}
+        cells(mesh.arrays().face_cells), tags(mesh.arrays().face_tags),
+        volumes(mesh.arrays().cell_measures), areas(mesh.arrays().face_measures),
+        points(mesh.arrays().cell_points), centroids(mesh.arrays().cell_centroids),
+        normals(mesh.arrays().face_normals), centres(mesh.arrays().face_centroids),
+        shifts(mesh.arrays().face_shifts) {}
 
   KOKKOS_FUNCTION double shift(Index face, int axis) const {
     return shifts.extent(0) == 0 ? 0 : shifts(face, axis);
@@ -73,6 +79,7 @@ struct Neighbours {
     const int axes = D == max_dimension ? dimension : D;
     Separation result;
     result.on_boundary = second == no_cell;
+    result.is_cut = result.on_boundary && tags(face) == cut_tag;
     const Index k = cells(face, 0);
     const Index l = result.on_boundary ? k : cells(face, 1);
     Kokkos::Array<double, D> step{};

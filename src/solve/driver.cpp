@@ -22,7 +22,8 @@ Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Ran
 }
 
 Driver::Run& Driver::run_on(const Mesh& mesh) {
-  if (!run_ || &run_->stage.mesh().data() != &mesh.data()) {
+  ranks_->require_own(mesh);
+  if (ranks_->any(!run_ || &run_->stage.mesh().data() != &mesh.data())) {
     solution_ = {};
     run_.reset();
     run_ = std::make_unique<Run>(Run{LinearStage(space_, *ranks_, mesh, options_, tuning_)});
@@ -129,6 +130,7 @@ const Solution& Driver::step(const Problem& problem, double dt, const Refresh& r
   if (!(dt > 0 && is_finite(dt) && is_finite(1 / dt))) {
     throw InputError(message("the time step is ", dt, "; it must be positive and finite"));
   }
+  ranks_->require_same(dt, "the time step");
   // Steps computed as differences of times vary by rounding, which must not cost an assembly.
   if (std::fabs(dt - run.last_dt) <= 1e-10 * dt) {
     dt = run.last_dt;
@@ -170,6 +172,7 @@ SchemeChoice choose_scheme_on(const ExecutionSpace& space, Ranks& ranks, const P
                               const SchemeOptions& options) {
   TensorReader reader;
   Findings findings = 0;
+  ranks.require_own(problem.mesh);
   ranks.agree([&] { findings = reader.read(space, problem.mesh, problem.diffusion); });
   require_active_cells(ranks.unite(findings));
   const Plan plan = make_plan(space, ranks, problem.mesh, reader.tensors(), options);

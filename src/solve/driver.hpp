@@ -21,6 +21,10 @@ public:
   LinearSystem system() const;
   Sensitivity sensitivity(const Field& weights);
 
+  /// Makes one of the calls above so that it fails on all ranks or on none.
+  void agree(const std::function<void()>& call) { ranks_->agree(call); }
+  const Solution& solution() const { return solution_; }
+
 private:
   /// What lasts as long as the mesh stays the same.
   struct Run {

@@ -99,6 +99,17 @@ Pieces pieces_of(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
   return {of_cell, {}, pins, per_piece(), per_piece(), per_piece(), per_piece()};
 }
 
+/// Over all ranks: each piece counts where its pin is owned.
+double count_whole_pieces(const ExecutionSpace& space, Ranks& ranks, const Pieces& pieces) {
+  const Ownership owns = ranks.ownership();
+  const auto pins = pieces.pins;
+  const double own = sum(
+      space, "anisoflux::solve::count_pieces", pieces.count(), KOKKOS_LAMBDA(Index piece) {
+        return pins(piece) != no_cell && owns(pins(piece)) ? 1.0 : 0.0;
+      });
+  return ranks.fold(Ranks::Fold::sum, own);
+}
+
 void measure_pieces(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, Pieces& pieces) {
   pieces.cells =
       group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
@@ -115,10 +126,10 @@ Index first_unbalanced(const ExecutionSpace& space, const Pieces& pieces, double
 }
 
 std::string describe_piece(const ExecutionSpace& space, const Mesh& mesh, const Pieces& pieces,
-                           Index piece) {
+                           Index piece, bool is_whole) {
   const Index cell =
       to_host(space, pieces.cells.items, to_host(space, pieces.cells.offsets, piece));
-  return message(pieces.count() == 1 ? "the mesh" : "the piece of the mesh", " that holds ",
+  return message(is_whole ? "the mesh" : "the piece of the mesh", " that holds ",
                  describe_cell(space, mesh, cell), " has no Dirichlet or Robin face");
 }
 
@@ -165,7 +176,7 @@ FloatingPieces::FloatingPieces(const ExecutionSpace& space, Ranks& ranks, Mesh m
       connected_(ranks.all(mesh_.data().box && (findings & found::zero_tensor) == 0)) {
   if (!connected_) {
     pieces_ = pieces_of(space, ranks, mesh_, tensors);
-    connected_ = ranks.is_alone() && pieces_.count() == 1;
+    connected_ = count_whole_pieces(space, ranks, pieces_) == 1;
   }
 }
 
@@ -196,7 +207,7 @@ double FloatingPieces::pin(const Terms& terms, Findings findings) {
   tally(Tally::flow, pieces.sums);
   ranks_->agree([&] {
     if (const Index piece = first_unbalanced(space_, pieces, 0); piece >= 0) {
-      throw InputError(describe_piece(space_, mesh_, pieces, piece) +
+      throw InputError(describe_piece(space_, mesh_, pieces, piece, connected_) +
                        ", outflow or reaction, so steady convection does not determine u there");
     }
   });
@@ -204,7 +215,7 @@ double FloatingPieces::pin(const Terms& terms, Findings findings) {
   ranks_->agree([&] {
     if (const Index piece = first_unbalanced(space_, pieces, imbalance_allowed); piece >= 0) {
       const double net = to_host(space_, pieces.sums, piece);
-      throw InputError(message(describe_piece(space_, mesh_, pieces, piece),
+      throw InputError(message(describe_piece(space_, mesh_, pieces, piece, connected_),
                                ", and its data is incompatible: sources minus outflow leave an "
                                "imbalance of ",
                                net, ", ",

@@ -53,17 +53,20 @@ LinearStage::LinearStage(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, O
 }
 
 void LinearStage::read(const Problem& problem, const TimeTerm& time) {
+  const Findings unfinished = ranks_->unite(pending_);
   if (structure_) {
     structure_->pieces.release(reader_.terms());
   }
-  const Findings unfinished = pending_;
   pending_ = found::new_structure;
   Findings local = 0;
   ranks_->agree([&] { local = reader_.read(problem, time); });
   findings_ = ranks_->unite(local);
   require_active_cells(findings_);
-  if (!problem.mean_gradient.empty() && !ranks_->any(Geometry(mesh_).is_periodic())) {
+  if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
     throw InputError("a mean gradient needs a periodic mesh");
+  }
+  if ((unfinished | (findings_ & (found::new_values | found::new_structure))) != 0) {
+    ranks_->require_shared(reader_.terms().tensors);
   }
   pending_ = unfinished | (findings_ & (found::new_values | found::new_structure));
   if (pending_ == found::new_values &&
@@ -226,7 +229,7 @@ void LinearStage::solve(Report& report) {
       }
     }
     structure.pieces.centre(fields_.values);
-    ranks_->share(fields_.values);
+    ranks_->share(fields_.values, fields_.gradients, fields_.fluxes);
   }
   has_guess_ = outcome.converged;
 
@@ -286,6 +289,9 @@ void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& 
 }
 
 LinearSystem LinearStage::system() const {
+  if (!ranks_->is_alone()) {
+    throw InputError("the linear system is not available on more than one MPI rank");
+  }
   if (!structure_ || pending_ != 0) {
     throw InputError("there is no system yet: assemble or solve a problem first");
   }

@@ -103,11 +103,15 @@ void refuse_inadmissible(const ExecutionSpace& space, const Mesh& mesh, const Pl
 
 double share_of_simplices(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh) {
   const Geometry geometry(mesh);
+  const Ownership owns = ranks.ownership();
+  const double cells = sum(
+      space, "anisoflux::solve::count_own_cells", geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) { return owns(cell) ? 1.0 : 0.0; });
   const double simplices = sum(
       space, "anisoflux::solve::count_simplices", geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
-        return geometry.faces_of(cell) == geometry.dimension + 1 ? 1.0 : 0.0;
+        return owns(cell) && geometry.faces_of(cell) == geometry.dimension + 1 ? 1.0 : 0.0;
       });
-  return ranks.fold(Ranks::Fold::sum, simplices) / ranks.fold(Ranks::Fold::sum, mesh.cell_count());
+  return ranks.fold(Ranks::Fold::sum, simplices) / ranks.fold(Ranks::Fold::sum, cells);
 }
 
 } // namespace
@@ -117,6 +121,7 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
   if (!(options.alpha > 0 && is_finite(options.alpha))) {
     throw InputError(message("alpha is ", options.alpha, "; it must be positive and finite"));
   }
+  ranks.require_same(static_cast<int>(tensors.shape), "the diffusion's number of components");
   Plan plan{options, "chosen by name", {}, false, {}};
   if (options.name == Scheme::hybrid) {
     return plan;

@@ -2,16 +2,13 @@
 
 #include "linalg/linear_engine.hpp"
 #include "mesh/control_volumes.hpp"
+#include "mesh/mesh_data.hpp"
 #include "scheme/discrete_problem.hpp"
 
 #include <functional>
-#include <limits>
 #include <memory>
 
 namespace anisoflux::detail {
-
-/// The tag of the faces along which a rank's mesh was cut out of the whole. They need no condition.
-inline constexpr int cut_tag = std::numeric_limits<int>::min();
 
 /// Which cells this process answers for. The others are ghosts of another rank's cells.
 struct Ownership {
@@ -42,11 +39,19 @@ public:
   bool any(bool value) { return unite(value ? 1 : 0) != 0; }
   bool all(bool value) { return !any(!value); }
 
-  /// Runs work that does not communicate. If it throws on any rank, every rank throws that error.
+  /// If the work throws on any rank, every rank throws that error: here, or from the next of these
+  /// calls that it makes within the work.
   virtual void agree(const std::function<void()>& work) { work(); }
 
-  /// Gives each ghost its owner's value.
-  virtual void share(const Array<double>& /*cell_values*/) {}
+  /// These throw InputError: unless all ranks give one value, unless the mesh is this rank's, and
+  /// unless each ghost has its owner's tensor.
+  virtual void require_same(double /*value*/, const char* /*name*/) {}
+  virtual void require_own(const Mesh& /*mesh*/) const {}
+  virtual void require_shared(const Tensors& /*tensors*/) {}
+
+  /// Gives the ghosts, and their faces, their owners' results.
+  virtual void share(const Array<double>& /*values*/, const Table<double>& /*gradients*/,
+                     const Array<double>& /*fluxes*/) {}
 
   /// Learns which of the mesh's connected pieces continue on other ranks. `piece_of_cell` is
   /// negative for cells left out. `pins` holds a cell of each piece, and must come to hold the same

@@ -12,23 +12,35 @@ Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
 Solver::~Solver() = default;
 
-void Solver::start(const Mesh& mesh, const Field& values) { driver_->start(mesh, values); }
+void Solver::start(const Mesh& mesh, const Field& values) {
+  driver_->agree([&] { driver_->start(mesh, values); });
+}
 
-const Solution& Solver::solve(const Problem& problem) { return driver_->solve(problem, {}); }
+const Solution& Solver::solve(const Problem& problem) {
+  driver_->agree([&] { driver_->solve(problem, {}); });
+  return driver_->solution();
+}
 
 const Solution& Solver::step(const Problem& problem, double dt) {
-  return driver_->step(problem, dt, {});
+  driver_->agree([&] { driver_->step(problem, dt, {}); });
+  return driver_->solution();
 }
 
 const Solution& Solver::solve(Problem& problem, const Update& update) {
-  return driver_->solve(problem, [&](const auto& values) { update(values, problem); });
+  const auto refresh = [&](const auto& values) { update(values, problem); };
+  driver_->agree([&] { driver_->solve(problem, refresh); });
+  return driver_->solution();
 }
 
 const Solution& Solver::step(Problem& problem, double dt, const Update& update) {
-  return driver_->step(problem, dt, [&](const auto& values) { update(values, problem); });
+  const auto refresh = [&](const auto& values) { update(values, problem); };
+  driver_->agree([&] { driver_->step(problem, dt, refresh); });
+  return driver_->solution();
 }
 
-void Solver::assemble(const Problem& problem) { driver_->assemble(problem); }
+void Solver::assemble(const Problem& problem) {
+  driver_->agree([&] { driver_->assemble(problem); });
+}
 
 LinearSystem Solver::system() const { return driver_->system(); }
 

@@ -74,6 +74,7 @@ std::pair<Array<const Index>, double> cells_holding(const ExecutionSpace& space,
 
 void Wells::add(const ExecutionSpace& space, Ranks& ranks, const Problem& problem,
                 const Terms& terms) {
+  ranks.require_same(static_cast<double>(problem.wells.size()), "the number of wells");
   sites_.resize(problem.wells.size());
   for (std::size_t k = 0; k < sites_.size(); ++k) {
     const Well& well = problem.wells[k];
@@ -84,6 +85,10 @@ void Wells::add(const ExecutionSpace& space, Ranks& ranks, const Problem& proble
         !std::all_of(well.position.begin(), well.position.end(), is_finite) ||
         !is_finite(well.rate)) {
       refuse(message("needs ", problem.mesh.dimension(), " finite coordinates and a finite rate"));
+    }
+    ranks.require_same(well.rate, "the rate of a well");
+    for (const double coordinate : well.position) {
+      ranks.require_same(coordinate, "the position of a well");
     }
     if (sites_[k].position != well.position) {
       const auto [cells, count] =
