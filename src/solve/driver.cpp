@@ -57,7 +57,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
   double change = infinity;
   while (report.picard_iterations < picard.max_iterations) {
     ++report.picard_iterations;
-    report.warnings.clear();
+
     ranks_->agree([&] {
       refresh(run.iterate);
       if (&problem.mesh.data() != &run.stage.mesh().data()) {
@@ -91,7 +91,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
     run.stage.assemble(problem, time, solution_.report);
     run.stage.solve(solution_.report);
   }
-  run.stage.warn_of_overshoot(run.earlier, solution_.report);
+  run.stage.add_doubts(run.earlier, solution_.report);
   run.has_values = true;
   return solution_;
 }

@@ -23,6 +23,8 @@ inline constexpr Findings flow = 1U << 7U;
 inline constexpr Findings sink = 1U << 8U;
 /// A term that fixes the level of u in some piece of the mesh.
 inline constexpr Findings anchor = 1U << 9U;
+/// A flux, Robin or outflow face.
+inline constexpr Findings natural_face = 1U << 10U;
 } // namespace found
 
 template <class Inspect> struct GatherFindings {

@@ -2,12 +2,11 @@
 
 #include "solve/export_system.hpp"
 #include "solve/vectors.hpp"
-#include "support/field_values.hpp"
 #include "support/message.hpp"
 
 #include <algorithm>
 #include <chrono>
-#include <iomanip>
+#include <utility>
 
 namespace anisoflux::detail {
 namespace {
@@ -28,20 +27,6 @@ private:
   double& seconds_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
-
-void warn(Report& report, const std::string& text) {
-  if (std::find(report.warnings.begin(), report.warnings.end(), text) == report.warnings.end()) {
-    report.warnings.push_back(text);
-  }
-}
-
-std::string brief(double value) { return message(std::setprecision(3), value); }
-
-std::string non_convergence(const LinearOutcome& outcome, double tolerance) {
-  return message("the linear solver did not converge: after ", outcome.report.iterations,
-                 " iterations the relative residual is ", brief(outcome.report.residual),
-                 ", above the tolerance ", tolerance);
-}
 
 } // namespace
 
@@ -89,8 +74,9 @@ void LinearStage::rebuild_structure(Report& report) {
   });
   if (last_scheme_ != Scheme::automatic &&
       (last_scheme_ == Scheme::hybrid) != (plan.options.name == Scheme::hybrid)) {
-    warn(report, message("the new tensors changed the scheme from ", name(last_scheme_), " to ",
-                         name(plan.options.name), ", which keeps its values at other points"));
+    report.warnings.push_back(message("the new tensors changed the scheme from ",
+                                      name(last_scheme_), " to ", name(plan.options.name),
+                                      ", which keeps its values at other points"));
   }
   last_scheme_ = plan.options.name;
   has_guess_ = false;
@@ -124,7 +110,8 @@ void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report&
     preconditioner_ =
         std::max(preconditioner_, from_scratch ? Staleness::pattern : Staleness::values);
     symmetric_ = symmetric;
-    structure.warnings = warnings_for(space_, *ranks_, structure.plan, mesh_, terms.tensors);
+    structure.locking_anisotropy =
+        locking_anisotropy(space_, *ranks_, structure.plan, mesh_, terms.tensors, findings_);
     ++report.assemblies;
   }
   pending_ = 0;
@@ -132,12 +119,6 @@ void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report&
   report.scheme = structure.plan.options.name;
   report.scheme_reason = structure.plan.reason;
   report.inactive_cells = (findings_ & found::zero_tensor) != 0 ? audit().count_inactive() : 0;
-  for (const std::string& text : structure.warnings) {
-    warn(report, text);
-  }
-  if ((findings_ & found::source_left_out) != 0) {
-    warn(report, "cells whose tensor is zero are left out, and so is the source in them");
-  }
 }
 
 MatrixHints LinearStage::hints() const {
@@ -169,7 +150,7 @@ void LinearStage::update_preconditioner(Report& report) {
   ++report.setups;
 }
 
-double LinearStage::evaluate(Report& report) {
+void LinearStage::evaluate(Report& report) {
   Structure& structure = *structure_;
   structure.discretization->evaluate(structure.x, structure.renumbering.working_fields());
   structure.renumbering.carry_back(reader_.terms());
@@ -178,12 +159,12 @@ double LinearStage::evaluate(Report& report) {
   if (steady_ && (findings_ & (found::forcing | found::flow | found::sink)) == 0) {
     const Interval data = audit().range_of_boundary_data();
     if (data.low >= data.high) {
-      report.imbalance = 0;
-      return 0;
+      report.imbalance = flux_error_ = 0;
+      return;
     }
   }
   // The cells' imbalances bound the error of a boundary flux, but mostly cancel in it.
-  return std::max(report.imbalance, by_cell / 30);
+  flux_error_ = std::max(report.imbalance, by_cell / 30);
 }
 
 /// One round of defect correction. A residual that is small beside the right-hand side can still
@@ -206,14 +187,17 @@ LinearOutcome LinearStage::correct(Report& report) {
   return structure.engine->solve(structure.discretization->rhs(), structure.x);
 }
 
+double LinearStage::flux_error_allowed() const {
+  return std::clamp(1e4 * options_.solver.tolerance, 1e-4, 1e-2);
+}
+
 void LinearStage::solve(Report& report) {
   update_preconditioner(report);
   Structure& structure = *structure_;
-  const double tolerance = options_.solver.tolerance;
-  const double imbalance_allowed = std::clamp(1e4 * tolerance, 1e-4, 1e-2);
+
   constexpr int most_corrections = 2;
   LinearOutcome outcome;
-  double imbalance = 0;
+
   {
     const Stopwatch stopwatch(space_, report.seconds.solve);
     if (!std::exchange(has_guess_, false)) {
@@ -223,8 +207,8 @@ void LinearStage::solve(Report& report) {
       outcome = round == 0 ? structure.engine->solve(structure.discretization->rhs(), structure.x)
                            : correct(report);
       report.iterations += outcome.report.iterations;
-      imbalance = evaluate(report);
-      if (!outcome.converged || imbalance <= imbalance_allowed) {
+      evaluate(report);
+      if (!outcome.converged || flux_error_ <= flux_error_allowed()) {
         break;
       }
     }
@@ -244,48 +228,13 @@ void LinearStage::solve(Report& report) {
   report.max = range.high;
   if (!outcome.converged) {
     if (outcome.at_rounding_level) {
-      warn(report, "double precision cannot resolve this problem to the tolerance: the contrast "
-                   "between its coefficients is too great, or the tolerance too small");
+      report.warnings.emplace_back(
+          "double precision cannot resolve this problem to the tolerance: the contrast "
+          "between its coefficients is too great, or the tolerance too small");
     }
-    throw ConvergenceError(non_convergence(outcome, tolerance), report);
-  }
-  if (!(imbalance <= imbalance_allowed)) {
-    warn(report,
-         message("the residual is small, but the fluxes are out of balance by ", brief(imbalance),
-                 " of their total: the tolerance and double precision cannot resolve the "
-                 "contrast between the coefficients, or the offset in u"));
-  }
-  if (data_imbalance_ > std::max(tolerance, 1e-10)) {
-    warn(report, message("with no Dirichlet or Robin face, sources and boundary fluxes must "
-                         "balance; an imbalance of ",
-                         brief(data_imbalance_), " of their total was taken out of the source"));
+    throw ConvergenceError(non_convergence(outcome, options_.solver.tolerance), report);
   }
   report.imbalance = std::max(report.imbalance, data_imbalance_);
-}
-
-void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& report) const {
-  if ((findings_ & found::forcing) != 0) {
-    return;
-  }
-  Interval data = audit().range_of_boundary_data();
-  if (!steady_) {
-    const Interval start = audit().range_of(earlier);
-    data = {std::min(data.low, start.low), std::max(data.high, start.high)};
-  }
-  // A piece that floats gets zero, too.
-  if ((findings_ & found::sink) != 0 || structure_->pieces.any_floats()) {
-    data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
-  }
-  const double slack = 1e-6 * (data.high - data.low) +
-                       1e3 * options_.solver.tolerance * std::max(-data.low, data.high);
-  if ((report.min < data.low - slack || report.max > data.high + slack) &&
-      audit().flow_is_solenoidal()) {
-    warn(report, message("u spans [", report.min, ", ", report.max, "] and so leaves the range [",
-                         data.low, ", ", data.high,
-                         "] of its data, though there is no source: the "
-                         "scheme has no maximum principle for full tensors",
-                         steady_ ? "" : ", and BDF2 has none"));
-  }
 }
 
 LinearSystem LinearStage::system() const {
@@ -297,55 +246,6 @@ LinearSystem LinearStage::system() const {
   }
   return export_system(space_, mesh_, structure_->renumbering.volumes(),
                        *structure_->discretization);
-}
-
-Sensitivity LinearStage::sensitivity(const Field& weights) {
-  if (!ranks_->is_alone()) {
-    throw InputError("sensitivities are not available on more than one MPI rank");
-  }
-  Structure& structure = *structure_;
-  const Discretization& discretization = *structure.discretization;
-  const auto per_cell = [&](const Mesh& mesh) {
-    return allocate<double>(space_, "anisoflux::solve::sensitivity", mesh.cell_count());
-  };
-  const auto given = per_cell(mesh_);
-  assign(space_, field_values(weights, "the weight", mesh_.cell_count(), "cell"), given);
-  require_finite(space_, mesh_, given, "the weight");
-  structure.pieces.balance(given);
-  const auto functional = structure.renumbering.sums_of(given);
-
-  std::unique_ptr<LinearEngine> transposed;
-  if (!symmetric_) {
-    transposed = make_linear_engine(space_, options_.solver);
-    transposed->setup(transpose(space_, discretization.matrix()), hints());
-  }
-  const auto adjoint = allocate<double>(space_, "anisoflux::solve::adjoint", structure.x.size());
-  fill(space_, adjoint, 0);
-  const LinearOutcome outcome = (symmetric_ ? structure.engine : transposed)
-                                    ->solve(discretization.adjoint_rhs(functional), adjoint);
-  if (!outcome.converged) {
-    Report report;
-    report.iterations = outcome.report.iterations;
-    report.residual = outcome.report.residual;
-    throw ConvergenceError(
-        "in the adjoint problem, " + non_convergence(outcome, options_.solver.tolerance), report);
-  }
-
-  // The solution's own values are shifted on floating pieces, and would not match its unknowns.
-  const Mesh& volumes = structure.renumbering.volumes().mesh;
-  const auto values = per_cell(volumes);
-  discretization.cell_values(structure.x, values);
-  const auto by_load = per_cell(volumes);
-  const auto by_tensor = per_cell(volumes);
-  discretization.differentiate({structure.x, values}, functional, adjoint, by_load, by_tensor);
-
-  const auto source = per_cell(mesh_);
-  const auto diffusion = per_cell(mesh_);
-  structure.renumbering.spread(by_load, source, false);
-  structure.pieces.centre(source);
-  multiply(space_, mesh_.arrays().cell_measures, source);
-  structure.renumbering.spread(by_tensor, diffusion, true);
-  return {source, diffusion};
 }
 
 } // namespace anisoflux::detail

@@ -27,8 +27,8 @@ public:
   void assemble(const Problem& problem, const TimeTerm& time, Report& report);
   /// After assemble. Throws ConvergenceError.
   void solve(Report& report);
-  /// After solve. `earlier` holds the values at the start of a time step, or is empty.
-  void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;
+  /// After solve. `earlier` holds the values at the start of a time step, if this is one.
+  void add_doubts(const Array<const double>& earlier, Report& report) const;
 
   LinearSystem system() const;
   Sensitivity sensitivity(const Field& weights);
@@ -42,7 +42,7 @@ private:
     Wells wells{};
     std::optional<Discretization> discretization{};
     std::unique_ptr<LinearEngine> engine{};
-    std::vector<std::string> warnings{};
+    double locking_anisotropy = 0;
     Array<double> x{};
     Array<double> defect{};
     Array<double> correction{};
@@ -54,9 +54,11 @@ private:
   void rebuild_structure(Report& report);
   MatrixHints hints() const;
   void update_preconditioner(Report& report);
-  /// Returns a relative error that the fluxes may have.
-  double evaluate(Report& report);
+  void evaluate(Report& report);
   LinearOutcome correct(Report& report);
+  double flux_error_allowed() const;
+  void warn_of_locking(Report& report) const;
+  void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;
 
   ExecutionSpace space_;
   Ranks* ranks_;
@@ -77,6 +79,10 @@ private:
   bool steady_ = true;
   bool has_guess_ = false;
   double data_imbalance_ = 0;
+  double flux_error_ = 0;
 };
+
+/// The text of a ConvergenceError.
+std::string non_convergence(const LinearOutcome& outcome, double tolerance);
 
 } // namespace anisoflux::detail

@@ -176,22 +176,18 @@ ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan
   return volumes_of_active_cells(space, mesh, tensors, leaders, false);
 }
 
-std::vector<std::string> warnings_for(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
-                                      const Mesh& mesh, const Tensors& tensors) {
-  constexpr double locking_anisotropy = 100;
-  if (plan.options.name != Scheme::hybrid || tensors.shape == TensorShape::scalar ||
-      share_of_simplices(space, ranks, mesh) < 0.1) {
-    return {};
-  }
+double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
+                          const Mesh& mesh, const Tensors& tensors, Findings findings) {
+  const bool can_lock =
+      tensors.shape != TensorShape::scalar &&
+      (plan.options.name == Scheme::hybrid
+           ? share_of_simplices(space, ranks, mesh) >= 0.1
+           : plan.options.name == Scheme::egh_normal && (findings & found::natural_face) != 0 &&
+                 !ranks.all(mesh.data().box.has_value()));
   const double ratio =
-      ranks.fold(Ranks::Fold::max, greatest_anisotropy(space, tensors, mesh.dimension()));
-  if (ratio <= locking_anisotropy * (1 + 1e-9)) {
-    return {};
-  }
-  return {message("the anisotropy reaches ", ratio, ", and above ", locking_anisotropy,
-                  " the hybrid scheme locks on triangles and tetrahedra: its errors can be large. "
-                  "Use an admissible mesh (Delaunay triangles, Voronoi cells or a box), "
-                  "quadrilaterals or hexahedra")};
+      can_lock ? ranks.fold(Ranks::Fold::max, greatest_anisotropy(space, tensors, mesh.dimension()))
+               : 0;
+  return ratio > 100 * (1 + 1e-9) ? ratio : 0;
 }
 
 } // namespace anisoflux::detail

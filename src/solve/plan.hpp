@@ -32,8 +32,8 @@ bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, co
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
                                    const Tensors& tensors, Findings findings);
 
-/// Known weaknesses of the plan's scheme that these tensors bring out.
-std::vector<std::string> warnings_for(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
-                                      const Mesh& mesh, const Tensors& tensors);
+/// The greatest anisotropy, if it is enough to lock the plan's scheme on this mesh; otherwise 0.
+double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
+                          const Mesh& mesh, const Tensors& tensors, Findings findings);
 
 } // namespace anisoflux::detail

@@ -129,7 +129,8 @@ struct ReadCondition {
     return store(data.kinds(slot), kind, found::new_structure) |
            store(data.coefficients(slot), coefficient, found::new_values) |
            when(has_value(kind), found::anchor) | when(kind == FaceKind::outflow, found::sink) |
-           when(kind == FaceKind::flux && value != 0, found::forcing);
+           when(kind == FaceKind::flux && value != 0, found::forcing) |
+           when(kind != FaceKind::dirichlet && kind != FaceKind::wall, found::natural_face);
   }
 };
 

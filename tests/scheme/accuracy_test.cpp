@@ -124,6 +124,31 @@ TEST(Choice, WarnsOfLockingOnSimplices) {
   }
 }
 
+TEST(Choice, WarnsWhereEghNormalLocks) {
+  // Nearly constant along y, the strong direction, with only flux data to hold it.
+  constexpr double turn = 6.283185307179586;
+  constexpr double decay = turn / 100;
+  const auto u = [&](const Vector& x) { return std::sin(turn * x[0]) * std::exp(-decay * x[1]); };
+  const auto upward = [&](const Vector& x) { return 1e4 * decay * u(x); };
+  for (const bool on_box : {false, true}) {
+    Problem problem(on_box ? make_box({{24, 24}}) : make_mesh(acute_triangles(12)));
+    const auto faces = problem.mesh.arrays().face_centroids;
+    problem.diffusion = {1, 1e4};
+    problem.boundary = {
+        {"xmin",
+         flux(sample(faces, [&](const Vector& x) { return turn * std::exp(-decay * x[1]); }))},
+        {"xmax",
+         flux(sample(faces, [&](const Vector& x) { return -turn * std::exp(-decay * x[1]); }))},
+        {"ymin", flux(sample(faces, [&](const Vector& x) { return -upward(x); }))},
+        {"ymax", flux(sample(faces, upward))}};
+    const Solution solution = solve(problem);
+    const bool warns =
+        testing::Matches(testing::Contains(testing::HasSubstr("locks")))(solution.report.warnings);
+    EXPECT_EQ(warns, l2_error(problem, {}, solution, u) > 0.1);
+    EXPECT_EQ(warns, !on_box);
+  }
+}
+
 TEST(Gradient, IsExactForLinearFieldsAndAdjointToTheDivergence) {
   std::mt19937 random(8);
   for (const Mesh& mesh :

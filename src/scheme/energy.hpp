@@ -1,0 +1,18 @@
+#pragma once
+
+#include "scheme/discrete_problem.hpp"
+
+namespace anisoflux::detail {
+
+struct Energy {
+  /// a(u, u)
+  double total;
+  /// Σ volume Λ∇u·∇u. The rest is stabilisation, which fades as a mesh comes to resolve u.
+  double consistent;
+};
+
+/// After apply_forms, over the cells that have a form.
+Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
+                 const Table<const double>& gradients);
+
+} // namespace anisoflux::detail

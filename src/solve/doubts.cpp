@@ -1,0 +1,96 @@
+// The reasons to distrust a solution, in words.
+
+#include "scheme/energy.hpp"
+#include "solve/linear_stage.hpp"
+#include "support/message.hpp"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace anisoflux::detail {
+namespace {
+
+std::string brief(double value) { return message(std::setprecision(3), value); }
+
+} // namespace
+
+std::string non_convergence(const LinearOutcome& outcome, double tolerance) {
+  return message("the linear solver did not converge: after ", outcome.report.iterations,
+                 " iterations the relative residual is ", brief(outcome.report.residual),
+                 ", above the tolerance ", tolerance);
+}
+
+void LinearStage::warn_of_locking(Report& report) const {
+  const double anisotropy = structure_->locking_anisotropy;
+  if (anisotropy == 0) {
+    return;
+  }
+  if (report.scheme == Scheme::hybrid) {
+    report.warnings.push_back(message(
+        "the anisotropy reaches ", brief(anisotropy),
+        ", and above 100 the hybrid scheme locks on triangles and tetrahedra: its errors can be "
+        "large. Use an admissible mesh (Delaunay triangles, Voronoi cells or a box), "
+        "quadrilaterals "
+        "or hexahedra"));
+    return;
+  }
+  const Energy energy = energy_of(space_, structure_->discretization->problem(),
+                                  structure_->renumbering.working_fields().gradients);
+  const double total = ranks_->fold(Ranks::Fold::sum, energy.total);
+  const double stabilisation = total - ranks_->fold(Ranks::Fold::sum, energy.consistent);
+  if (stabilisation > 0.1 * total) {
+    report.warnings.push_back(message(
+        "at anisotropy ", brief(anisotropy), " the stabilisation of egh-normal holds ",
+        brief(100 * stabilisation / total),
+        "% of the energy. With flux or Robin faces the scheme then locks, and u can be wrong by as "
+        "much: compare with the scheme \"egh\", refine the mesh, or use a box"));
+  }
+}
+
+void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& report) const {
+  if ((findings_ & found::forcing) != 0) {
+    return;
+  }
+  Interval data = audit().range_of_boundary_data();
+  if (!steady_) {
+    const Interval start = audit().range_of(earlier);
+    data = {std::min(data.low, start.low), std::max(data.high, start.high)};
+  }
+  // A piece that floats gets zero, too.
+  if ((findings_ & found::sink) != 0 || structure_->pieces.any_floats()) {
+    data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
+  }
+  const double slack = 1e-6 * (data.high - data.low) +
+                       1e3 * options_.solver.tolerance * std::max(-data.low, data.high);
+  if ((report.min < data.low - slack || report.max > data.high + slack) &&
+      audit().flow_is_solenoidal()) {
+    report.warnings.push_back(message("u spans [", report.min, ", ", report.max,
+                                      "] and so leaves the range [", data.low, ", ", data.high,
+                                      "] of its data, though there is no source: the "
+                                      "scheme has no maximum principle for full tensors",
+                                      steady_ ? "" : ", and BDF2 has none"));
+  }
+}
+
+void LinearStage::add_doubts(const Array<const double>& earlier, Report& report) const {
+  if ((findings_ & found::source_left_out) != 0) {
+    report.warnings.emplace_back(
+        "cells whose tensor is zero are left out, and so is the source in them");
+  }
+  if (!(flux_error_ <= flux_error_allowed())) {
+    report.warnings.push_back(message(
+        "the residual is small, but the fluxes are out of balance by ", brief(flux_error_),
+        " of their total: the tolerance and double precision cannot resolve the contrast between "
+        "the coefficients, or the offset in u"));
+  }
+  if (data_imbalance_ > std::max(options_.solver.tolerance, 1e-10)) {
+    report.warnings.push_back(message("with no Dirichlet or Robin face, sources and boundary "
+                                      "fluxes must balance; an imbalance of ",
+                                      brief(data_imbalance_),
+                                      " of their total was taken out of the source"));
+  }
+  warn_of_locking(report);
+  warn_of_overshoot(earlier, report);
+}
+
+} // namespace anisoflux::detail
