@@ -52,7 +52,7 @@ public:
     const auto q = q_;
     return rows().template sum<1>(
         "anisoflux::linalg::cg_coupling",
-        KOKKOS_LAMBDA(Row i) { return RowTerms<Real, 1>{{z(i) * q(i)}}; })[0];
+        KOKKOS_LAMBDA(Row i) { return Addends<Real, 1>{{z(i) * q(i)}}; })[0];
   }
 
   /// x += step p, then p = z + beta p
@@ -82,7 +82,7 @@ public:
     return rows().template sum_product<2>(
         "anisoflux::linalg::cg_multiply", p, KOKKOS_LAMBDA(Row i, Real product) {
           q(i) = product;
-          return RowTerms<Real, 2>{{p(i) * product, p(i) * r(i)}};
+          return Addends<Real, 2>{{p(i) * product, p(i) * r(i)}};
         });
   }
 
@@ -94,7 +94,7 @@ public:
         "anisoflux::linalg::cg_descend", KOKKOS_LAMBDA(Row i) {
           const Real value = r(i) - alpha * q(i);
           r(i) = value;
-          return RowTerms<Real, 1>{{value * value}};
+          return Addends<Real, 1>{{value * value}};
         })[0]);
   }
 

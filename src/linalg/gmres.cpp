@@ -145,7 +145,7 @@ public:
                                          const Array<Real>& w) const {
     return rows().template sum<batch_size>(
         "anisoflux::linalg::gmres_project", KOKKOS_LAMBDA(Row i) {
-          RowTerms<Real, batch_size> terms{};
+          Addends<Real, batch_size> terms{};
           for (int k = 0; k < batch_size; ++k) {
             terms.term[k] = batch.vectors[k][i] * w(i);
           }
@@ -158,7 +158,7 @@ public:
         "anisoflux::linalg::gmres_subtract", KOKKOS_LAMBDA(Row i) {
           const Real value = w(i) - batch.combination(i);
           w(i) = value;
-          return RowTerms<Real, 1>{{value * value}};
+          return Addends<Real, 1>{{value * value}};
         })[0]);
   }
 

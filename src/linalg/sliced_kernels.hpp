@@ -20,7 +20,7 @@ template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(cons
 }
 
 /// What one row adds to each of N sums.
-template <class Real, int N> struct RowTerms { Real term[N]; };
+template <class Real, int N> struct Addends { Real term[N]; };
 
 /// Rows `first` to `first + Lanes` of A x, all in one slice.
 template <class Real> struct Product {
@@ -108,7 +108,7 @@ template <class Real, class Body> struct RowTerms {
   KOKKOS_FORCEINLINE_FUNCTION void add(Index group, Real (&partial)[N][Lanes]) const {
     const std::int64_t first = std::int64_t{group} * Lanes;
     for_lanes<Lanes>([&](int lane) {
-      const RowTerms<Real, N> terms = body(first + lane);
+      const Addends<Real, N> terms = body(first + lane);
       for (int n = 0; n < N; ++n) {
         partial[n][lane] += terms.term[n];
       }
@@ -126,7 +126,7 @@ template <class Real, class Body> struct ProductTerms {
     Real result[Lanes];
     product(group * Lanes, result);
     for_lanes<Lanes>([&](int lane) {
-      const RowTerms<Real, N> terms = body(first + lane, result[lane]);
+      const Addends<Real, N> terms = body(first + lane, result[lane]);
       for (int n = 0; n < N; ++n) {
         partial[n][lane] += terms.term[n];
       }
@@ -162,13 +162,13 @@ public:
     }
   }
 
-  /// Sums the `RowTerms<Real, N>` that `body(i)` returns.
+  /// Sums the `Addends<Real, N>` that `body(i)` returns.
   template <int N, class Body>
   std::array<double, N> sum(const char* label, const Body& body) const {
     return sum_terms<N>(label, RowTerms<Real, Body>{body});
   }
 
-  /// Sums the `RowTerms<Real, N>` that `body(i, (A x)ᵢ)` returns.
+  /// Sums the `Addends<Real, N>` that `body(i, (A x)ᵢ)` returns.
   template <int N, class Body>
   std::array<double, N> sum_product(const char* label, const Array<const Real>& x,
                                     const Body& body) const {

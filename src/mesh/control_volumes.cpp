@@ -263,11 +263,11 @@ void make_volume_mesh(const ExecutionSpace& space, const Array<const Index>& ord
   make_volume_geometry(space, volumes, order, arrays);
   connect_volumes(space, volumes, arrays);
   make_face_geometry(space, volumes, exposed_tag, arrays);
-  arrays.regions = mesh.arrays().regions;
-  arrays.boundaries = mesh.arrays().boundaries;
+  arrays.regions = volumes.mesh.arrays().regions;
+  arrays.boundaries = volumes.mesh.arrays().boundaries;
   auto data = std::make_shared<MeshData>(complete_mesh(space, std::move(arrays)));
-  data->frame = mesh.data().frame;
-  data->warnings = mesh.warnings();
+  data->frame = volumes.mesh.data().frame;
+  data->warnings = volumes.mesh.warnings();
   volumes.mesh = Mesh(std::move(data));
 }
 
