@@ -10,11 +10,11 @@ namespace anisoflux::detail {
 namespace {
 
 /// Parallel to Forms::data: whether an entry can be other than zero.
-using Couplings = Array<bool>;
+using CouplingFlags = Array<bool>;
 
 /// An entry that vanishes for the present tensor may not for the next one. So the cells that have
 /// such entries are built once more, with a generic tensor.
-Couplings find_couplings(const ExecutionSpace& space, const DiscreteProblem& problem) {
+CouplingFlags find_couplings(const ExecutionSpace& space, const DiscreteProblem& problem) {
   const Forms forms = problem.forms;
   if (!forms.dense || problem.is_hybrid() || forms.count() == 0) {
     return {};
@@ -95,7 +95,8 @@ KOKKOS_FUNCTION void collect_face_columns(const DiscreteProblem& problem, Index 
 }
 
 KOKKOS_FUNCTION void collect_cell_columns(const DiscreteProblem& problem,
-                                          const Couplings& couplings, Index cell, ColumnSet& set) {
+                                          const CouplingFlags& couplings, Index cell,
+                                          ColumnSet& set) {
   const Geometry& geometry = problem.geometry;
   set.insert(cell);
   for (int a = 0; a < geometry.faces_of(cell); ++a) {
@@ -125,7 +126,7 @@ SparseMatrix build_pattern(const ExecutionSpace& space, const DiscreteProblem& p
       problem.is_hybrid() ? problem.unknown_faces.extent_int(0) : problem.geometry.cell_count;
   const Index general = general_rows.extent_int(0);
   const auto offsets = allocate<Index>(space, "anisoflux::assembly::row_offsets", rows + 1);
-  const Couplings couplings = find_couplings(space, problem);
+  const CouplingFlags couplings = find_couplings(space, problem);
 
   const auto starts = allocate<Index>(space, "anisoflux::assembly::candidate_offsets", general + 1);
   for_each(
