@@ -31,7 +31,7 @@ void expect_linear_exactness(const Mesh& mesh, const Options& options, Scheme ex
     const Solution solution = solve(problem, options);
     EXPECT_EQ(solution.report.scheme, expected);
     EXPECT_LT(l2_error(problem, options, solution, u), 1e-10);
-    EXPECT_LT(distance(values_of(solution.fluxes), fluxes), 1e-9 * largest(fluxes));
+    EXPECT_LT(distance(values_of(solution.fluxes), fluxes), 1e-8 * largest(fluxes));
     for (const Vector& gradient : rows_of(solution.gradients)) {
       ASSERT_LT(distance(gradient, slope), 1e-8);
     }

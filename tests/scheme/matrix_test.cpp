@@ -120,8 +120,8 @@ TEST(Matrix, OfEghWithAnIsotropicTensorIsTheTwoPointScheme) {
 // That a single flux a face accounts for both its cells' rows is F_KL = −F_LK.
 TEST(Matrix, RowsAreSumsOfOneFluxAFace) {
   std::mt19937 random(5);
-  for (const Mesh& mesh : {make_box(random_box({8, 8}, random)),
-                           make_mesh(renumbered(delaunay_triangles(12, 2), 2))}) {
+  for (const Mesh& mesh :
+       {make_box(random_box({8, 8}, random)), make_mesh(renumbered(acute_triangles(6), 2))}) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal}) {
       Problem problem(mesh);
       problem.diffusion = field_of_rows(random_tensors(mesh, random));

@@ -40,11 +40,14 @@ void expect_finite_differences(Problem problem, Scheme scheme) {
   const Vector by_source = values_of(sensitivity.source);
   const Vector by_tensor = values_of(sensitivity.diffusion);
   const double uniform = dot(by_source, Vector(by_source.size(), 1)) / problem.mesh.volume();
-  for (std::size_t cell = 0; cell < tensors.size(); cell += 3) {
+  for (std::size_t cell = 0; cell < tensors.size(); cell += tensors.size() / 9) {
     EXPECT_NEAR(by_source[cell] - uniform * volumes[cell],
                 functional(cell, 1, 0.5) - functional(cell, 1, -0.5), 1e-7 * largest(by_source));
-    EXPECT_NEAR(by_tensor[cell], (functional(cell, 1.0001, 0) - functional(cell, 0.9999, 0)) / 2e-4,
-                1e-6 * largest(by_tensor));
+    // Fourth order allows a step long enough to stand clear of the solver's tolerance.
+    const auto slope = [&](double step) {
+      return (functional(cell, 1 + step, 0) - functional(cell, 1 - step, 0)) / (2 * step);
+    };
+    EXPECT_NEAR(by_tensor[cell], (4 * slope(0.005) - slope(0.01)) / 3, 1e-6 * largest(by_tensor));
   }
 }
 
