@@ -1,9 +1,12 @@
 #include "assembly/box_rows.hpp"
 
+#include "support/unroll.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
-/// One cell's row. A "corner" is the cell one step along each of two axes.
+/// One cell's row. A face is numbered 2 axis + side. A corner is the cell beyond a face of one axis
+/// and then a face of a lower axis.
 template <int D> struct BoxRow {
   const BoxScheme& box;
   Index cell;
@@ -15,120 +18,107 @@ template <int D> struct BoxRow {
     box.locate(cell, position, D);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool has(int axis, int side) const {
-    return box.has_neighbour(position, axis, side);
+  KOKKOS_FORCEINLINE_FUNCTION bool has(int face) const {
+    return box.has_neighbour(position, face / 2, face % 2);
   }
+  KOKKOS_FORCEINLINE_FUNCTION Index step(int face) const { return box.step(face / 2, face % 2); }
 
-  /// Calls the visitor for each entry, by ascending column.
-  template <class Visitor> KOKKOS_FORCEINLINE_FUNCTION void visit(Visitor& visitor) const {
-    for (int axis = D - 1; axis >= 0; --axis) {
-      visit_side(visitor, axis, 0);
-    }
-    visitor.centre();
-    for (int axis = 0; axis < D; ++axis) {
-      visit_side(visitor, axis, 1);
-    }
-  }
-
-  template <class Visitor>
-  KOKKOS_FORCEINLINE_FUNCTION void visit_side(Visitor& visitor, int axis, int side) const {
-    if (!has(axis, side)) {
-      return;
-    }
-    for (int j = axis - 1; j >= 0 && has_corners; --j) {
-      if (has(j, 0)) {
-        visitor.corner(axis, side, j, 0);
+  /// Writes the entries of a stencil that the row has, by ascending column.
+  template <class Stencil, class T>
+  KOKKOS_FORCEINLINE_FUNCTION void write(const Stencil& stencil, T* next) const {
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < 2 * D; ++k) {
+      if (k == D) {
+        *next++ = stencil.centre();
       }
-    }
-    visitor.face(axis, side);
-    for (int j = 0; j < axis && has_corners; ++j) {
-      if (has(j, 1)) {
-        visitor.corner(axis, side, j, 1);
+      const int face = ascending(k);
+      if (!has(face)) {
+        continue;
+      }
+      ANISOFLUX_UNROLL
+      for (int l = 0; l < 2 * D; ++l) {
+        if (l == D) {
+          *next++ = stencil.face(face);
+        }
+        if (ascending(l) / 2 < face / 2 && has_corners && has(ascending(l))) {
+          *next++ = stencil.corner(face, ascending(l));
+        }
       }
     }
   }
 
-  /// The row's coefficient of the difference across face (j, far) of the neighbour (axis, side).
-  KOKKOS_FORCEINLINE_FUNCTION double via(const DiscreteProblem& problem, int axis, int side, int j,
-                                         int far) const {
-    const Index neighbour = cell + box.step(axis, side);
-    return (side == far ? -0.25 : 0.25) * problem.geometry.volumes(neighbour) *
-           box.weight(neighbour, axis, 1 - side) *
-           problem.terms.tensors.entry(neighbour, axis, j, D) * box.weight(neighbour, j, far);
+  /// The faces in the order of the cells beyond them.
+  KOKKOS_FUNCTION static constexpr int ascending(int k) {
+    return k < D ? 2 * (D - 1 - k) : 2 * (k - D) + 1;
   }
 
-  /// The row's coefficient of the difference across its own face (axis, side).
-  KOKKOS_FORCEINLINE_FUNCTION double across(const DiscreteProblem& problem, int axis,
-                                            int side) const {
+  /// The row's coefficient of the difference across face `far` of the neighbour beyond `face`.
+  KOKKOS_FORCEINLINE_FUNCTION double via(const DiscreteProblem& problem, int face, int far) const {
+    const Index neighbour = cell + step(face);
+    const double shared = 0.25 * problem.geometry.volumes(neighbour) *
+                          box.weight(neighbour, face / 2, 1 - face % 2) *
+                          problem.terms.tensors.entry(neighbour, face / 2, far / 2, D);
+    return (face % 2 == far % 2 ? -shared : shared) * box.weights(neighbour, far);
+  }
+
+  /// The row's coefficient of the difference across its own face.
+  KOKKOS_FORCEINLINE_FUNCTION double across(const DiscreteProblem& problem, int face) const {
+    const int axis = face / 2;
     double skew = 0;
-    for (int j = 0; j < D && has_corners; ++j) {
-      skew += j == axis ? 0
-                        : (box.weight(cell, j, 1) - box.weight(cell, j, 0)) *
-                              problem.terms.tensors.entry(cell, axis, j, D);
+    ANISOFLUX_UNROLL
+    for (int j = 0; j < D; ++j) {
+      if (j != axis && has_corners) {
+        skew += (box.weight(cell, j, 1) - box.weight(cell, j, 0)) *
+                problem.terms.tensors.entry(cell, axis, j, D);
+      }
     }
-    return (side == 0 ? 0.25 : -0.25) * problem.geometry.volumes(cell) * skew *
-               box.weight(cell, axis, side) -
-           box.conductance(problem, cell, position, axis, side, D);
+    skew *= 0.25 * problem.geometry.volumes(cell);
+    return (face % 2 == 0 ? skew : -skew) * box.weights(cell, face) -
+           box.conductance(problem, cell, position, axis, face % 2, D);
   }
 };
 
-template <int D> struct ColumnWriter {
+template <int D> struct StencilColumns {
   const BoxRow<D>& row;
-  Index* next;
 
-  KOKKOS_FORCEINLINE_FUNCTION void centre() { *next++ = row.cell; }
-  KOKKOS_FORCEINLINE_FUNCTION void face(int axis, int side) {
-    *next++ = row.cell + row.box.step(axis, side);
-  }
-  KOKKOS_FORCEINLINE_FUNCTION void corner(int axis, int side, int j, int far) {
-    *next++ = row.cell + row.box.step(axis, side) + row.box.step(j, far);
-  }
+  KOKKOS_FORCEINLINE_FUNCTION Index centre() const { return row.cell; }
+  KOKKOS_FORCEINLINE_FUNCTION Index face(int a) const { return row.cell + row.step(a); }
+  KOKKOS_FORCEINLINE_FUNCTION Index corner(int a, int b) const { return face(a) + row.step(b); }
 };
 
-/// Faces and the centre are written last, once the corners have been subtracted from them.
-template <int D> struct ValueWriter {
-  const BoxRow<D>& row;
-  const DiscreteProblem& problem;
-  double* values;
-  int next = 0;
-  int centre_place = 0;
-  int face_places[D][2]{};
-  double passed_on[D][2]{};
-
-  KOKKOS_FORCEINLINE_FUNCTION void centre() { centre_place = next++; }
-  KOKKOS_FORCEINLINE_FUNCTION void face(int axis, int side) { face_places[axis][side] = next++; }
-  KOKKOS_FORCEINLINE_FUNCTION void corner(int axis, int side, int j, int far) {
-    const double one_way = row.via(problem, axis, side, j, far);
-    const double other_way = row.via(problem, j, far, axis, side);
-    passed_on[axis][side] += one_way;
-    passed_on[j][far] += other_way;
-    values[next++] = one_way + other_way;
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION void finish() {
-    double diagonal = problem.terms.diagonal(row.cell);
-    for (int j = 0; j < D && row.has_corners; ++j) {
-      for (int far = 0; far < 2; ++far) {
-        for (int axis = 0; axis < D && !row.has(j, far); ++axis) {
-          for (int side = 0; side < 2; ++side) {
-            if (axis != j && row.has(axis, side)) {
-              passed_on[axis][side] += row.via(problem, axis, side, j, far);
-            }
-          }
+template <int D> class StencilValues {
+public:
+  KOKKOS_FORCEINLINE_FUNCTION StencilValues(const BoxRow<D>& row, const DiscreteProblem& problem)
+      : centre_(problem.terms.diagonal(row.cell)) {
+    ANISOFLUX_UNROLL
+    for (int a = 0; a < 2 * D; ++a) {
+      faces_[a] = row.across(problem, a);
+      centre_ -= faces_[a];
+    }
+    ANISOFLUX_UNROLL
+    for (int a = 0; a < 2 * D; ++a) {
+      if (!row.has_corners || !row.has(a)) {
+        continue;
+      }
+      ANISOFLUX_UNROLL
+      for (int b = 0; b < 2 * D; ++b) {
+        if (b / 2 != a / 2) {
+          const double coefficient = row.via(problem, a, b);
+          faces_[a] -= coefficient;
+          corners_[max(a, b)][min(a, b)] += coefficient;
         }
       }
     }
-    for (int axis = 0; axis < D; ++axis) {
-      for (int side = 0; side < 2; ++side) {
-        const double coefficient = row.across(problem, axis, side);
-        diagonal -= coefficient;
-        if (row.has(axis, side)) {
-          values[face_places[axis][side]] = coefficient - passed_on[axis][side];
-        }
-      }
-    }
-    values[centre_place] = diagonal;
   }
+
+  KOKKOS_FORCEINLINE_FUNCTION double centre() const { return centre_; }
+  KOKKOS_FORCEINLINE_FUNCTION double face(int a) const { return faces_[a]; }
+  KOKKOS_FORCEINLINE_FUNCTION double corner(int a, int b) const { return corners_[a][b]; }
+
+private:
+  double centre_;
+  double faces_[2 * D]{};
+  double corners_[2 * D][2 * D]{};
 };
 
 template <int D>
@@ -139,8 +129,7 @@ void write_box_columns_in(const ExecutionSpace& space, const BoxScheme& box, Ten
       KOKKOS_LAMBDA(Index cell) {
         if (box.roles(cell) != BoxRole::general_row) {
           const BoxRow<D> row(box, cell, shape);
-          ColumnWriter<D> writer{row, columns.data() + offsets(cell)};
-          row.visit(writer);
+          row.write(StencilColumns<D>{row}, columns.data() + offsets(cell));
         }
       });
 }
@@ -152,27 +141,28 @@ void assemble_box_rows_in(const ExecutionSpace& space, const BoxScheme& box,
       space, "anisoflux::assembly::box_rows", box.indexing.cell_count, KOKKOS_LAMBDA(Index cell) {
         if (box.roles(cell) != BoxRole::general_row) {
           const BoxRow<D> row(box, cell, problem.terms.tensors.shape);
-          ValueWriter<D> writer{row, problem, matrix.values.data() + matrix.offsets(cell)};
-          row.visit(writer);
-          writer.finish();
+          row.write(StencilValues<D>(row, problem), matrix.values.data() + matrix.offsets(cell));
         }
       });
 }
 
+/// What the Dirichlet values on side `far` of the box add to a row that touches it.
 template <int D>
-KOKKOS_FUNCTION double boundary_term(const BoxRow<D>& row, const DiscreteProblem& problem, int j,
-                                     int far) {
-  const BoundaryData& boundary = problem.terms.boundary;
+KOKKOS_FORCEINLINE_FUNCTION double boundary_term(const BoxRow<D>& row,
+                                                 const DiscreteProblem& problem, int far) {
   const BoxIndexing& indexing = row.box.indexing;
-  double term = row.across(problem, j, far) *
-                boundary.value(indexing.face(row.cell, j, far, row.position[j]));
-  for (int axis = 0; axis < D && row.has_corners; ++axis) {
-    for (int side = 0; side < 2; ++side) {
-      if (axis != j && row.has(axis, side)) {
-        const Index neighbour = row.cell + row.box.step(axis, side);
-        term += row.via(problem, axis, side, j, far) *
-                boundary.value(indexing.face(neighbour, j, far, row.position[j]));
-      }
+  const int axis = far / 2;
+  const Index own = indexing.face(row.cell, axis, far % 2, row.position[axis]);
+  double term = row.across(problem, far) * problem.terms.boundary.value(own);
+  ANISOFLUX_UNROLL
+  for (int face = 0; face < 2 * D; ++face) {
+    if (face / 2 != axis && row.has_corners && row.has(face)) {
+      // Upper faces are numbered with their cells, and lower ones as if this axis were not there.
+      const Index stride = row.step(face);
+      const Index beside = far % 2 == 1      ? stride * D
+                           : face / 2 < axis ? stride
+                                             : stride / indexing.extents[axis];
+      term += row.via(problem, face, far) * problem.terms.boundary.value(own + beside);
     }
   }
   return term;
@@ -188,10 +178,9 @@ void assemble_box_rhs_in(const ExecutionSpace& space, const BoxScheme& box,
         }
         const BoxRow<D> row(box, cell, problem.terms.tensors.shape);
         double total = problem.terms.load(cell);
-        for (int j = 0; j < D; ++j) {
-          for (int far = 0; far < 2; ++far) {
-            total -= row.has(j, far) ? 0 : boundary_term(row, problem, j, far);
-          }
+        ANISOFLUX_UNROLL
+        for (int face = 0; face < 2 * D; ++face) {
+          total -= row.has(face) ? 0 : boundary_term(row, problem, face);
         }
         rhs(cell) = total;
       });

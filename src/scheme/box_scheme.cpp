@@ -2,6 +2,7 @@
 
 #include "support/select_where.hpp"
 #include "support/transfer.hpp"
+#include "support/unroll.hpp"
 
 #include <algorithm>
 #include <vector>
@@ -68,6 +69,7 @@ void weigh_box_in(const ExecutionSpace& space, const BoxScheme& box, const Tenso
       space, "anisoflux::scheme::box_weights", box.indexing.cell_count, KOKKOS_LAMBDA(Index cell) {
         Index position[D];
         box.locate(cell, position, D);
+        ANISOFLUX_UNROLL
         for (int axis = 0; axis < D; ++axis) {
           const double own = tensors.diagonal(cell, axis, D);
           for (int side = 0; side < 2; ++side) {
@@ -106,6 +108,7 @@ void box_gradients_in(const ExecutionSpace& space, const BoxScheme& box,
         }
         Index position[D];
         box.locate(cell, position, D);
+        ANISOFLUX_UNROLL
         for (int axis = 0; axis < D; ++axis) {
           double slopes[2];
           for (int side = 0; side < 2; ++side) {
@@ -141,6 +144,7 @@ void box_fluxes_in(const ExecutionSpace& space, const BoxScheme& box,
         Index position[D];
         box.locate(cell, position, D);
         const bool has_form = box.roles(cell) != BoxRole::closed_form;
+        ANISOFLUX_UNROLL
         for (int axis = 0; axis < D; ++axis) {
           // A cell looks after its upper faces, and its lower ones on the boundary.
           for (int side = box.has_neighbour(position, axis, 0) ? 1 : 0; side < 2; ++side) {

@@ -4,6 +4,7 @@
 #include "support/field_values.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
+#include "support/unroll.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -23,17 +24,24 @@ KOKKOS_INLINE_FUNCTION bool is_symmetric_pair(double upper, double lower, double
 /// By elimination, which destroys the packed upper triangle `a`. NaN and infinity fail.
 template <int D> KOKKOS_FORCEINLINE_FUNCTION bool is_positive_definite(double* a) {
   double floors[D];
+  ANISOFLUX_UNROLL
   for (int i = 0; i < D; ++i) {
     floors[i] = epsilon * math::fabs(a[packed(i, i, D)]);
   }
   bool positive = true;
+  ANISOFLUX_UNROLL
   for (int k = 0; k < D; ++k) {
     const double pivot = a[packed(k, k, D)];
     positive = positive && pivot > floors[k];
     const double per_pivot = 1 / pivot;
-    for (int i = k + 1; i < D; ++i) {
-      for (int j = i; j < D; ++j) {
-        a[packed(i, j, D)] -= a[packed(k, i, D)] * per_pivot * a[packed(k, j, D)];
+
+    ANISOFLUX_UNROLL
+    for (int i = 0; i < D; ++i) {
+      ANISOFLUX_UNROLL
+      for (int j = 0; j < D; ++j) {
+        if (k < i && i <= j) {
+          a[packed(i, j, D)] -= a[packed(k, i, D)] * per_pivot * a[packed(k, j, D)];
+        }
       }
     }
   }
@@ -56,8 +64,13 @@ template <int D> struct ReadFullTensor {
     bool is_zero = true;
     bool symmetric = true;
     Findings findings = 0;
+    ANISOFLUX_UNROLL
     for (int i = 0; i < D; ++i) {
-      for (int j = i; j < D; ++j) {
+      ANISOFLUX_UNROLL
+      for (int j = 0; j < D; ++j) {
+        if (j < i) {
+          continue;
+        }
         double entry = given(row, square ? i * D + j : packed(i, j, D));
         if (square && i != j) {
           const double lower = given(row, j * D + i);
