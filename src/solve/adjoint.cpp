@@ -31,8 +31,8 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
     Report report;
     report.iterations = outcome.report.iterations;
     report.residual = outcome.report.residual;
-    throw ConvergenceError(
-        "in the adjoint problem, " + non_convergence(outcome, options_.solver.tolerance), report);
+    throw ConvergenceError("in the adjoint problem, " + non_convergence(outcome, options_.solver),
+                           report);
   }
 
   // The solution's own values are shifted on floating pieces, and would not match its unknowns.

@@ -14,10 +14,15 @@ std::string brief(double value) { return message(std::setprecision(3), value); }
 
 } // namespace
 
-std::string non_convergence(const LinearOutcome& outcome, double tolerance) {
+std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options) {
+  const bool broke_down = outcome.report.method == Method::cg && !outcome.at_rounding_level &&
+                          outcome.report.iterations < options.max_iterations;
   return message("the linear solver did not converge: after ", outcome.report.iterations,
                  " iterations the relative residual is ", brief(outcome.report.residual),
-                 ", above the tolerance ", tolerance);
+                 ", above the tolerance ", options.tolerance,
+                 broke_down ? ". CG needs a symmetric positive definite matrix, which convection, "
+                              "a negative reaction or a large alpha can deny it: try GMRES"
+                            : "");
 }
 
 void LinearStage::warn_of_locking(Report& report) const {

@@ -232,7 +232,7 @@ void LinearStage::solve(Report& report) {
           "double precision cannot resolve this problem to the tolerance: the contrast "
           "between its coefficients is too great, or the tolerance too small");
     }
-    throw ConvergenceError(non_convergence(outcome, options_.solver.tolerance), report);
+    throw ConvergenceError(non_convergence(outcome, options_.solver), report);
   }
   report.imbalance = std::max(report.imbalance, data_imbalance_);
 }

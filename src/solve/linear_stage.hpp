@@ -83,6 +83,6 @@ private:
 };
 
 /// The text of a ConvergenceError.
-std::string non_convergence(const LinearOutcome& outcome, double tolerance);
+std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options);
 
 } // namespace anisoflux::detail
