@@ -26,6 +26,12 @@ def test_anisotropic(program, examples):
 
 
 @pytest.mark.skipif(shutil.which("gmsh") is None, reason="gmsh is not installed")
+def test_fibres(program, examples):
+    report = program.solve(examples / "fibres.toml")
+    assert report["imbalance"] < 1e-6
+    assert (examples / "fibres.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_two_materials(program, examples):
     subprocess.run(["gmsh", "-3", examples / "two-materials.geo"], capture_output=True, check=True)
     case = examples / "two-materials.toml"
