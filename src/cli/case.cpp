@@ -277,6 +277,16 @@ void attach_flow(const Setting& velocity, const Setting& mesh, Case& result) {
   result.inputs.insert(result.inputs.end(), result.flow->inputs.begin(), result.flow->inputs.end());
 }
 
+void warn_of_exact_selections(Case& result) {
+  for (const BoundarySpec& boundary : result.boundaries) {
+    if (boundary.where && boundary.where->formula.find("==") != std::string::npos) {
+      result.warnings.push_back(boundary.where->place +
+                                ": == can miss faces, as their centroids are rounded; write "
+                                "abs(x - 1) < 1e-9 for x == 1");
+    }
+  }
+}
+
 } // namespace
 
 std::vector<const Coefficient*> Case::coefficients(std::string_view key) const {
@@ -301,6 +311,9 @@ Case read_case(const std::filesystem::path& path, const std::vector<std::string>
   const Setting& mesh = root.require("mesh");
   if (const Setting* velocity = find_flow_of_case(root)) {
     attach_flow(*velocity, mesh, result);
+  }
+  if (!std::holds_alternative<BoxSpec>(result.mesh.source)) {
+    warn_of_exact_selections(result);
   }
   return result;
 }

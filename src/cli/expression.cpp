@@ -80,14 +80,23 @@ std::unique_ptr<mu::Parser> make_parser(Variables& variables) {
   return parser;
 }
 
-/// One line, with ^ for Fortran's and Python's **.
+/// One line in muparser's spelling, which has no **, no 1.0D-3 and no space in "sin (x)".
 std::string normalise_formula(const std::string& text) {
+  const auto among = [](char c, std::string_view set) { return set.find(c) != std::string::npos; };
   std::string formula;
-  for (const char c : text) {
-    if (c == '*' && !formula.empty() && formula.back() == '*') {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    const char last = formula.empty() ? ' ' : formula.back();
+    if (c == '*' && last == '*') {
       formula.back() = '^';
-    } else {
-      formula += std::isspace(static_cast<unsigned char>(c)) != 0 ? ' ' : c;
+    } else if (among(c, "dD") && among(last, "0123456789.") && among(text[i + 1], "0123456789+-")) {
+      formula += 'e';
+    } else if (c == '(' && last == ' ' && !formula.empty()) {
+      formula.back() = c;
+    } else if (std::isspace(static_cast<unsigned char>(c)) == 0) {
+      formula += c;
+    } else if (last != ' ') {
+      formula += ' ';
     }
   }
   return formula;
@@ -101,9 +110,10 @@ void check_operators(const std::string& formula, const std::string& place) {
     const char c = formula[i];
     const bool equals_follows = formula[i + 1] == '=';
     if (c < ' ' || c > '~' || c == '"') {
-      refuse(place, fmt::format("character {} of the expression is not a letter from a to z, a "
-                                "digit or an operator: write pi, -, * and ^ in ASCII",
-                                i + 1));
+      refuse(place,
+             fmt::format("the expression has a foreign character after \"{}\": write pi, -, * "
+                         "and ^ in ASCII",
+                         formula.substr(0, i).substr(i < 30 ? 0 : i - 30)));
     } else if (c == '=' && !equals_follows) {
       refuse(place, "an expression cannot assign: write == to compare");
     } else if (c == '<' || c == '>' || c == '=' || c == '!') {
@@ -154,8 +164,7 @@ Uses find_uses(const std::string& formula, const mu::Parser& parser, const std::
     if (const auto found = variables.find(word); found != variables.end()) {
       uses |= found->second.uses;
     } else if (!is_number && word != "pi" && parser.GetFunDef().count(word) == 0) {
-      const auto next = std::find_if(end, formula.end(), [](char c) { return c != ' '; });
-      refuse_name(word, next != formula.end() && *next == '(', parser, place);
+      refuse_name(word, end != formula.end() && *end == '(', parser, place);
     }
     start = end;
   }

@@ -191,6 +191,28 @@ def test_a_selection_takes_its_faces_from_the_named_sides(program):
     assert (flux["xmin"], flux["jet"], flux["xmax"]) == pytest.approx((-0.75, -2, 2.75))
 
 
+def test_a_selection_by_equality_is_doubted(program):
+    boundary = {"top": {"where": "y == 1", "dirichlet": 1}, "default": {"flux": 0}}
+    report = program.solve({"mesh": two_squares(program), "boundary": boundary})
+    assert "rounded" in report["warnings"][0]
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1e20])
+def test_units_change_nothing(program, scale):
+    plain, scaled = (
+        program.solve(
+            {
+                "mesh": box(12, 12),
+                "equation": {"diffusion": [[2 * s, s], [s, 2 * s]], "source": f"{s}*x"},
+                "boundary": ACROSS,
+            }
+        )
+        for s in (1, scale)
+    )
+    assert scaled["max"] == pytest.approx(plain["max"], rel=1e-7)
+    assert scaled["iterations"] == pytest.approx(plain["iterations"], abs=1)
+
+
 def test_z_is_the_files_coordinate(program):
     case = {
         "mesh": two_squares(program, lambda a, b: (a + 10, b, 7)),

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import resource
 import signal
 import subprocess
 import time
@@ -62,6 +63,19 @@ def test_a_missed_tolerance_reports_and_writes_no_solution(program):
     assert "error" not in report
     assert not (program.folder / "u.csv").exists()
     assert (program.folder / "a.mtx").exists()
+
+
+def test_a_failed_write_leaves_the_old_file_whole(program):
+    old = program.write("old", "u.csv")
+    result = subprocess.run(
+        [PROGRAM, "solve", program.write(SMALL | {"output": {"csv": "u.csv"}})],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
+        capture_output=True,
+    )
+    assert result.returncode == 1
+    assert b"u.csv" in result.stderr
+    assert old.read_text() == "old"
+    assert {path.name for path in program.folder.iterdir()} == {"u.csv", "case.toml"}
 
 
 def test_odd_bytes_leave_the_json_valid(program):
