@@ -1,5 +1,6 @@
 """Commands, reports, exit statuses, threads, progress and signals."""
 
+import contextlib
 import os
 import pty
 import resource
@@ -146,9 +147,12 @@ def test_progress_on_a_terminal(program):
     ours, theirs = pty.openpty()
     command = [PROGRAM, "solve", program.write(COOLING), "--set", "time.steps=4"]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=theirs, check=True)
-    shown = os.read(ours, 10000).decode()
-    os.close(ours)
     os.close(theirs)
+    shown = ""
+    with contextlib.suppress(OSError):  # how Linux reports the end of a terminal's output
+        while part := os.read(ours, 1000):
+            shown += part.decode()
+    os.close(ours)
     assert "step 3 of 4" in shown
     assert "remaining" in shown
 

@@ -73,7 +73,9 @@ def test_spe10_model_2(program):
     assert 0 <= report["min"] < report["max"] <= 1
 
 
-def test_egh_does_not_lock_under_flux_data(program):
-    mesh = problems.named_mesh("mesh1_3", DATA)
-    report = program.solve(problems.on_mesh(problems.fvca5_2(1e6), mesh, "egh", 1e-8))
-    assert report["error"]["l2"] < 0.04
+def test_under_flux_data_egh_is_accurate_and_the_schemes_that_lock_say_so(program):
+    case = problems.fvca5_2(1e6) | {"mesh": problems.named_mesh("mesh1_3", DATA)}
+    assert program.solve(case, "--set", "scheme.name=egh")["error"]["l2"] < 0.04
+    for scheme in ("egh-normal", "hybrid"):
+        report = program.solve(case, "--set", f"scheme.name={scheme}")
+        assert any("locks" in warning for warning in report["warnings"])
