@@ -66,7 +66,7 @@ void prepare_threads([[maybe_unused]] char** arguments) {
   respect_cpu_quota();
   // By default a waiting thread spins for milliseconds, often on the core that the thread it waits
   // for needs. This is long enough to bridge the gap between two kernels.
-  setenv("GOMP_SPINCOUNT", "1000", 0);
+  setenv("GOMP_SPINCOUNT", "10000", 0);
   execv(program.c_str(), arguments); // if it fails, the defaults will do
 #endif
 }
