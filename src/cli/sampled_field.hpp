@@ -53,6 +53,9 @@ public:
   /// `owners` gives each site its piece. If it is empty, the first piece covers them all.
   SampledField(const Placement& placement, int components, std::vector<Piece> pieces,
                std::vector<int> owners = {});
+  // Where moving a View may throw, a growing vector would otherwise try to copy the evaluators.
+  SampledField(SampledField&&) = default;
+  SampledField& operator=(SampledField&&) = default;
 
   const Uses& uses() const { return uses_; }
 

@@ -85,6 +85,7 @@ std::vector<std::size_t> find_selected(const std::vector<std::string>& names,
     }
     if (found == names.end()) {
       std::vector<std::string> known;
+      known.reserve(names.size());
       for (const auto& name : names) {
         known.push_back(name.substr(0, 80));
       }
