@@ -1,5 +1,7 @@
 #include "scheme/energy.hpp"
 
+#include "scheme/spectrum.hpp"
+
 namespace anisoflux::detail {
 
 Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
@@ -26,7 +28,18 @@ Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
         }
         return problem.geometry.volumes(cell) * density;
       });
-  return {total, consistent};
+  const double weak = sum(
+      space, "anisoflux::scheme::weak_energy", problem.forms.count(), KOKKOS_LAMBDA(Index k) {
+        const Index cell = problem.forms.cells(k);
+        const int dim = problem.geometry.dimension;
+        double square = 0;
+        for (int i = 0; i < dim; ++i) {
+          square += gradients(cell, i) * gradients(cell, i);
+        }
+        return problem.geometry.volumes(cell) * square *
+               spectrum_of(problem.terms.tensors, cell, dim).least;
+      });
+  return {total, consistent, weak};
 }
 
 } // namespace anisoflux::detail

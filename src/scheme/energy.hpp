@@ -9,6 +9,8 @@ struct Energy {
   double total;
   /// Σ volume Λ∇u·∇u. The rest is stabilisation, which fades as a mesh comes to resolve u.
   double consistent;
+  /// Σ volume λ|∇u|², with λ the least eigenvalue of Λ.
+  double weak;
 };
 
 /// After apply_forms, over the cells that have a form.

@@ -43,12 +43,16 @@ void LinearStage::warn_of_locking(Report& report) const {
                                   structure_->renumbering.working_fields().gradients);
   const double total = ranks_->fold(Ranks::Fold::sum, energy.total);
   const double stabilisation = total - ranks_->fold(Ranks::Fold::sum, energy.consistent);
-  if (stabilisation > 0.1 * total) {
-    report.warnings.push_back(message(
-        "at anisotropy ", brief(anisotropy), " the stabilisation of egh-normal holds ",
-        brief(100 * stabilisation / total),
-        "% of the energy. With flux or Robin faces the scheme then locks, and u can be wrong by as "
-        "much: compare with the scheme \"egh\", refine the mesh, or use a box"));
+  // Its share of the total would not do: that falls again once u is locked completely.
+  const double weak = ranks_->fold(Ranks::Fold::sum, energy.weak);
+  if (stabilisation > 0.1 * weak && stabilisation > 1e-12 * total) {
+    report.warnings.push_back(message("at anisotropy ", brief(anisotropy),
+                                      " the stabilisation of egh-normal has ",
+                                      brief(stabilisation / weak),
+                                      " times the energy of the weakest diffusion. With flux or "
+                                      "Robin faces the scheme then often "
+                                      "locks, and u may be far off: compare with the scheme "
+                                      "\"egh\", refine the mesh, or use a box"));
   }
 }
 
