@@ -1,5 +1,7 @@
 #include "scheme/build_forms.hpp"
 
+#include "scheme/convection.hpp"
+
 // Every scheme has, in each cell, a gradient g = Σ G(a) δ(a) and an energy
 //
 //     g·Bg + Σ c(a) (w(a) δ(a) − p(a)·g)²
@@ -114,6 +116,16 @@ KOKKOS_FUNCTION void flush_rounding(const Geometry& geometry, Index cell, const 
   }
 }
 
+KOKKOS_FUNCTION void fade_under_flow(const DiscreteProblem& problem, Index cell, const Form& form) {
+  const Fading fading(problem, cell);
+  for (int a = 0; a < form.faces() && fading.progress > 0; ++a) {
+    for (int b = 0; b < form.faces(); ++b) {
+      form(a, b) *= fading.kept();
+    }
+    form(a, a) += (1 - fading.kept()) * fading.two_point(problem, cell, a);
+  }
+}
+
 /// A Robin face is a conductance in series with the cell; a flux face exchanges input and output.
 KOKKOS_FUNCTION void eliminate_face(const Form& form, int a, bool is_robin, double conductance) {
   const double per_pivot = 1 / (form(a, a) + conductance);
@@ -171,6 +183,7 @@ void build_forms_in(const ExecutionSpace& space, const DiscreteProblem& problem,
         if (problem.forms.dense) {
           couple_faces<D>(problem, cell, form, inner);
           flush_rounding(problem.geometry, cell, form, thickness);
+          fade_under_flow(problem, cell, form);
         }
         eliminate_boundary(problem, cell, form);
       });

@@ -89,6 +89,40 @@ KOKKOS_INLINE_FUNCTION FaceConvection face_convection(const DiscreteProblem& pro
   return {own, flow - own};
 }
 
+/// Under a scalar coefficient, the form of `hybrid` fades into the two-point one as the flow comes
+/// to dominate a cell. That one is monotone, and its error is then far below the fitted diffusion.
+struct Fading {
+  /// The square of the cell's greatest Péclet number, over that at which the fading is complete.
+  double progress = 0;
+  double thickness = 0;
+
+  KOKKOS_FUNCTION Fading(const DiscreteProblem& problem, Index cell) {
+    if (!problem.is_hybrid() || !problem.terms.has_flow() ||
+        problem.terms.tensors.shape != TensorShape::scalar) {
+      return;
+    }
+    constexpr double complete_at = 8;
+    thickness = problem.geometry.thickness(cell);
+    for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
+      const Index face = problem.geometry.half_face(cell, a).face;
+      const double ratio = problem.terms.flow(face) / two_point(problem, cell, a) / complete_at;
+      progress = min(1.0, max(progress, ratio * ratio));
+    }
+  }
+
+  /// The share of the form that is kept.
+  KOKKOS_FUNCTION double kept() const { return (1 - progress) * (1 - progress); }
+  /// The derivative of its logarithm by that of the coefficient.
+  KOKKOS_FUNCTION double growth() const { return progress < 1 ? 4 * progress / (1 - progress) : 0; }
+
+  KOKKOS_FUNCTION double two_point(const DiscreteProblem& problem, Index cell, int a) const {
+    const Geometry& geometry = problem.geometry;
+    const HalfFace half = geometry.half_face(cell, a);
+    return geometry.areas(half.face) * problem.terms.tensors.diagonal(cell, 0, geometry.dimension) /
+           geometry.centroid_distance(half, thickness, geometry.dimension);
+  }
+};
+
 void fit_convection(const ExecutionSpace& space, const DiscreteProblem& problem);
 
 /// After apply_forms.

@@ -27,11 +27,12 @@ KOKKOS_FUNCTION double adjoint_input(const DiscreteProblem& problem, const State
   return (has_value(kind) ? factor : drift) * adjoint_difference(problem, adjoint, half);
 }
 
-/// Returns the cell's share of a(u, v), and leaves in the `difference` column of each interior face
-/// its derivative by the logarithm of that face's weight.
+/// Returns the derivative of the cell's share of a(u, v) at fixed weights, and leaves in the
+/// `difference` column of each interior face its derivative by the logarithm of that face's weight.
 KOKKOS_FUNCTION double pair_with_adjoint(const DiscreteProblem& problem, const State& adjoint,
                                          Index cell) {
   const Form form = problem.form(cell);
+  const Fading fading(problem, cell);
   double pairing = 0;
   for (int b = 0; b < form.faces(); ++b) {
     // Transposing the form turns the sign of an entry between a flux face and one that is not.
@@ -49,6 +50,10 @@ KOKKOS_FUNCTION double pair_with_adjoint(const DiscreteProblem& problem, const S
     }
     const double term = difference * form.at(b, Form::share);
     pairing += term;
+    if (fading.growth() > 0) {
+      pairing += fading.growth() * (term - fading.two_point(problem, cell, b) * difference *
+                                               form.at(b, Form::difference));
+    }
     if (!half.on_boundary()) {
       form.at(b, Form::difference) = term + form.at(b, Form::difference) * output;
     }

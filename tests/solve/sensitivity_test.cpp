@@ -8,10 +8,13 @@
 namespace anisoflux::test {
 namespace {
 
-void expect_finite_differences(Problem problem, Scheme scheme) {
+void expect_finite_differences(Problem problem, Scheme scheme, bool scalar = false) {
   SCOPED_TRACE(testing::Message() << name(scheme) << ", " << problem.mesh.cell_count() << " cells");
   std::mt19937 random(7);
-  const Rows tensors = random_tensors(problem.mesh, random, 10);
+  Rows tensors = random_tensors(problem.mesh, random, 10);
+  for (Vector& tensor : tensors) {
+    tensor.resize(scalar ? 1 : tensor.size());
+  }
   const Vector volumes = values_of(problem.mesh.arrays().cell_measures);
   Vector weights(tensors.size());
   std::generate(weights.begin(), weights.end(), [&] { return draw(random); });
@@ -65,6 +68,8 @@ TEST(Sensitivity, MatchesFiniteDifferences) {
       problem.velocity = {60, -25};
       problem.reaction = 3.0;
       expect_finite_differences(problem, scheme);
+      problem.velocity = {600, -250};
+      expect_finite_differences(problem, scheme, true);
     }
   }
 }

@@ -63,8 +63,16 @@ TEST(Convection, IsSecondOrderWhenFittedAndFirstWhenUpwind) {
 }
 
 TEST(Convection, SteepFrontStaysWithinItsData) {
-  for (const Scheme scheme : every_scheme) {
-    Problem problem(make_box({{20, 20}}));
+  const Mesh squares = make_box({{20, 20}});
+  const Mesh triangles = make_mesh(acute_triangles(8));
+  for (const auto& [mesh, scheme] :
+       {std::pair{squares, Scheme::egh},
+        {squares, Scheme::egh_normal},
+        {squares, Scheme::hybrid},
+        {triangles, Scheme::automatic},
+        {triangles, Scheme::hybrid},
+        {make_mesh(distorted_quadrilaterals(20, 1)), Scheme::hybrid}}) {
+    Problem problem(mesh);
     problem.velocity = {1, 0.5};
     problem.diffusion = 1.0 / 20 / 100;
     problem.boundary = {{"xmin", dirichlet(1.0)}, {"ymin", dirichlet(0.0)}, {"default", outflow()}};
@@ -73,7 +81,7 @@ TEST(Convection, SteepFrontStaysWithinItsData) {
     Solver solver(options);
     solver.start(problem.mesh, 0.0);
     Report report;
-    for (int step = 0; step < 12; ++step) {
+    for (int step = 0; step < 20; ++step) {
       report = solver.step(problem, 0.05).report;
       ASSERT_GT(report.min, -1e-11);
       ASSERT_LT(report.max, 1 + 1e-11);
