@@ -39,8 +39,7 @@ TEST(Table, GivesTheSameNumbersHoweverItWasSaved) {
       "1,5\t2\n0,003\t40\n",
       "\"1,5\",\"2\"\n\"0,003\",40\n",
       "Layer 85\n\nkx (mD) ky (mD)\n" + clean,
-      "Perm\xe9"
-      "abilit\xe9 / mD\nkx,ky\nmD,mD\n1.5,2\n0.003,40\n",
+      "Perm\351abilit\xe9 / mD\nkx,ky\nmD,mD\n1.5,2\n0.003,40\n",
       "# a, b; c\n1.5 2 # sand\n% x\n-- y\n// z\n0.003 40 ! clay\n",
       "cell permeability\n" + clean,
       "kx ky\ndarcy darcy\n" + clean,

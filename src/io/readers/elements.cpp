@@ -156,6 +156,10 @@ void Elements::move_into(MeshSource& source) {
     source.warnings.push_back(message(cells.high_order, " high-order (second order or above) "
                                                         "elements were read by their corners"));
   }
+  if (!group_names.empty() && group_sets_.size() == 1) {
+    source.warnings.emplace_back("the file names physical groups, but no element is in one; "
+                                 "Mesh.SaveAll = 1 does that to version 2");
+  }
   mesh.vertices = std::move(vertices);
   mesh.cell_types = std::move(cells.types);
   mesh.cells = std::move(cells.items);

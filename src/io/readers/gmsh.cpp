@@ -1,11 +1,7 @@
-#include "io/readers/cursor.hpp"
 #include "io/readers/gmsh_fields.hpp"
+#include "io/readers/gmsh_groups.hpp"
 #include "io/readers/gmsh_types.hpp"
 #include "io/readers/numbering.hpp"
-
-#include <cstdlib>
-#include <limits>
-#include <set>
 
 namespace anisoflux::detail {
 namespace {
@@ -33,16 +29,8 @@ public:
     if (!has_elements_) {
       in_.fail("the file ends without $Elements: it is truncated, or was saved before meshing");
     }
-    if (partitions_ > 1 && filled_partitions_.size() == 1) {
-      throw InputError(message("the file holds one of ", partitions_,
-                               " partitions; save the mesh with Mesh.PartitionSplitMeshFiles = 0"));
-    }
     const int dimension = elements_.dimension();
-    if (dimension < geometry_dimension_) {
-      source_.warnings.push_back(message(
-          "the geometry is ", geometry_dimension_, "D but the elements are ", dimension,
-          "D; once there is a physical group, Gmsh saves only the elements that are in one"));
-    }
+    entities_.check(dimension, source_.warnings);
     if (version_ == 2) {
       elements_.merge_repeats(dimension);
     }
@@ -52,20 +40,14 @@ public:
   }
 
 private:
-  struct Entity {
-    int tag = 0;
-    /// Its partition, if it is in exactly one.
-    std::optional<std::int64_t> partition;
-  };
-
   void read_section(std::string_view section) {
     const std::string end = "$End" + std::string(section.substr(1));
     if (section == "$MeshFormat") {
       read_format();
     } else if (section == "$PhysicalNames") {
-      read_names();
+      read_gmsh_group_names(in_, elements_);
     } else if (section == "$Entities" || section == "$PartitionedEntities") {
-      read_entities(section != "$Entities");
+      entities_.read(in_, section != "$Entities", elements_);
     } else if (section == "$Nodes" || section == "$ParametricNodes") {
       read_nodes(section != "$Nodes");
     } else if (section == "$Elements") {
@@ -88,7 +70,7 @@ private:
     version_ = static_cast<int>(version);
     const bool binary = in_.text_integer("the file type") != 0;
     const auto size = in_.text_integer("the data size");
-    narrow_ = version_ == 2 || size == 4;
+    in_.set_narrow(version_ == 2 || size == 4);
     if (binary) {
       if (size != 8 && (version_ == 2 || size != 4)) {
         in_.fail("the data size is ", size, " and not 8");
@@ -100,98 +82,6 @@ private:
         in_.fail("the byte-order mark is damaged");
       }
       in_.set_binary(swap);
-    }
-  }
-
-  std::int64_t read_number(const char* what) {
-    return narrow_ ? in_.integer<std::uint32_t>(what) : in_.integer<std::int64_t>(what);
-  }
-
-  Index read_count(const char* what, int numbers_each = 1) {
-    return in_.check_count(read_number(what), what, numbers_each);
-  }
-
-  int check_dimension(std::int64_t dimension) const {
-    if (dimension < 0 || dimension > 3) {
-      in_.fail("a dimension is ", dimension);
-    }
-    return static_cast<int>(dimension);
-  }
-
-  /// The sign only tells an orientation.
-  int check_group(std::int64_t number) const {
-    if (number < -std::numeric_limits<int>::max() || number > std::numeric_limits<int>::max()) {
-      in_.fail("the physical group number ", number, " is out of range");
-    }
-    return std::abs(static_cast<int>(number));
-  }
-
-  void read_names() {
-    for (Index left = in_.text_count("the number of physical names", 2); left > 0; --left) {
-      const auto first = in_.text_integer("a dimension");
-      if (parse_integer(in_.peek_word())) {
-        const int dimension = check_dimension(first);
-        const int number = check_group(in_.text_integer("a physical group number"));
-        elements_.group_names[{dimension, number}] = read_gmsh_name(in_);
-      } else { // version 2.0 gives no dimension
-        const auto name = read_gmsh_name(in_);
-        for (int dimension = 0; dimension <= 3; ++dimension) {
-          elements_.group_names[{dimension, check_group(first)}] = name;
-        }
-      }
-    }
-  }
-
-  std::vector<std::int64_t> read_integer_list(const char* length, const char* item) {
-    std::vector<std::int64_t> list(read_count(length));
-    for (auto& entry : list) {
-      entry = in_.integer(item);
-    }
-    return list;
-  }
-
-  void read_entities(bool partitioned) {
-    if (partitioned) {
-      partitions_ = read_number("the number of partitions");
-      for (Index left = read_count("the number of ghost entities"); left > 0; --left) {
-        in_.integer("an entity number");
-        in_.integer("a partition number");
-      }
-    }
-    std::array<Index, 4> counts{};
-    for (auto& count : counts) {
-      count = read_count("the number of entities", 5);
-    }
-    for (int dimension = 0; dimension <= 3; ++dimension) {
-      for (Index i = 0; i < counts[dimension]; ++i) {
-        read_entity(dimension, partitioned);
-        geometry_dimension_ = std::max(geometry_dimension_, dimension);
-      }
-    }
-  }
-
-  void read_entity(int dimension, bool partitioned) {
-    auto& entity = entities_[{dimension, in_.integer("an entity number")}];
-    bool between_partitions = false;
-    if (partitioned) {
-      between_partitions = in_.integer("a dimension") != dimension;
-      in_.integer("an entity number");
-      const auto list = read_integer_list("the number of partitions", "a partition number");
-      if (list.size() == 1) {
-        entity.partition = list[0];
-      }
-    }
-    for (int i = 0; i < (dimension == 0 ? 3 : 6); ++i) {
-      in_.binary() ? in_.take(sizeof(double), "a coordinate") : in_.word(); // may be 1.8e308
-    }
-    std::vector<int> groups;
-    for (const auto group : read_integer_list("the number of groups", "a physical group number")) {
-      groups.push_back(check_group(group));
-    }
-    // An interface between partitions lists the groups of the entity that it cuts.
-    entity.tag = between_partitions ? 0 : elements_.tag_for(std::move(groups));
-    if (dimension > 0) {
-      read_integer_list("the number of bounding entities", "an entity number");
     }
   }
 
@@ -212,7 +102,7 @@ private:
     }
     std::vector<Numbering::Entry> numbers;
     const auto add_number = [&] {
-      numbers.emplace_back(read_number("a node number"), static_cast<Index>(numbers.size()));
+      numbers.emplace_back(in_.read_number("a node number"), static_cast<Index>(numbers.size()));
     };
     if (version_ == 2) {
       const Index count = in_.text_count("the number of nodes", 4);
@@ -221,7 +111,7 @@ private:
         add_number();
         read_vertex(0);
         if (parametric) {
-          const int dimension = check_dimension(in_.integer("a dimension"));
+          const int dimension = in_.check_dimension(in_.integer("a dimension"));
           in_.integer("an entity number");
           skip_parameters(dimension % 3);
         }
@@ -245,16 +135,16 @@ private:
 
   /// The frame that nodes and elements share in version 4.1.
   template <class ReadBlock> void read_blocks(const char* what, const ReadBlock& read_block) {
-    const Index blocks = read_count("the number of blocks", 4);
-    const Index total = read_count(what, 2);
-    read_number("the least number");
-    read_number("the greatest number");
+    const Index blocks = in_.read_count("the number of blocks", 4);
+    const Index total = in_.read_count(what, 2);
+    in_.read_number("the least number");
+    in_.read_number("the greatest number");
     std::int64_t found = 0;
     for (Index block = 0; block < blocks; ++block) {
-      const int dimension = check_dimension(in_.integer("a dimension"));
+      const int dimension = in_.check_dimension(in_.integer("a dimension"));
       const auto entity = in_.integer("an entity number");
       const auto kind = in_.integer("the type of a block");
-      const Index count = read_count(what, 2);
+      const Index count = in_.read_count(what, 2);
       found += count;
       if (found > total) {
         break;
@@ -277,7 +167,7 @@ private:
   void read_element(const GmshType& type, std::int64_t number, int tag) {
     auto& layer = elements_.layers[type.shape.dimension];
     for (int i = 0; i < type.nodes; ++i) {
-      const auto node = read_number("a node number");
+      const auto node = in_.read_number("a node number");
       const Index vertex = nodes_.find(node);
       if (vertex == Numbering::absent) {
         in_.fail("element ", number, " refers to node ", node, ", which is not in $Nodes");
@@ -294,19 +184,16 @@ private:
     read_blocks("the number of elements",
                 [&](int dimension, std::int64_t entity_number, std::int64_t kind, Index count) {
                   const auto type = check_type(kind);
-                  const auto& entity = entities_[{dimension, entity_number}];
-                  if (entity.partition) {
-                    filled_partitions_.insert(*entity.partition);
-                  }
+                  const int tag = entities_.use(dimension, entity_number);
                   for (Index i = 0; i < count; ++i) {
-                    read_element(type, read_number("an element number"), entity.tag);
+                    read_element(type, in_.read_number("an element number"), tag);
                   }
                 });
   }
 
   /// The first tag of an element of version 2 is its physical group, or 0.
   int read_element_tags(Index count) {
-    const int group = count > 0 ? check_group(in_.integer("a physical group number")) : 0;
+    const int group = count > 0 ? in_.check_group(in_.integer("a physical group number")) : 0;
     for (Index i = 1; i < count; ++i) {
       in_.integer("a tag");
     }
@@ -322,32 +209,28 @@ private:
     in_.line();
     while (left > 0) {
       // Text gives the type with each element, binary once for a run of them.
-      auto number = in_.binary() ? 0 : read_number("an element number");
+      auto number = in_.binary() ? 0 : in_.read_number("an element number");
       const auto type = check_type(in_.integer("an element type"));
-      const Index run = in_.binary() ? read_count("the number of elements in a block") : 1;
+      const Index run = in_.binary() ? in_.read_count("the number of elements in a block") : 1;
       if (run > left) {
         in_.fail("a block has ", run, " elements, but the count of $Elements leaves ", left);
       }
-      const Index tags = read_count("the number of tags");
+      const Index tags = in_.read_count("the number of tags");
       for (Index i = 0; i < run; ++i) {
-        number = in_.binary() ? read_number("an element number") : number;
+        number = in_.binary() ? in_.read_number("an element number") : number;
         read_element(type, number, read_element_tags(tags));
       }
       left -= run;
     }
   }
 
-  Cursor in_;
+  GmshCursor in_;
   ExpansionBudget budget_;
   int version_ = 2;
-  bool narrow_ = true;
   bool has_elements_ = false;
-  int geometry_dimension_ = 0;
-  std::int64_t partitions_ = 0;
-  std::set<std::int64_t> filled_partitions_;
-  std::map<std::pair<int, std::int64_t>, Entity> entities_;
   std::map<int, int> tags_by_group_;
   std::map<std::string_view, std::string_view> sections_;
+  GmshEntities entities_;
   Numbering nodes_;
   Elements elements_;
   std::vector<GmshField> fields_;
