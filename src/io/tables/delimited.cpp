@@ -122,7 +122,7 @@ bool may_be_thousands(std::string_view text, char separator) {
 }
 
 /// Only semicolons between the numbers make sure of decimal commas.
-void doubt_decimal_commas(const Rows& rows, std::string_view text,
+void doubt_decimal_commas(const TableRows& rows, std::string_view text,
                           std::vector<std::string>& warnings) {
   const bool is_column = rows.table.columns == 1;
   if ((is_column || rows.dialect.separator != ';') &&
@@ -135,11 +135,11 @@ void doubt_decimal_commas(const Rows& rows, std::string_view text,
   }
 }
 
-Rows read_any_dialect(const Preamble& preamble, const TableOptions& options,
-                      std::vector<std::string>& warnings) {
+TableRows read_any_dialect(const Preamble& preamble, const TableOptions& options,
+                           std::vector<std::string>& warnings) {
   constexpr std::array<Dialect, 6> dialects{
       {{' ', '.'}, {',', '.'}, {';', '.'}, {';', ','}, {' ', ','}, {',', ','}}};
-  Rows furthest;
+  TableRows furthest;
   for (const auto dialect : dialects) {
     const bool needs_quotes = dialect.separator == dialect.decimal;
     if (options.decimal.value_or(dialect.decimal) != dialect.decimal ||
@@ -171,7 +171,7 @@ Rows read_any_dialect(const Preamble& preamble, const TableOptions& options,
 }
 
 /// A first row with a bad value looks like a header. Only the right count of rows clears it.
-void check_row_count(const Rows& rows, const Preamble& preamble, const TableOptions& options) {
+void check_row_count(const TableRows& rows, const Preamble& preamble, const TableOptions& options) {
   const auto count = static_cast<std::int64_t>(rows.table.rows());
   if (options.rows == count) {
     return;
@@ -195,7 +195,7 @@ void check_row_count(const Rows& rows, const Preamble& preamble, const TableOpti
 }
 
 /// Empty for all columns in their order.
-std::vector<std::size_t> choose_columns(const Rows& rows, const Preamble& preamble,
+std::vector<std::size_t> choose_columns(const TableRows& rows, const Preamble& preamble,
                                         const TableOptions& options,
                                         std::vector<std::string>& warnings) {
   const auto columns = static_cast<std::size_t>(rows.table.columns);

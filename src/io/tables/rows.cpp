@@ -84,8 +84,8 @@ void split_fields(std::string_view line, char separator, std::vector<std::string
   }
 }
 
-Rows read_rows(std::string_view text, std::size_t first_line, Dialect dialect) {
-  Rows rows;
+TableRows read_rows(std::string_view text, std::size_t first_line, Dialect dialect) {
+  TableRows rows;
   rows.dialect = dialect;
   auto& [line, column, width] = rows.reached;
   std::vector<std::string_view> fields;

@@ -24,7 +24,7 @@ std::string_view strip_comment(std::string_view line);
 void split_fields(std::string_view line, char separator, std::vector<std::string_view>& fields);
 
 /// What came of reading rows in one dialect.
-struct Rows {
+struct TableRows {
   Dialect dialect{};
   CellTable table;
   /// Empty if all rows were read.
@@ -34,6 +34,6 @@ struct Rows {
 };
 
 /// `text` starts at line `first_line` of its file, with a row of numbers.
-Rows read_rows(std::string_view text, std::size_t first_line, Dialect dialect);
+TableRows read_rows(std::string_view text, std::size_t first_line, Dialect dialect);
 
 } // namespace anisoflux::detail
