@@ -145,6 +145,15 @@ TEST(Gmsh, TakesHighOrderElementsByTheirCorners) {
   EXPECT_THAT(source.warnings, ElementsAre(HasSubstr("corners")));
 }
 
+TEST(Gmsh, WarnsOfWhatWasNotSaved) {
+  const std::string names = "$PhysicalNames\n1\n3 1 \"rock\"\n$EndPhysicalNames\n";
+  EXPECT_THAT(detail::parse_mesh(sample_bytes("cubic-prisms.msh") + names).warnings,
+              testing::Contains(HasSubstr("no element is in one")));
+  const std::string volume = "$Entities\n0 0 0 1\n1 0 0 0 1 1 1 0 0\n$EndEntities\n";
+  EXPECT_THAT(detail::parse_mesh(sample_bytes("squares-4.1-ascii.msh") + volume).warnings,
+              ElementsAre(HasSubstr("geometry is 3D")));
+}
+
 TEST(Gmsh, KeepsACellThatIsRepeatedWithinOneGroup) {
   const auto text = replaced(sample_bytes("squares-2.2-ascii.msh"), "\n9 2 2 3", "\n9 2 2 1");
   EXPECT_EQ(detail::parse_mesh(text).connectivity.cells.size(), 9);
