@@ -14,7 +14,7 @@
 namespace anisoflux::detail {
 namespace {
 
-using KkVector = Kokkos::View<double*, Device>;
+template <class T> using KkVector = Kokkos::View<T*, Device>;
 
 /// Our preconditioner behind the interface of Kokkos Kernels, which works on the default instance.
 class KkPreconditioner final : public KokkosSparse::Experimental::Preconditioner<CrsMatrix> {
@@ -25,7 +25,7 @@ public:
         z_(make_vector<double>(space, "anisoflux::linalg::kk_output", system.matrix().rows)) {}
 
   /// y = alpha M x + beta y
-  void apply(const KkVector::const_type& x, const KkVector& y, const char* /*transpose*/,
+  void apply(const KkVector<const double>& x, const KkVector<double>& y, const char* /*transpose*/,
              double alpha, double beta) const override {
     fence(ExecutionSpace(), "anisoflux::linalg::leave_kk_gmres");
     copy(space_, x, r_);
