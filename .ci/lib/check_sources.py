@@ -7,16 +7,17 @@ header that it includes, the command or the salt changes.
 
 import argparse
 import hashlib
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from sources import ROOT, Source, Unit, make_units, reach, read_sources
 
 KERNELS_HEADERS = ("KokkosSparse", "KokkosBlas", "KokkosGraph", "KokkosKernels", "KokkosBatched")
+MOST_LINES_SHOWN = 200
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -63,13 +64,20 @@ def fingerprint(unit: Unit, arguments: argparse.Namespace) -> str:
     return hashlib.sha256("\0".join(parts).replace(str(ROOT), "").encode()).hexdigest()
 
 
+def run(command: list[str]) -> tuple[bool, str, float]:
+    """Whether the command succeeded, what it printed, and its processor time."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        output = process.stdout.read().decode(errors="replace") if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    return status == 0, output, usage.ru_utime + usage.ru_stime
+
+
 def check(unit: Unit, arguments: argparse.Namespace) -> bool:
     title = f"{unit.name} ({len(unit.files)} files)"
     record = arguments.passed / fingerprint(unit, arguments)
     if record.exists() and not arguments.show_output:
         print(f"unchanged  {title}", flush=True)
         return True
-    start = time.monotonic()
     # Within the checkout, where clang-tidy finds its settings.
     with tempfile.TemporaryDirectory(dir=arguments.database.parent) as folder:
         source = Path(folder) / f"{unit.name}.cpp"
@@ -77,13 +85,11 @@ def check(unit: Unit, arguments: argparse.Namespace) -> bool:
         command = [word.format(source=source, output=f"{source}.o") for word in arguments.command]
         for flag in unit.flags:
             command += ["-isystem", flag[8:]] if flag.startswith("-isystem") else [flag]
-        result = subprocess.run(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False
-        )
-    passed = result.returncode == 0
-    output = result.stdout if arguments.show_output or not passed else ""
-    seconds = time.monotonic() - start
-    print(f"{output}{'ok' if passed else 'FAILED':6} {seconds:3.0f}s {title}", flush=True)
+        passed, output, seconds = run(command)
+    if not arguments.show_output:
+        lines = [] if passed else output.splitlines()[:MOST_LINES_SHOWN]
+        output = "".join(f"{line[:400]}\n" for line in lines)
+    print(f"{output}{'ok' if passed else 'FAILED':9}  {title}, {seconds:.0f} s of CPU", flush=True)
     if passed:
         record.touch()
     return passed
