@@ -84,7 +84,16 @@ double Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fiel
         }
       });
 
+  // What a mean gradient drives through the periodic sides leaves and comes back.
   const Geometry geometry(mesh);
+  const double passing = sum(
+      space, "anisoflux::solve::periodic_flux", geometry.is_periodic() ? mesh.face_count() : 0,
+      KOKKOS_LAMBDA(Index face) {
+        return owns(geometry.face_cells(face, 0)) && given.jump(geometry, face) != 0
+                   ? math::fabs(fields.fluxes(face))
+                   : 0;
+      });
+  total += NetAndGross(0, 2 * passing);
   const double defects = sum(
       space, "anisoflux::solve::cell_imbalances", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
         return owns(cell) && !given.tensors.is_zero(cell)
