@@ -5,7 +5,7 @@
 namespace anisoflux::detail {
 
 Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
-                 const Table<const double>& gradients) {
+                 const Table<const double>& gradients, const Array<const bool>& counted) {
   const double total = sum(
       space, "anisoflux::scheme::total_energy", problem.forms.count(), KOKKOS_LAMBDA(Index k) {
         const Form form = problem.form(problem.forms.cells(k));
@@ -13,7 +13,7 @@ Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
         for (int a = 0; a < form.faces(); ++a) {
           energy += form.at(a, Form::difference) * form.at(a, Form::share);
         }
-        return energy;
+        return counted.extent(0) == 0 || counted(problem.forms.cells(k)) ? energy : 0;
       });
   const double consistent = sum(
       space, "anisoflux::scheme::consistent_energy", problem.forms.count(), KOKKOS_LAMBDA(Index k) {
@@ -26,7 +26,8 @@ Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
                 gradients(cell, i) * problem.terms.tensors(cell, i, j, dim) * gradients(cell, j);
           }
         }
-        return problem.geometry.volumes(cell) * density;
+        return counted.extent(0) == 0 || counted(cell) ? problem.geometry.volumes(cell) * density
+                                                       : 0;
       });
   const double weak = sum(
       space, "anisoflux::scheme::weak_energy", problem.forms.count(), KOKKOS_LAMBDA(Index k) {
@@ -36,8 +37,9 @@ Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
         for (int i = 0; i < dim; ++i) {
           square += gradients(cell, i) * gradients(cell, i);
         }
-        return problem.geometry.volumes(cell) * square *
-               spectrum_of(problem.terms.tensors, cell, dim).least;
+        const double density = square * spectrum_of(problem.terms.tensors, cell, dim).least;
+        return counted.extent(0) == 0 || counted(cell) ? problem.geometry.volumes(cell) * density
+                                                       : 0;
       });
   return {total, consistent, weak};
 }

@@ -13,8 +13,8 @@ struct Energy {
   double weak;
 };
 
-/// After apply_forms, over the cells that have a form.
+/// After apply_forms, over the cells that have a form and are `counted`, if that is given.
 Energy energy_of(const ExecutionSpace& space, const DiscreteProblem& problem,
-                 const Table<const double>& gradients);
+                 const Table<const double>& gradients, const Array<const bool>& counted);
 
 } // namespace anisoflux::detail

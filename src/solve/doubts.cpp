@@ -12,6 +12,22 @@ namespace {
 
 std::string brief(double value) { return message(std::setprecision(3), value); }
 
+/// A volume goes with its first cell.
+Array<const bool> own_volumes(const ExecutionSpace& space, const Ownership& owns,
+                              const ControlVolumes& volumes) {
+  if (owns.flags.extent(0) == 0 || volumes.is_identity()) {
+    return owns.flags;
+  }
+  const auto offsets = volumes.member_offsets;
+  const auto members = volumes.members;
+  const auto own =
+      allocate<bool>(space, "anisoflux::solve::own_volumes", volumes.mesh.cell_count());
+  for_each(
+      space, "anisoflux::solve::own_volumes", own.extent_int(0),
+      KOKKOS_LAMBDA(Index volume) { own(volume) = owns(members(offsets(volume))); });
+  return own;
+}
+
 } // namespace
 
 std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options) {
@@ -39,8 +55,10 @@ void LinearStage::warn_of_locking(Report& report) const {
         "or hexahedra"));
     return;
   }
-  const Energy energy = energy_of(space_, structure_->discretization->problem(),
-                                  structure_->renumbering.working_fields().gradients);
+  const Energy energy =
+      energy_of(space_, structure_->discretization->problem(),
+                structure_->renumbering.working_fields().gradients,
+                own_volumes(space_, ranks_->ownership(), structure_->renumbering.volumes()));
   const double total = ranks_->fold(Ranks::Fold::sum, energy.total);
   const double stabilisation = total - ranks_->fold(Ranks::Fold::sum, energy.consistent);
   // Its share of the total would not do: that falls again once u is locked completely.
