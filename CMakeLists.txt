@@ -9,6 +9,8 @@ cmake_dependent_option(ANISOFLUX_BUILD_PROGRAM "Build the anisoflux program"
 option(ANISOFLUX_BUILD_C "Build anisoflux::c" ${PROJECT_IS_TOP_LEVEL})
 cmake_dependent_option(ANISOFLUX_BUILD_FORTRAN "Build anisoflux::fortran if there is a compiler"
   ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_C OFF)
+option(ANISOFLUX_BUILD_MPI "Build anisoflux::mpi if there are MPI, hypre and METIS"
+  ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
@@ -37,6 +39,16 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Kokkos.cmake)
 include(cmake/Targets.cmake)
+
+if(ANISOFLUX_BUILD_MPI)
+  set(anisoflux_find_mode QUIET)
+  include(src/distributed/dependencies.cmake)
+  set(anisoflux_find_mode REQUIRED)
+  if(anisoflux_mpi_lacks)
+    message(STATUS "Not found: ${anisoflux_mpi_lacks}; anisoflux::mpi is left out")
+    set(ANISOFLUX_BUILD_MPI OFF)
+  endif()
+endif()
 
 add_subdirectory(src)
 

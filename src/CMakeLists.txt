@@ -18,6 +18,10 @@ if(ANISOFLUX_BUILD_C)
   add_subdirectory(c)
 endif()
 
+if(ANISOFLUX_BUILD_MPI)
+  add_subdirectory(distributed)
+endif()
+
 if(ANISOFLUX_BUILD_PROGRAM)
   add_subdirectory(cli)
 endif()

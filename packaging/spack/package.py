@@ -19,6 +19,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     variant("io", default=True, description="Build anisoflux::io")
     variant("program", default=True, description="Build the anisoflux program")
     variant("fortran", default=False, description="Build the Fortran module")
+    variant("mpi", default=False, description="Build anisoflux::mpi")
     conflicts("+program", when="~io")
 
     depends_on("c", type="build")
@@ -32,6 +33,8 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
         depends_on(_name, when="+io")
     for _name in ("cli11", "fmt", "muparser", "nlohmann-json", "tomlplusplus"):
         depends_on(_name, when="+program")
+    for _name in ("hypre+mpi", "metis", "mpi"):
+        depends_on(_name, when="+mpi")
 
     def cmake_args(self) -> list[str]:
         arguments = [
@@ -39,6 +42,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
             self.define_from_variant("ANISOFLUX_BUILD_IO", "io"),
             self.define_from_variant("ANISOFLUX_BUILD_PROGRAM", "program"),
             self.define_from_variant("ANISOFLUX_BUILD_FORTRAN", "fortran"),
+            self.define_from_variant("ANISOFLUX_BUILD_MPI", "mpi"),
         ]
         # Spack's compiler wrappers tune for the target.
         for option in ("BUILD_TESTS", "BUILD_BENCHMARKS", "BUILD_EXAMPLES", "TUNE_FOR_HOST"):

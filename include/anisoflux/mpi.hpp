@@ -1,0 +1,76 @@
+#pragma once
+
+// One solve across MPI ranks. Link to anisoflux::mpi.
+//
+// The functions here, and those of a Solver from make_solver, are collective: all ranks call them
+// in the same order. An error on one rank is thrown on all of them, with the same text.
+
+#include <anisoflux/solver.hpp>
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+namespace anisoflux::detail {
+struct SubdomainData;
+}
+
+namespace anisoflux::mpi {
+
+/// One rank's part of a mesh: the cells that it owns, and ghosts of other ranks' cells round them.
+/// It works on a duplicate of the communicator. Copies share their arrays.
+class Subdomain {
+public:
+  /// Build the Problem on this mesh, with coefficients and conditions for the ghosts too. On a rank
+  /// that owns no cell it holds ghosts only.
+  const Mesh& mesh() const;
+  /// For each cell of `mesh()`: its number in the whole mesh, and the rank that owns it.
+  const std::vector<std::int64_t>& numbers() const;
+  const std::vector<int>& owners() const;
+  /// For each cell of `mesh()`, whether this rank owns it.
+  Array<const bool> owned() const;
+  /// After distribute_mesh, each face's number in the whole mesh. Otherwise empty.
+  Array<const Index> face_numbers() const;
+
+  /// Of the whole mesh.
+  std::int64_t cell_count() const;
+  double volume() const;
+
+  /// Gives each ghost its owner's value. Collective.
+  void share(const Array<double>& cell_values) const;
+
+  explicit Subdomain(std::shared_ptr<const detail::SubdomainData> data) : data_(std::move(data)) {}
+  const std::shared_ptr<const detail::SubdomainData>& data() const { return data_; }
+
+private:
+  std::shared_ptr<const detail::SubdomainData> data_;
+};
+
+/// Each rank builds only its own block of the box.
+Subdomain distribute_box(MPI_Comm communicator, const Box& box, const ExecutionSpace& space = {});
+
+/// Every rank passes the same whole mesh, and may drop it afterwards. `owners` gives the rank of
+/// each cell; if it is empty, METIS does.
+Subdomain distribute_mesh(MPI_Comm communicator, const Mesh& whole, std::vector<int> owners = {},
+                          const ExecutionSpace& space = {});
+
+/// Takes a mesh that the caller has partitioned, and keeps its order of cells and faces. `local`
+/// holds this rank's cells, their neighbours across faces, and the neighbours of those; neighbours
+/// that share their cell point count as one cell here. The faces where it was cut need no tag.
+/// `numbers` are unique, and need not be consecutive. Too few ghosts throw InputError.
+Subdomain make_subdomain(MPI_Comm communicator, const Mesh& local,
+                         std::vector<std::int64_t> numbers, std::vector<int> owners,
+                         const ExecutionSpace& space = {});
+
+/// For problems on `subdomain.mesh()`, with the same options, wells and time steps on all ranks.
+/// Its solutions hold for the ghosts too, and its reports are those of the whole mesh. On more than
+/// one rank it has no `system` and no `sensitivity`.
+Solver make_solver(const Subdomain& subdomain, Options options = {});
+
+SchemeChoice choose_scheme(const Subdomain& subdomain, const Problem& problem,
+                           const SchemeOptions& options = {});
+
+} // namespace anisoflux::mpi

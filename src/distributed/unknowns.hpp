@@ -1,0 +1,27 @@
+#pragma once
+
+#include "distributed/subdomain.hpp"
+#include "mesh/control_volumes.hpp"
+
+namespace anisoflux::detail {
+
+/// Where a rank's unknowns stand in the whole system, whose rows go rank after rank.
+struct Unknowns {
+  /// The first row of each rank, and then the number of rows.
+  std::vector<std::int64_t> starts;
+  /// The row of each unknown.
+  std::vector<std::int64_t> numbers;
+  /// The unknowns whose rows are this rank's, in the order of those.
+  std::vector<Index> own;
+};
+
+/// A volume belongs to the owner of its cell with the lowest number.
+Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& volumes);
+
+/// `faces` are those of `volumes.mesh` that carry an unknown.
+Unknowns number_faces(const SubdomainData& subdomain, const ControlVolumes& volumes,
+                      const Array<const Index>& faces);
+
+HaloLists find_halo_unknowns(Communicator& communicator, const Unknowns& unknowns);
+
+} // namespace anisoflux::detail
