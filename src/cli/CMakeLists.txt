@@ -5,15 +5,32 @@ find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(anisoflux_cli ${sources})
-anisoflux_configure_target(anisoflux_cli)
-set_target_properties(anisoflux_cli PROPERTIES
-  OUTPUT_NAME anisoflux
-  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-target_link_libraries(anisoflux_cli PRIVATE
-  anisoflux::io CLI11::CLI11 fmt::fmt muparser::muparser nlohmann_json::nlohmann_json
-  tomlplusplus::tomlplusplus)
-# The program spends its time in the libraries, and compiles in half the time this way.
-target_compile_options(anisoflux_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+add_library(anisoflux_commands OBJECT ${sources})
+target_link_libraries(anisoflux_commands PUBLIC anisoflux::io PRIVATE
+  CLI11::CLI11 fmt::fmt muparser::muparser nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS ANISOFLUX_VERSION="${PROJECT_VERSION}")
+
+function(anisoflux_add_program target name)
+  add_executable(${target} ${ARGN})
+  set_target_properties(${target} PROPERTIES
+    OUTPUT_NAME ${name}
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  target_link_libraries(${target} PRIVATE anisoflux_commands)
+endfunction()
+
+set(targets anisoflux_commands anisoflux_cli)
+anisoflux_add_program(anisoflux_cli anisoflux alone/processes.cpp)
+if(ANISOFLUX_BUILD_MPI)
+  list(APPEND targets anisoflux_cli_mpi)
+  anisoflux_add_program(anisoflux_cli_mpi anisoflux-mpi mpi/processes.cpp mpi/distribution.cpp)
+  target_link_libraries(anisoflux_cli_mpi PRIVATE anisoflux::mpi)
+  target_compile_definitions(anisoflux_cli_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  add_dependencies(anisoflux_cli anisoflux_cli_mpi)
+endif()
+
+foreach(target IN LISTS targets)
+  anisoflux_configure_target(${target})
+  # The program spends its time in the libraries, and compiles in half the time this way.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

@@ -43,12 +43,20 @@ MeshFile generate_voronoi(VoronoiSpec spec) {
   return {make_voronoi(voronoi), {}, std::move(warnings)};
 }
 
-MeshFile generate_mesh(const MeshSpec& spec) {
+/// A box is built piecewise. Any other mesh is whole in every process at first.
+MeshFile generate_mesh(const MeshSpec& spec, Extent extent,
+                       std::shared_ptr<const Distribution>& distribution) {
   try {
-    if (const auto* box = std::get_if<BoxSpec>(&spec.source)) {
-      return {make_box({box->cells, box->min, box->max, box->coordinates, box->periodic}), {}, {}};
+    const auto* given = std::get_if<BoxSpec>(&spec.source);
+    if (given == nullptr) {
+      return generate_voronoi(std::get<VoronoiSpec>(spec.source));
     }
-    return generate_voronoi(std::get<VoronoiSpec>(spec.source));
+    const Box box{given->cells, given->min, given->max, given->coordinates, given->periodic};
+    if (extent == Extent::whole) {
+      return {make_box(box), {}, {}};
+    }
+    distribution = distribute(box);
+    return {distribution->mesh(), {}, {}};
   } catch (const InputError& error) {
     refuse(spec.place, error.what());
   }
@@ -56,18 +64,39 @@ MeshFile generate_mesh(const MeshSpec& spec) {
 
 } // namespace
 
-CaseMesh make_case_mesh(const MeshSpec& spec) {
+std::shared_ptr<const CellTable> CaseMesh::own_rows(CellTable table) const {
+  const auto& numbers = mesh.data().cell_numbers;
+  if (!numbers) {
+    return std::make_shared<CellTable>(std::move(table));
+  }
+  auto rows = std::make_shared<CellTable>(CellTable{table.columns, {}});
+  rows->values.reserve(numbers->size() * table.columns);
+  for (const std::int64_t number : *numbers) {
+    const auto row = table.values.begin() + number * table.columns;
+    rows->values.insert(rows->values.end(), row, row + table.columns);
+  }
+  return rows;
+}
+
+CaseMesh make_case_mesh(const MeshSpec& spec, Extent extent) {
   const auto* path = std::get_if<std::filesystem::path>(&spec.source);
-  MeshFile file = path != nullptr ? read_mesh(*path) : generate_mesh(spec);
+  std::shared_ptr<const Distribution> distribution;
+  MeshFile file = path != nullptr ? read_mesh(*path) : generate_mesh(spec, extent, distribution);
+  if (!distribution) {
+    distribution =
+        extent == Extent::whole ? std::make_shared<Distribution>(file.mesh) : distribute(file.mesh);
+  }
   const detail::Frame& frame = file.mesh.data().frame;
   const int dimension = file.mesh.dimension();
   const bool in_3d = path != nullptr && dimension < 3;
-  CaseMesh result{file.mesh,
+  CaseMesh result{distribution,
+                  distribution->mesh(),
+                  std::holds_alternative<BoxSpec>(spec.source),
                   {dimension, in_3d, frame.tilted, frame.origin, frame.axes},
                   {},
                   std::move(file.warnings)};
   for (auto& [name, table] : file.fields) {
-    result.fields[name] = std::make_shared<CellTable>(std::move(table));
+    result.fields[name] = result.own_rows(std::move(table));
   }
   const auto& doubts = file.mesh.warnings();
   result.warnings.insert(result.warnings.end(), doubts.begin(), doubts.end());

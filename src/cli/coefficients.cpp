@@ -41,7 +41,7 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   }
   const Placement& placement = domain_->placement;
   TableOptions options = coefficient.table.options;
-  options.rows = domain_->mesh.cell_count();
+  options.rows = domain_->summary().cells;
   options.columns = {1};
   if (rank == Rank::vector) {
     options.columns = vector_columns(placement);
@@ -52,7 +52,7 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   try {
     TableFile file = read_table(coefficient.table.file, options);
     warnings_->insert(warnings_->end(), file.warnings.begin(), file.warnings.end());
-    return std::make_shared<CellTable>(std::move(file.table));
+    return domain_->own_rows(std::move(file.table));
   } catch (const InputError& error) {
     refuse(coefficient.place, error.what());
   }
@@ -122,10 +122,15 @@ SampledField CoefficientBuilder::piecewise(const Case& description,
     parts.push_back(&own->second);
     names.push_back(region.name);
   }
-  const auto uncovered = std::count(owners.begin(), owners.end(), 0);
+  double uncovered = 0;
+  for (Index cell = 0; cell < static_cast<Index>(owners.size()); ++cell) {
+    uncovered += owners[cell] == 0 && domain_->distribution->owns(cell) ? 1 : 0;
+  }
+  uncovered = domain_->distribution->sum(uncovered);
   if (rank == Rank::tensor && !has_general && uncovered > 0) {
-    warnings_->push_back(fmt::format(
-        "{} cells get no {} from a region or from [equation]: it is {}", uncovered, key, fallback));
+    warnings_->push_back(
+        fmt::format("{:.0f} cells get no {} from a region or from [equation]: it is {}", uncovered,
+                    key, fallback));
   }
   return combine(parts, rank, Piece::LeftOut::sample, std::move(owners));
 }

@@ -42,20 +42,34 @@ const Group& find_group(const std::vector<Group>& groups, const std::string& nam
                                           : detail::suggest(name, known)));
 }
 
+/// Over all processes, ghosts included.
+double count_everywhere(const CaseMesh& domain, const std::vector<bool>& flags) {
+  return domain.distribution->sum(
+      static_cast<double>(std::count(flags.begin(), flags.end(), true)));
+}
+
+/// Where a process's part was cut out of the mesh there is no boundary, and nothing to sample.
+std::vector<int> off_cut_faces(std::vector<int> pieces, const std::vector<int>& tags) {
+  for (std::size_t face = 0; face < tags.size(); ++face) {
+    pieces[face] = tags[face] == detail::cut_tag ? SampledField::no_piece : pieces[face];
+  }
+  return pieces;
+}
+
 template <class Section>
 std::vector<bool> select_where(const Section& section, const Expression& where,
-                               const std::vector<Group>& groups, const Placement& placement,
-                               const Sites& sites) {
+                               const std::vector<Group>& groups, const CaseMesh& domain,
+                               const Sites& sites, std::vector<int> pieces = {}) {
   if (find_named(groups, section.name) != nullptr) {
     refuse(section.place, fmt::format("the mesh has a \"{}\" already: give the selection another "
                                       "name, or leave out its where key",
                                       section.name));
   }
-  SampledField test(placement, 1, {{where.place, {where}}});
+  SampledField test(domain.placement, 1, {{where.place, {where}}}, std::move(pieces));
   const auto values = detail::to_host({}, test.tabulate(sites, {}));
   std::vector<bool> selected(values.size());
   std::transform(values.begin(), values.end(), selected.begin(), [](double v) { return v != 0; });
-  if (std::find(selected.begin(), selected.end(), true) == selected.end()) {
+  if (count_everywhere(domain, selected) == 0) {
     refuse(where.place, "the expression selects nothing: it holds at none of the centroids");
   }
   return selected;
@@ -82,8 +96,9 @@ Mesh add_selections(const std::vector<BoundarySpec>& sections, const CaseMesh& d
     if (!section.where) {
       continue;
     }
-    const auto faces = select_where(section, *section.where, domain.mesh.arrays().boundaries,
-                                    domain.placement, sites);
+    const auto faces =
+        select_where(section, *section.where, domain.mesh.arrays().boundaries, domain, sites,
+                     off_cut_faces(std::vector<int>(owners.size()), boundary_tags(mesh)));
     for (Index face = 0; face < static_cast<Index>(faces.size()); ++face) {
       if (faces[face] && owners[face] != nullptr) {
         refuse(section.place,
@@ -119,7 +134,7 @@ std::vector<std::vector<bool>> find_regions(const Case& description, const CaseM
   for (const RegionSpec& region : description.regions) {
     regions.push_back(
         region.where
-            ? select_where(region, *region.where, arrays.regions, domain.placement, sites)
+            ? select_where(region, *region.where, arrays.regions, domain, sites)
             : group_members(find_group(arrays.regions, region.name, region.place, "region"), tags));
   }
   return regions;
@@ -131,7 +146,7 @@ Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
   Boundaries result{add_selections(sections, domain, sites), {}, {}};
   const auto tags = boundary_tags(result.mesh);
   result.sections.assign(tags.size(), -1);
-  std::vector<std::ptrdiff_t> sizes(sections.size());
+  std::vector<double> sizes(sections.size());
   int fallback = -1;
   for (int i = 0; i < static_cast<int>(sections.size()); ++i) {
     const BoundarySpec& section = sections[i];
@@ -148,7 +163,7 @@ Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
     }
     result.names.push_back(group.name);
     const auto faces = group_members(group, tags);
-    sizes[i] = std::count(faces.begin(), faces.end(), true);
+    sizes[i] = count_everywhere(domain, faces);
     if (sizes[i] == 0) {
       refuse(section.place, "selections by where leave this boundary no face");
     }
@@ -159,6 +174,7 @@ Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
     }
   }
   std::replace(result.sections.begin(), result.sections.end(), -1, fallback);
+  result.sections = off_cut_faces(std::move(result.sections), tags);
   return result;
 }
 

@@ -1,4 +1,5 @@
 #include "cli/commands.hpp"
+#include "cli/processes.hpp"
 #include "cli/runtime.hpp"
 
 #include <CLI/CLI.hpp>
@@ -33,6 +34,7 @@ CLI::App* add_command(CLI::App& app, const std::string& name, const std::string&
 template <class Summary>
 int print_summary(const Summary& summary, const std::vector<std::string>& warnings,
                   const std::string& failure, bool json) {
+  run_together([] {}); // no report if another process has failed
   std::cout << (json ? to_json(summary) : to_text(summary)) << std::flush;
   for (const std::string& warning : warnings) {
     std::cerr << "warning: " << warning << '\n';
@@ -74,7 +76,7 @@ int run_command(const std::string& command, const Arguments& arguments) {
                                               : read_case(arguments.file, arguments.assignments);
   const KokkosSession session;
   if (command == "check") {
-    const CheckSummary summary = check_case(description);
+    const CheckSummary summary = processes().is_first ? check_case(description) : CheckSummary{};
     return print_summary(summary, summary.warnings, "", arguments.json);
   }
   if (command == "converge") {
@@ -106,7 +108,10 @@ int run_program(int count, char** words) {
     if (app.get_subcommands().empty()) {
       throw CLI::RequiredError("A command (solve, check or converge)");
     }
-    return run_command(app.get_subcommands().front()->get_name(), arguments);
+    int status = solved;
+    run_together(
+        [&] { status = run_command(app.get_subcommands().front()->get_name(), arguments); });
+    return status;
   } catch (const CLI::Success& request) {
     return app.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -125,7 +130,7 @@ int run_program(int count, char** words) {
 
 int main(int count, char** words) {
   try {
-    anisoflux::cli::prepare_threads(words);
+    const anisoflux::cli::ProcessSession session(words);
     // A write past the limit on file sizes should fail like any other, and clean up after itself.
     std::signal(SIGXFSZ, SIG_IGN);
     return anisoflux::cli::run_program(count, words);

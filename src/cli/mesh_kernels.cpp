@@ -76,8 +76,9 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
       });
 }
 
-SquaredNorms compare(const Mesh& mesh, const Array<const double>& values,
-                     const Table<const double>& computed, const Table<const double>& exact) {
+SquaredNorms compare(const Mesh& mesh, const Array<const bool>& owned,
+                     const Array<const double>& values, const Table<const double>& computed,
+                     const Table<const double>& exact) {
   const Array<const double> measures = mesh.arrays().cell_measures;
   const int columns = exact.extent_int(1);
   SquaredNorms norms;
@@ -89,7 +90,8 @@ SquaredNorms compare(const Mesh& mesh, const Array<const double>& values,
             const double entry = exact(cell, i) - (of_error ? computed(cell, i) : 0);
             square += entry * entry;
           }
-          return detail::math::isnan(values(cell)) ? 0 : measures(cell) * square;
+          const bool is_ghost = owned.extent(0) != 0 && !owned(cell);
+          return is_ghost || detail::math::isnan(values(cell)) ? 0 : measures(cell) * square;
         });
   }
   return norms;

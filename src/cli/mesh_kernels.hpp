@@ -20,13 +20,15 @@ void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
 void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
                           const Table<double>& velocity);
 
-/// Σ m(K) |computed − exact|² and Σ m(K) |exact|², over the cells whose value is not NaN.
+/// Σ m(K) |computed − exact|² and Σ m(K) |exact|², over the owned cells whose value is not
+/// NaN. An empty `owned` stands for all.
 struct SquaredNorms {
   double error = 0;
   double exact = 0;
 };
 
-SquaredNorms compare(const Mesh& mesh, const Array<const double>& values,
-                     const Table<const double>& computed, const Table<const double>& exact);
+SquaredNorms compare(const Mesh& mesh, const Array<const bool>& owned,
+                     const Array<const double>& values, const Table<const double>& computed,
+                     const Table<const double>& exact);
 
 } // namespace anisoflux::cli

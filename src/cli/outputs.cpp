@@ -1,7 +1,10 @@
 #include "cli/outputs.hpp"
 
+#include "cli/processes.hpp"
 #include "io/output_file.hpp"
 #include "support/kernels.hpp"
+
+#include <algorithm>
 
 #include <cstdlib>
 
@@ -12,12 +15,16 @@ namespace {
 void check_earlier_steps(const TimeSeries& series, std::size_t last,
                          const std::vector<std::filesystem::path>& inputs) {
   const auto folder = std::filesystem::absolute(series.step_path(0)).parent_path();
+  const std::size_t number_start = series.step_path(0).filename().string().rfind('_') + 1;
   std::error_code reported_later;
   for (const auto& entry : std::filesystem::directory_iterator(folder, reported_later)) {
     const std::string name = entry.path().filename().string();
-    const std::size_t step = std::strtoul(name.c_str() + (name.rfind('_') + 1), nullptr, 10);
-    if (step <= last && series.step_path(step).filename() == name) {
-      detail::check_outputs({series.step_path(step)}, inputs);
+    const std::size_t step =
+        std::strtoul(name.c_str() + std::min(number_start, name.size()), nullptr, 10);
+    for (const auto& file : vtu_files(series.step_path(step))) {
+      if (step <= last && file.filename() == name) {
+        detail::check_outputs({file}, inputs);
+      }
     }
   }
 }
@@ -26,57 +33,77 @@ void check_earlier_steps(const TimeSeries& series, std::size_t last,
 
 Outputs::Outputs(const Case& description)
     : files_(description.output), time_(description.time.value_or(TimeSpec{})) {
+  if (processes().count > 1 && !(files_.matrix.empty() && files_.rhs.empty())) {
+    throw InputError("output.matrix and output.rhs cannot be written from several MPI ranks: leave "
+                     "them out, or run on one");
+  }
   std::vector<std::filesystem::path> paths;
+  std::vector<std::filesystem::path> single_files{files_.csv, files_.png, files_.matrix,
+                                                  files_.rhs};
   if (description.time && !files_.vtu.empty()) {
     const auto pvd = std::filesystem::path(files_.vtu).replace_extension(".pvd");
     const TimeSeries& series = series_.emplace(pvd);
     if (files_.vtu == pvd) {
       files_.vtu.clear();
     }
-    paths = {pvd, series.step_path(0)};
+    single_files.push_back(pvd);
+    paths = vtu_files(series.step_path(0));
     check_earlier_steps(series, (time_.steps - 1) / files_.every + 1, description.inputs);
   }
-  for (const auto& path : {files_.vtu, files_.csv, files_.png, files_.matrix, files_.rhs}) {
-    if (!path.empty()) {
+  if (!files_.vtu.empty()) {
+    const auto files = vtu_files(files_.vtu);
+    paths.insert(paths.end(), files.begin(), files.end());
+  }
+  for (const auto& path : single_files) {
+    if (!path.empty() && processes().is_first) {
       paths.push_back(path);
     }
   }
   detail::check_outputs(paths, description.inputs);
 }
 
-void Outputs::check(const Mesh& mesh) const {
+void Outputs::check(const CaseMesh& domain) const {
   if (series_ || !files_.vtu.empty()) {
-    check_vtu(mesh);
+    check_vtu(domain.mesh);
   }
-  if (!files_.png.empty()) {
-    check_png(mesh);
+  if (!files_.png.empty() && !domain.is_box) {
+    check_png(domain.mesh);
   }
 }
 
-void Outputs::write_step(int step, const Mesh& mesh, CellResults results) {
+void Outputs::write_step(int step, const Distribution& distribution, CellResults results) {
   if (!series_ || (step % files_.every != 0 && step != time_.steps)) {
     return;
   }
   if (results.gradients.extent(0) == 0) {
     // ParaView offers only the arrays of the first file.
+    const Mesh& mesh = distribution.mesh();
     const auto unknown = detail::allocate<double>({}, "anisoflux::cli::unknown_gradients",
                                                   mesh.cell_count(), mesh.dimension());
     detail::fill({}, Array<double>(unknown.data(), unknown.span()), detail::not_a_number);
     results.gradients = unknown;
   }
-  series_->write(time_.after(step), mesh, results);
+  const auto file = distribution.write_vtu(series_->step_path(steps_written_++), results);
+  if (processes().is_first) {
+    series_->add(time_.after(step), file);
+  }
 }
 
-void Outputs::write_solution(const Mesh& mesh, const CellResults& results) const {
+void Outputs::write_solution(const Distribution& distribution, const CellResults& results) const {
   if (!files_.vtu.empty()) {
-    write_vtu(files_.vtu, mesh, results);
+    distribution.write_vtu(files_.vtu, results);
   }
-  if (!files_.csv.empty()) {
-    write_csv(files_.csv, mesh, results);
+  if (files_.csv.empty() && files_.png.empty()) {
+    return;
   }
-  if (!files_.png.empty()) {
-    write_png(files_.png, mesh, results);
-  }
+  distribution.gather(results, [&](const Mesh& whole, const CellResults& all) {
+    if (!files_.csv.empty()) {
+      write_csv(files_.csv, whole, all);
+    }
+    if (!files_.png.empty()) {
+      write_png(files_.png, whole, all);
+    }
+  });
 }
 
 void Outputs::write_system(const Solver& solver) const {

@@ -1,6 +1,7 @@
 #include "cli/problem_size.hpp"
 
 #include "cli/placement.hpp"
+#include "cli/processes.hpp"
 #include "cli/setting.hpp"
 #include "support/memory.hpp"
 
@@ -82,13 +83,14 @@ ProblemSize estimate_size(const Case& description) {
 void require_room(const Case& description) {
   const ProblemSize size = estimate_size(description);
   constexpr Index limit = std::numeric_limits<Index>::max();
-  if (size.nonzeros > limit) {
+  const Processes run = processes();
+  if (size.nonzeros / run.count > limit) {
     refuse(description.mesh.place,
            fmt::format("the problem is too large: {:.0f} cells give a matrix of about {:.3g} "
                        "non-zeros, which overflows the index limit of {} in one process",
                        size.cells, size.nonzeros, limit));
   }
-  detail::require_memory(size.bytes,
+  detail::require_memory(size.bytes / run.count * run.on_this_machine,
                          fmt::format("{}: the problem is too large: a solve on {:.0f} cells",
                                      description.mesh.place, size.cells));
 }

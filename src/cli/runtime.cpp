@@ -29,23 +29,26 @@ std::string format_duration(double seconds) {
 }
 
 #ifdef __linux__
-/// A container may see every core of its host, yet be given the time of only a few.
 void respect_cpu_quota() {
+  const double quota = cpu_quota();
+  cpu_set_t allowed{};
+  if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0 && quota < CPU_COUNT(&allowed)) {
+    setenv("OMP_NUM_THREADS", fmt::format("{}", std::ceil(quota)).c_str(), 0);
+  }
+}
+#endif
+
+} // namespace
+
+double cpu_quota() {
   double quota = 0;
   double period = 0;
   if (!(std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period)) {
     std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_quota_us") >> quota;
     std::ifstream("/sys/fs/cgroup/cpu/cpu.cfs_period_us") >> period;
   }
-  cpu_set_t allowed{};
-  if (quota > 0 && period > 0 && sched_getaffinity(0, sizeof(allowed), &allowed) == 0 &&
-      quota / period < CPU_COUNT(&allowed)) {
-    setenv("OMP_NUM_THREADS", fmt::format("{}", std::ceil(quota / period)).c_str(), 0);
-  }
+  return quota > 0 && period > 0 ? quota / period : HUGE_VAL;
 }
-#endif
-
-} // namespace
 
 void prepare_threads([[maybe_unused]] char** arguments) {
   // Kokkos advises binding threads, which would put every copy of the program on the same cores.

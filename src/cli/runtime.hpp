@@ -9,6 +9,9 @@
 
 namespace anisoflux::cli {
 
+/// A container may see every core of its host, yet be given the time of only this many.
+double cpu_quota();
+
 /// Gives OpenMP defaults that suit a shared machine, unless the user has tuned it. GCC's runtime
 /// reads its settings before main, so this may execute the program afresh: call it first.
 void prepare_threads(char** arguments);

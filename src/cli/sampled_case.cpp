@@ -38,7 +38,7 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     sample_initial_values(initial, problem_.mesh.arrays().cell_centroids);
   }
   sample_coefficients([](const Uses&) { return true; });
-  scheme_ = choose_scheme(problem_, description.options.scheme);
+  scheme_ = domain_->distribution->choose_scheme(problem_, description.options.scheme);
   conditions_.apply(problem_, scheme_.boundary_points, state_.time);
   if (uses_.solution || description.time) {
     sample_initial_values(initial, scheme_.cell_points);
@@ -155,11 +155,11 @@ bool SampledCase::sample_coefficients(const std::function<bool(const Uses&)>& is
 /// Triangles that share a circumcentre count as one cell only while their tensors agree, and
 /// cells come and go with a zero tensor, so a new diffusion can mean a new scheme.
 bool SampledCase::update_scheme() {
-  if (problem_.mesh.data().box) {
+  if (domain_->is_box) {
     return false;
   }
   const Scheme before = scheme_.scheme;
-  scheme_ = choose_scheme(problem_, case_->options.scheme);
+  scheme_ = domain_->distribution->choose_scheme(problem_, case_->options.scheme);
   return scheme_.scheme != before;
 }
 

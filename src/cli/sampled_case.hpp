@@ -14,6 +14,7 @@ public:
   SampledCase(const Case& description, const CaseMesh& domain, const Array<const double>& flow);
 
   Problem& problem() { return problem_; }
+  const Distribution& distribution() const { return *domain_->distribution; }
   const SchemeChoice& scheme() const { return scheme_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
   bool depends_on_solution() const { return uses_.solution; }

@@ -1,23 +1,25 @@
 #include "cli/simulation.hpp"
 
+#include "cli/processes.hpp"
+
 #include <fmt/core.h>
 
 namespace anisoflux::cli {
 namespace {
 
-Solver make_solver(Options options, Progress& progress) {
+Solver make_solver(const Distribution& distribution, Options options, Progress& progress) {
   options.solver.progress = [&progress](int iteration, double residual) {
     throw_if_interrupted();
     progress.iteration(iteration, residual);
   };
-  return Solver(options);
+  return distribution.make_solver(options);
 }
 
 } // namespace
 
 Simulation::Simulation(const Case& description, SampledCase& sampled, Progress& progress)
     : case_(&description), sampled_(&sampled), progress_(&progress),
-      solver_(make_solver(description.options, progress)) {}
+      solver_(make_solver(sampled.distribution(), description.options, progress)) {}
 
 const Solution& Simulation::advance(SolveSummary& summary) {
   Problem& problem = sampled_->problem();
@@ -25,7 +27,7 @@ const Solution& Simulation::advance(SolveSummary& summary) {
   int updates = 0;
   const auto update = [&](const Array<const double>& values, Problem& /*same*/) {
     try {
-      sampled_->set_solution(values);
+      run_together([&] { sampled_->set_solution(values); });
       ++updates;
     } catch (const InputError& error) {
       if (updates == 0) {
@@ -77,7 +79,7 @@ const Solution& Simulation::run(Outputs* outputs, SolveSummary& summary) {
     summary.steps = step;
     summary.time = time.after(step);
     if (outputs != nullptr) {
-      outputs->write_step(step, mesh,
+      outputs->write_step(step, sampled_->distribution(),
                           {state.values, state.gradients, sampled_->scheme().cell_points});
     }
   };

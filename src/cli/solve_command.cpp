@@ -1,6 +1,7 @@
 #include "cli/commands.hpp"
 #include "cli/mesh_kernels.hpp"
 #include "cli/problem_size.hpp"
+#include "cli/processes.hpp"
 #include "cli/simulation.hpp"
 
 #include <fmt/core.h>
@@ -50,19 +51,23 @@ public:
     }
   }
 
-  void measure(const Mesh& mesh, const CellResults& results, SolveSummary& summary) {
+  void measure(const Distribution& distribution, const CellResults& results,
+               SolveSummary& summary) {
+    const Mesh& mesh = distribution.mesh();
     const auto relative_error = [&](SampledField& exact, const Table<const double>& computed,
                                     const char* key) {
       const auto samples =
           exact.tabulate(cell_sites(mesh, results.points), {summary.time, results.values});
-      const SquaredNorms norms = compare(mesh, results.values, computed, samples);
+      const SquaredNorms own =
+          compare(mesh, distribution.owned(), results.values, computed, samples);
+      const SquaredNorms norms{distribution.sum(own.error), distribution.sum(own.exact)};
       if (norms.exact == 0 && norms.error != 0) {
         summary.report.warnings.push_back(
             fmt::format("exact.{} is zero, so its error is not relative but a root "
                         "mean square",
                         key));
       }
-      return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : mesh.volume()));
+      return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : summary.mesh.volume));
     };
     if (values_) {
       const Table<const double> column(results.values.data(), results.values.extent(0), 1);
@@ -116,8 +121,8 @@ void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& out
   defer_interrupts();
   if (const auto solution = simulate(description, sampled, outputs, progress, summary)) {
     const CellResults results{solution->values, solution->gradients, sampled.scheme().cell_points};
-    outputs.write_solution(domain.mesh, results);
-    exact.measure(domain.mesh, results, summary);
+    outputs.write_solution(*domain.distribution, results);
+    exact.measure(*domain.distribution, results, summary);
   }
 }
 
@@ -134,7 +139,7 @@ SolveSummary solve_case(const Case& description) {
   Progress progress;
   progress.phase("building the mesh");
   const Stopwatch mesh_clock;
-  const CaseMesh domain = make_case_mesh(description.mesh);
+  const CaseMesh domain = make_case_mesh(description.mesh, Extent::own_part);
   Kokkos::fence();
 
   SolveSummary summary;
@@ -142,9 +147,10 @@ SolveSummary solve_case(const Case& description) {
   summary.mesh = domain.summary();
   summary.backend = ExecutionSpace::name();
   summary.threads = static_cast<int>(ExecutionSpace().concurrency());
+  summary.ranks = processes().count;
   append_warnings(summary, description.warnings);
   append_warnings(summary, domain.warnings);
-  outputs.check(domain.mesh);
+  outputs.check(domain);
   try {
     solve_on_mesh(description, domain, outputs, progress, summary);
   } catch (const ConvergenceError& error_of_flow) {

@@ -16,6 +16,8 @@ struct MeshSummary {
   int dimension = 0;
   std::int64_t cells = 0;
   double volume = 0;
+  /// Over all MPI ranks.
+  std::int64_t ghost_cells = 0;
 };
 
 /// Relative errors, or their orders of convergence.
@@ -35,7 +37,9 @@ struct SolveSummary {
   double mesh_seconds = 0;
   double total_seconds = 0;
   std::string backend;
+  /// Of each rank.
   int threads = 1;
+  int ranks = 1;
   /// Why the run did not converge; empty if it did.
   std::string failure;
 

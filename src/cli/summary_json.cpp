@@ -62,6 +62,10 @@ Json solve_object(const SolveSummary& summary) {
                        {"total", summary.total_seconds}};
   object["backend"] = summary.backend;
   object["threads"] = summary.threads;
+  object["ranks"] = summary.ranks;
+  if (summary.ranks > 1) {
+    object["ghost_cells"] = summary.mesh.ghost_cells;
+  }
   object["warnings"] = report.warnings;
   return object;
 }

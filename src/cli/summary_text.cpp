@@ -89,6 +89,10 @@ std::string to_text(const SolveSummary& summary) {
   text += text_row("seconds", "{:.3f}: mesh {:.3f}, assemble {:.3f}, setup {:.3f}, solve {:.3f}",
                    summary.total_seconds, summary.mesh_seconds, report.seconds.assemble,
                    report.seconds.setup, report.seconds.solve);
+  if (summary.ranks > 1) {
+    text += text_row("ranks", "{}, with {} ghost cells in all", summary.ranks,
+                     summary.mesh.ghost_cells);
+  }
   return text + text_row("backend", "{}, {} thread{}", summary.backend, summary.threads,
                          summary.threads == 1 ? "" : "s");
 }

@@ -107,6 +107,10 @@ std::vector<int> fetch_regions(const ExecutionSpace& space, const Mesh& mesh) {
   return regions;
 }
 
+bool marks_regions(const Mesh& mesh, const CellResults& results) {
+  return !mesh.arrays().regions.empty() && results.fields.count("region") == 0;
+}
+
 HostResults fetch_for_vtu(const ExecutionSpace& space, const Mesh& mesh,
                           const CellResults& results) {
   check_vtu(mesh);
@@ -115,6 +119,9 @@ HostResults fetch_for_vtu(const ExecutionSpace& space, const Mesh& mesh,
   host.has_gradients = results.gradients.extent(1) != 0;
   if (host.box == nullptr && host.connectivity == nullptr) {
     fetch_points(space, mesh, results, host);
+  }
+  if (marks_regions(mesh, results)) {
+    host.regions = fetch_regions(space, mesh);
   }
   return host;
 }
@@ -129,8 +136,9 @@ void write_vtu_piece(const std::filesystem::path& path, const Mesh& mesh,
 }
 
 void write_pvtu(const std::filesystem::path& path, const std::vector<std::filesystem::path>& pieces,
-                const CellResults& results) {
+                const Mesh& mesh, const CellResults& results) {
   HostResults host;
+  host.regions.resize(marks_regions(mesh, results) ? 1 : 0);
   host.fields = &results.fields;
   host.has_gradients = results.gradients.extent(1) != 0;
   host.marks_active = true;
@@ -188,11 +196,7 @@ void check_vtu(const Mesh& mesh) {
 
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space) {
-  auto host = detail::fetch_for_vtu(space, mesh, results);
-  if (!mesh.arrays().regions.empty() && results.fields.count("region") == 0) {
-    host.regions = detail::fetch_regions(space, mesh);
-  }
-  detail::write_vtu_file(path, host);
+  detail::write_vtu_file(path, detail::fetch_for_vtu(space, mesh, results));
 }
 
 void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,

@@ -14,5 +14,5 @@ function(anisoflux_add_program_test name)
     SKIP_REGULAR_EXPRESSION "all skipped;\n[0-9]+ skipped in ")
 endfunction()
 
-anisoflux_add_program_test(cli --ignore=test_public_data.py)
+anisoflux_add_program_test(cli --ignore=test_public_data.py --ignore=test_mpi.py)
 anisoflux_add_program_test(cli_data test_public_data.py)

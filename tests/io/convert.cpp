@@ -34,7 +34,7 @@ void write_generated(const std::filesystem::path& folder) {
   for (const auto& piece : pieces) {
     detail::write_vtu_piece(piece, square, results, ExecutionSpace());
   }
-  detail::write_pvtu(folder / "pieces.pvtu", pieces, results);
+  detail::write_pvtu(folder / "pieces.pvtu", pieces, square, results);
 }
 
 } // namespace
