@@ -9,17 +9,17 @@
 namespace anisoflux::test {
 namespace {
 
-/// What a host code would hold: a strip along x and some layers round it, in an order of its own.
+/// What a host code would hold: a strip along x, and some layers round it, in an order of its own.
 struct HostPart {
   Mesh whole;
   std::vector<std::int64_t> numbers{};
   std::vector<int> owners{};
   Connectivity cells{};
 
-  HostPart(const Connectivity& all, int layers) : whole(make_mesh(all)) {
+  HostPart(const Connectivity& all, int layers, int strips = rank_count()) : whole(make_mesh(all)) {
     const HostMesh host(whole);
     const auto owner_of = [&](Index cell) {
-      return static_cast<int>(host.centroids[cell][1] * rank_count());
+      return static_cast<int>(host.centroids[cell][1] * strips);
     };
     std::vector<bool> held(whole.cell_count());
     for (Index cell = 0; cell < whole.cell_count(); ++cell) {
@@ -39,6 +39,7 @@ struct HostPart {
         kept.push_back(cell);
       }
     }
+    kept.resize(std::max<std::size_t>(kept.size(), 1));
     std::shuffle(kept.begin(), kept.end(), std::mt19937(this_rank()));
     for (const Index cell : kept) {
       numbers.push_back(cell);
@@ -60,6 +61,11 @@ TEST(OwnPartition, MatchesTheSerialSolution) {
   }
   const HostPart merged(right_triangles(9), 5);
   EXPECT_EQ(expect_serial_results(merged.whole, merged.subdomain(), smooth_problem).unknowns, 81);
+}
+
+TEST(OwnPartition, ARankMayHoldNothingButAGhost) {
+  const HostPart part(distorted_quadrilaterals(6, 3), 2, std::max(1, rank_count() - 1));
+  expect_serial_results(part.whole, part.subdomain(), rough_problem);
 }
 
 TEST(OwnPartition, GhostsMayListTheirFacesInAnyOrder) {
