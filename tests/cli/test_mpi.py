@@ -56,12 +56,12 @@ def compare(program, case, ranks):
 
 def piece_sizes(index):
     root = ElementTree.parse(index).getroot()
-    fields = {array.get("Name") for array in root.find(".//PCellData")}
+    fields = {array.get("Name") for array in root.iterfind(".//PCellData/*")}
     sizes = []
     for piece in root.iter("Piece"):
-        grid = ElementTree.parse(index.parent / piece.get("Source")).find(".//Piece")
-        assert {array.get("Name") for array in grid.find("CellData")} == fields
-        sizes.append(int(grid.get("NumberOfCells")))
+        grid = ElementTree.parse(index.parent / piece.attrib["Source"])
+        assert {array.get("Name") for array in grid.iterfind(".//CellData/*")} == fields
+        sizes += [int(part.attrib["NumberOfCells"]) for part in grid.iter("Piece")]
     return sizes
 
 
