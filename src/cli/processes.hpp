@@ -17,7 +17,7 @@ public:
   explicit ProcessSession(char** arguments);
   ProcessSession(const ProcessSession&) = delete;
   ProcessSession& operator=(const ProcessSession&) = delete;
-  ~ProcessSession();
+  ~ProcessSession(); // NOLINT(performance-trivially-destructible): not so with MPI
 };
 
 struct Processes {

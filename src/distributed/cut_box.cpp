@@ -10,7 +10,7 @@ namespace anisoflux::detail {
 namespace {
 
 /// Stands for the cells between the two ends of a periodic axis.
-constexpr Index gap = -1;
+constexpr Index wrap_mark = -1;
 
 std::vector<Index> extents_of(const BoxGrid& grid) {
   std::vector<Index> extents;
@@ -54,7 +54,7 @@ int block_holding(Index position, int blocks, Index extent) {
 
 /// What a rank holds of one axis.
 struct AxisRange {
-  /// Ascending, with a `gap` where the ghosts wrap round a periodic axis.
+  /// Ascending, with a `wrap_mark` where the ghosts wrap round a periodic axis.
   std::vector<Index> positions;
   bool periodic = false;
 };
@@ -74,7 +74,7 @@ AxisRange widen_range(std::int64_t first, std::int64_t end, Index extent, bool p
     append(0, extent);
   } else {
     append(0, end % extent);
-    range.positions.push_back(gap);
+    range.positions.push_back(wrap_mark);
     append((first + extent) % extent, extent);
   }
   return range;
@@ -143,7 +143,7 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
     std::vector<double> coordinates{whole[range.positions.front()]};
     for (std::size_t k = 0; k < range.positions.size(); ++k) {
       const Index position = range.positions[k];
-      coordinates.push_back(whole[position == gap ? range.positions[k + 1] : position + 1]);
+      coordinates.push_back(whole[position == wrap_mark ? range.positions[k + 1] : position + 1]);
     }
     box.coordinates.push_back(std::move(coordinates));
     box.periodic.push_back(range.periodic);
@@ -169,7 +169,7 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
       const auto& positions = ranges[axis].positions;
       const Index position = positions[rest % positions.size()];
       rest /= positions.size();
-      in_gap = in_gap || position == gap;
+      in_gap = in_gap || position == wrap_mark;
       number += stride * position;
       stride *= extents[axis];
       owner += rank_stride * block_holding(position, blocks[axis], extents[axis]);

@@ -61,7 +61,7 @@ TEST_F(BadInput, CellTerms) {
   expect_refusal("velocity", "face");
   problem.velocity = {1, 0, 0};
   expect_refusal("velocity", "3 components");
-  problem.velocity = {};
+  problem.velocity = Field();
   problem.wells = {{{0.5, 1.01}, 1}};
   expect_refusal("well at (0.5, 1.01)", "outside");
   problem.wells = {};

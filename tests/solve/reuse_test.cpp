@@ -157,7 +157,7 @@ TEST(Reuse, FollowsEveryKindOfChange) {
         [&] {
           problem.diffusion = {{1, 0.5}, {0.5, 2}};
         },
-        [&] { problem.velocity = {}; },
+        [&] { problem.velocity = Field(); },
         [&] {
           problem.wells = {{{0.4, 0.4}, 1}};
         },
