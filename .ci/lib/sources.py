@@ -75,34 +75,34 @@ def reach(paths: Iterable[Path], flags: Iterable[str]) -> tuple[set[Path], set[s
     return inside, outside
 
 
-def unity_text(files: list[Path], are_programs: bool) -> str:
-    if not are_programs:
-        return "".join(f'#include "{file}"\n' for file in files)
-    # Each program gets a namespace, from which its headers are kept by coming first.
-    text = ""
+def unity_text(files: list[Path]) -> str:
+    lines = []
     for number, file in enumerate(files):
-        for name in includes(file):
-            beside = file.parent / name
-            text += f'#include "{beside}"\n' if beside.is_file() else f"#include <{name}>\n"
-        text += f'namespace program_{number} {{\n#include "{file}"\n}}\n'
-    return text
+        include = f'#include "{file}"'
+        if len(files) > 1 and has_main(file):
+            lines += [f"#define main main_{number}", include, "#undef main"]
+        else:
+            lines.append(include)
+    return "\n".join(lines) + "\n"
+
+
+def has_main(path: Path) -> bool:
+    return bool(MAIN.search(path.read_text()))
 
 
 def make_units(sources: list[Source]) -> list[Unit]:
     """Parsing Kokkos costs more than most files do, so a target's files share a unit."""
-    groups: dict[tuple[str, bool], list[Source]] = defaultdict(list)
+    groups: dict[str, list[Source]] = defaultdict(list)
     for source in sources:
-        is_program = bool(MAIN.search(source.path.read_text()))
-        alone = sum(other.target == source.target for other in sources) == 1
-        key = ("programs", True) if is_program and alone else (source.target, False)
-        groups[key].append(source)
+        # Examples and benchmarks are many small programs, and so are joined by folder.
+        folder = source.path.relative_to(ROOT).parts[0]
+        groups[folder if folder in ("bench", "examples") else source.target].append(source)
     units = []
-    for (name, are_programs), group in groups.items():
+    for name, group in groups.items():
         count = -(-len(group) // MOST_FILES_IN_UNIT)
         for part in range(count):
             members = group[part * len(group) // count : (part + 1) * len(group) // count]
             files = [member.path for member in members]
             flags = list(dict.fromkeys(flag for member in members for flag in member.flags))
-            text = unity_text(files, are_programs and len(files) > 1)
-            units.append(Unit(f"{name}_{part + 1}", files, flags, text))
+            units.append(Unit(f"{name}_{part + 1}", files, flags, unity_text(files)))
     return units
