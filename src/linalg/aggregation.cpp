@@ -133,10 +133,11 @@ Index number_aggregates(const ExecutionSpace& space, const Couplings& couplings,
 Array<Interpolant> smooth_aggregates(const ExecutionSpace& space, const Couplings& couplings,
                                      const Array<const Index>& aggregates) {
   const Index rows = couplings.matrix.count();
-  const auto result = allocate_large<Interpolant>(space, "anisoflux::linalg::prolongation", rows);
+  const auto result = allocate<Interpolant>(space, "anisoflux::linalg::prolongation", rows);
 
   for_each(
       space, "anisoflux::linalg::smooth_aggregates", rows, KOKKOS_LAMBDA(Index row) {
+        couplings.matrix.read_ahead_of_row(row);
         const Index own = aggregates(row);
         if (own == no_root) {
           result(row) = {};
@@ -162,8 +163,8 @@ Array<Interpolant> smooth_aggregates(const ExecutionSpace& space, const Coupling
 Prolongation coarsen_by_aggregation(const ExecutionSpace& space, const Couplings& couplings,
                                     Target target) {
   const Index rows = couplings.matrix.count();
-  auto roots = allocate_large<Index>(space, "anisoflux::linalg::aggregates", rows + 1);
-  auto spare = allocate_large<Index>(space, "anisoflux::linalg::aggregates", rows + 1);
+  auto roots = allocate<Index>(space, "anisoflux::linalg::aggregates", rows + 1);
+  auto spare = allocate<Index>(space, "anisoflux::linalg::aggregates", rows + 1);
   if (target == Target::cpu) {
     found_aggregates_greedily(space, couplings, roots);
   } else {

@@ -90,7 +90,7 @@ void split_greedily(const ExecutionSpace& space, const Couplings& couplings,
                     const Dependants& dependants, const Array<Role>& roles) {
   const Index rows = couplings.matrix.count();
   const Blocks blocks = thread_blocks(space, rows, 4096);
-  const auto links = allocate_large<QueueLink>(space, "anisoflux::linalg::merit_queue", rows);
+  const auto links = allocate<QueueLink>(space, "anisoflux::linalg::merit_queue", rows);
   for_each(
       space, "anisoflux::linalg::split_greedily", blocks.count, KOKKOS_LAMBDA(Index block) {
         const Span span = blocks[block];
@@ -183,7 +183,7 @@ KOKKOS_INLINE_FUNCTION bool has_coarse_support(const Couplings& couplings, const
 Index number_coarse_rows(const ExecutionSpace& space, const Couplings& couplings,
                          const Array<Role>& roles, const Array<Index>& numbers) {
   const Index rows = couplings.matrix.count();
-  const auto offsets = allocate_large<Index>(space, "anisoflux::linalg::coarse_flags", rows + 1);
+  const auto offsets = allocate<Index>(space, "anisoflux::linalg::coarse_flags", rows + 1);
   for_each(
       space, "anisoflux::linalg::flag_coarse", rows, KOKKOS_LAMBDA(Index row) {
         bool stays_fine = roles(row) == Role::fine;
@@ -210,7 +210,7 @@ Index number_coarse_rows(const ExecutionSpace& space, const Couplings& couplings
 Array<Interpolant> interpolate(const ExecutionSpace& space, const Couplings& couplings,
                                const Array<const Index>& numbers) {
   const Index rows = couplings.matrix.count();
-  const auto result = allocate_large<Interpolant>(space, "anisoflux::linalg::prolongation", rows);
+  const auto result = allocate<Interpolant>(space, "anisoflux::linalg::prolongation", rows);
 
   for_each(
       space, "anisoflux::linalg::interpolate", rows, KOKKOS_LAMBDA(Index row) {
@@ -261,7 +261,7 @@ Prolongation coarsen_classically(const ExecutionSpace& space, const Couplings& c
   } else {
     split_in_rounds(space, couplings, dependants, roles);
   }
-  const auto numbers = allocate_large<Index>(space, "anisoflux::linalg::coarse_numbers", rows);
+  const auto numbers = allocate<Index>(space, "anisoflux::linalg::coarse_numbers", rows);
   const Index count = number_coarse_rows(space, couplings, roles, numbers);
   return {interpolate(space, couplings, numbers), count};
 }

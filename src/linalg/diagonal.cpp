@@ -19,7 +19,7 @@ public:
         space_, "anisoflux::linalg::largest", values.extent_int(0),
         KOKKOS_LAMBDA(Index k, double& partial) { partial = max(partial, values(k)); });
     scale_ = largest > 0 ? 1 / power_of_two_near(largest) : 1;
-    load_values(space_, rows_, scale_, infinity, matrix_);
+    load_values(space_, rows_, scale_, infinity, {}, matrix_);
   }
 
   void apply(const Array<const double>& r, const Array<double>& z) const override {

@@ -8,80 +8,156 @@ using Work = GalerkinProduct::Work;
 
 constexpr int cpu_table_bits = 12;
 
-/// Sums values by column, in an open-addressed table that it leaves empty.
+/// Items that are all loaded before any is stored. Processors that are set not to speculate on
+/// store addresses, as in many clouds, would otherwise take them strictly one after another.
+constexpr Index batch = Interpolant::width;
+
+/// Columns from here on stand for the unused places of an Interpolant.
+constexpr Index first_dummy = max_index - batch;
+
+/// Sums values by column, in an open-addressed table.
+///
+/// Whether a column is new cannot be predicted, so neither a branch nor an address depends on it:
+/// every addition is logged, and the log is later reduced to the first use of each slot.
 class Accumulator {
 public:
-  KOKKOS_FUNCTION Accumulator(Slot* slots, int bits)
-      : slots_(slots), shift_(32 - bits), mask_((1U << static_cast<unsigned>(bits)) - 1) {}
+  /// The table has 2^`bits` slots, and the log half as many entries.
+  KOKKOS_FUNCTION Accumulator(Slot* slots, Index* log, int bits)
+      : slots_(slots), log_(log), settled_(log), end_(log), shift_(32 - bits) {}
 
-  KOKKOS_FUNCTION Index size() const { return size_; }
-  KOKKOS_FUNCTION bool has_room_for(Index more) const {
-    return static_cast<std::uint32_t>(size_ + more) <= mask_ / 2;
+  /// The number of columns.
+  KOKKOS_FORCEINLINE_FUNCTION Index settle() {
+    Index* kept = settled_;
+    const auto keep = [&](Index entry) {
+      *kept = entry & max_index;
+      kept += static_cast<std::uint32_t>(entry) >> 31U;
+    };
+    for (const Index* next = settled_; next != end_; next += batch) {
+      const Index entries[batch] = {next[0], next[1], next[2], next[3]};
+      for (const Index entry : entries) {
+        keep(entry);
+      }
+    }
+    settled_ = end_ = kept;
+    return static_cast<Index>(end_ - log_);
   }
 
-  /// Whether the column is new cannot be predicted, so no branch depends on it.
-  KOKKOS_FORCEINLINE_FUNCTION void add(Index column, double value) {
-    std::uint32_t place = (static_cast<std::uint32_t>(column) * 0x9E3779B1U) >> shift_;
-    Index found = slots_[place].column;
-    while ((found ^ column) > 0) { // neither this column nor empty, which is negative
-      place = (place + 1) & mask_;
-      found = slots_[place].column;
-    }
-    slots_[place].column = column;
-    slots_[place].value += value;
-    slots_[size_].used = static_cast<Index>(place);
-    size_ += found < 0 ? 1 : 0;
+  KOKKOS_FORCEINLINE_FUNCTION bool make_room_for(std::int64_t more) {
+    const std::int64_t capacity = ~0U >> (shift_ + 1);
+    return end_ - log_ + more <= capacity || settle() + more <= capacity;
   }
 
-  /// Calls `visit(column, sum)` in the order of first use.
-  template <class Visit> KOKKOS_FORCEINLINE_FUNCTION void drain(const Visit& visit) {
-    for (Index k = 0; k < size_; ++k) {
-      Slot& slot = slots_[slots_[k].used];
-      visit(slot.column, slot.value);
-      slot.column = -1;
-      slot.value = 0;
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Index (&columns)[batch],
+                                       const double (&values)[batch]) {
+    add_one(columns[0], values[0]);
+    add_one(columns[1], values[1]);
+    add_one(columns[2], values[2]);
+    add_one(columns[3], values[3]);
+  }
+
+  /// After `settle`, in the order of first use.
+  KOKKOS_FUNCTION const Slot& operator[](Index k) const { return slots_[log_[k]]; }
+
+  KOKKOS_FORCEINLINE_FUNCTION void clear() {
+    const Index size = settle();
+    for (Index k = 0; k < size; k += 2) {
+      const Index first = log_[k];
+      const Index second = log_[min(k + 1, size - 1)];
+      slots_[first] = slots_[second] = {0, -1};
     }
-    size_ = 0;
+    settled_ = end_ = log_;
   }
 
 private:
+  KOKKOS_FORCEINLINE_FUNCTION void add_one(Index column, double value) {
+    std::uint32_t place = (static_cast<std::uint32_t>(column) * 0x9E3779B1U) >> shift_;
+    Index found = slots_[place].column;
+    if (__builtin_expect(static_cast<long>((found ^ column) > 0), 0) != 0) {
+      do { // the slot holds neither this column nor nothing, which is negative
+        place = (place + 1) & (~0U >> shift_);
+        found = slots_[place].column;
+      } while ((found ^ column) > 0);
+    }
+    slots_[place].column = column;
+    slots_[place].value += value;
+    *end_++ = static_cast<Index>(place) | (found & ~max_index);
+  }
   Slot* slots_;
+  Index* log_;
+  Index* settled_;
+  Index* end_;
   std::uint32_t shift_;
-  std::uint32_t mask_;
-  Index size_ = 0;
 };
 
-/// Leaves the coarse row in `result`. False if a table is too small.
-KOKKOS_FORCEINLINE_FUNCTION bool form_row(const Work& work, Index row, Accumulator& restricted,
-                                          Accumulator& result) {
+// The two stages are functions of their own, which work on copies of the accumulators. Inlined,
+// their inner loops run out of registers and take three times as long.
+
+/// Adds a row of Pᵀ A. False if the table is too small.
+[[gnu::noinline]] KOKKOS_FUNCTION bool restrict_rows(const Work& work, Index row,
+                                                     Accumulator& sums) {
+  Accumulator local = sums;
   const Index* columns = work.fine.columns.data();
   const double* values = work.fine.values.data();
   const Index last = work.restriction.offsets(row + 1);
+  const Index all = work.restriction.columns.extent_int(0);
   for (Index r = work.restriction.offsets(row); r < last; ++r) {
+    constexpr Index lead = 12;
+    work.fine.read_ahead_of_row(work.restriction.columns(r + min(Index{lead}, all - 1 - r)), 0);
     const Index fine_row = work.restriction.columns(r);
     const double weight = work.restriction.values(r);
-    const Index begin = work.fine.begins(fine_row);
-    const Index end = work.fine.ends(fine_row);
-    if (!restricted.has_room_for(end - begin)) {
+    const std::int64_t begin = work.fine.begins(fine_row);
+    const std::int64_t end = work.fine.ends(fine_row);
+    if (!local.make_room_for(end - begin + batch)) {
       return false;
     }
-    for (Index k = begin; k < end; ++k) {
-      restricted.add(columns[k], weight * values[k]);
+    std::int64_t k = begin;
+    for (; k + batch <= end; k += batch) {
+      local.add({columns[k], columns[k + 1], columns[k + 2], columns[k + 3]},
+                {weight * values[k], weight * values[k + 1], weight * values[k + 2],
+                 weight * values[k + 3]});
+    }
+    if (k < end) {
+      const std::int64_t second = min(k + 1, end - 1);
+      const std::int64_t third = min(k + 2, end - 1);
+      local.add({columns[k], columns[second], columns[third], columns[k]},
+                {weight * values[k], second > k ? weight * values[second] : 0,
+                 third > second ? weight * values[third] : 0, 0});
     }
   }
-  bool fits = true;
-  result.add(row, 0);
-  const Interpolant* prolongation = work.prolongation.data();
-  restricted.drain([&](Index column, double value) {
-    fits = fits && result.has_room_for(Interpolant::width);
-    const Interpolant& interpolant = prolongation[column];
-    for (int k = 0; fits && k < Interpolant::width; ++k) {
-      // An unused place adds zero to the diagonal, which is cheaper than a mispredicted branch.
-      const float weight = interpolant.weights[k];
-      result.add(weight > 0 ? interpolant.columns[k] : row, value * weight);
+  sums = local;
+  return true;
+}
+
+/// Adds `restricted` times P. False if the table is too small.
+[[gnu::noinline]] KOKKOS_FUNCTION bool prolong_columns(const Interpolant* prolongation,
+                                                       Accumulator& restricted, Accumulator& sums) {
+  constexpr Index group = 16;
+  Accumulator local = sums;
+  const Index size = restricted.settle();
+  for (Index first = 0; first < size; first += group) {
+    const Index count = min(Index{group}, size - first);
+    Index columns[group][batch];
+    double values[group][batch];
+    for (Index item = 0; item < count; ++item) {
+      const Slot slot = restricted[first + item];
+      const Interpolant& interpolant = prolongation[slot.column];
+      for_lanes<batch>([&](int k) {
+        const Index column = interpolant.columns[k];
+        columns[item][k] = interpolant.weights[k] > 0 ? column : first_dummy + k;
+        values[item][k] = slot.value * interpolant.weights[k];
+      });
     }
-  });
-  return fits;
+    if (!local.make_room_for(count * batch)) {
+      return false;
+    }
+    for (Index item = 0; item < count; ++item) {
+      const Index* c = columns[item];
+      const double* v = values[item];
+      local.add({c[0], c[1], c[2], c[3]}, {v[0], v[1], v[2], v[3]});
+    }
+  }
+  sums = local;
+  return true;
 }
 
 /// Forms every `stride`th row, and stores as many as fit into the worker's part. Returns their
@@ -96,27 +172,35 @@ std::int64_t form_rows(const ExecutionSpace& space, const Work& work, Index stri
         const std::int64_t slots = std::int64_t{1} << work.table_bits;
         Slot* tables = work.tables.data() + 2 * slots * worker;
         for (std::int64_t k = 0; k < 2 * slots; ++k) {
-          tables[k] = {0, -1, 0};
+          tables[k] = {0, -1};
         }
-        Accumulator restricted(tables, work.table_bits);
-        Accumulator result(tables + slots, work.table_bits);
+        Index* logs = work.logs.data() + slots * worker;
+        Accumulator restricted(tables, logs, work.table_bits);
+        Accumulator result(tables + slots, logs + slots / 2, work.table_bits);
         const Span rows = work.workers[worker];
         std::int64_t place = work.parts(worker);
         for (Index row = rows.begin; row < rows.end; row += stride) {
-          if (!form_row(work, row, restricted, result)) {
+          // The dummies come first, to be skipped, and then the diagonal, which every row stores.
+          result.add({first_dummy, first_dummy + 1, first_dummy + 2, first_dummy + 3}, {});
+          result.add({row, row, row, row}, {});
+          if (!restrict_rows(work, row, restricted) ||
+              !prolong_columns(work.prolongation.data(), restricted, result)) {
             total = failed;
             return;
           }
-          if (place + result.size() > work.parts(worker + 1)) {
-            result.drain([&](Index, double) { ++place; });
-            continue;
+          const Index length = result.settle() - batch;
+          if (place + length <= work.parts(worker + 1)) {
+            work.begins(row) = static_cast<Index>(place);
+            work.ends(row) = static_cast<Index>(place + length);
+            for (Index k = 0; k < length; ++k) {
+              const Slot slot = result[batch + k];
+              work.columns(place + k) = slot.column;
+              work.values(place + k) = slot.value;
+            }
           }
-          work.begins(row) = static_cast<Index>(place);
-          result.drain([&](Index column, double value) {
-            work.columns(place) = column;
-            work.values(place++) = value;
-          });
-          work.ends(row) = static_cast<Index>(place);
+          place += length;
+          restricted.clear();
+          result.clear();
         }
         const std::int64_t count = place - work.parts(worker);
         total += count;
@@ -136,6 +220,7 @@ void hire_workers(const ExecutionSpace& space, Work& work, int bits, Target targ
       target == Target::cpu ? thread_blocks(space, rows, 64) : Blocks{rows, min(rows, affordable)};
   work.table_bits = bits;
   work.tables = allocate<Slot>(space, "anisoflux::linalg::tables", slots * work.workers.count);
+  work.logs = allocate<Index>(space, "anisoflux::linalg::logs", slots / 2 * work.workers.count);
   work.parts = allocate<Index>(space, "anisoflux::linalg::parts", work.workers.count + 1);
   fill(space, work.parts, 0);
 }
@@ -150,8 +235,8 @@ void share_out(const ExecutionSpace& space, Work& work, Index stride,
         parts(worker) = static_cast<Index>(min<double>(factor * counts(worker), max_index));
       });
   const Index size = counts_to_offsets(space, parts, "coarse matrix entries");
-  work.columns = allocate_large<Index>(space, "anisoflux::linalg::coarse_columns", size);
-  work.values = allocate_large<double>(space, "anisoflux::linalg::coarse_values", size);
+  work.columns = allocate<Index>(space, "anisoflux::linalg::coarse_columns", size);
+  work.values = allocate<double>(space, "anisoflux::linalg::coarse_values", size);
 }
 
 bool all_stored(const ExecutionSpace& space, const Array<const Index>& parts,
@@ -193,7 +278,7 @@ GalerkinProduct::GalerkinProduct(const ExecutionSpace& space, const Rows& fine,
   // A CPU sizes the result from a sample, and seldom needs a second pass. A GPU's workers have too
   // few rows for that. Sparse tables spare a CPU collisions, and small ones spare a GPU memory.
   const Index sample_stride = target == Target::cpu ? 37 : 1;
-  for (int bits = target == Target::cpu ? cpu_table_bits : 7;; ++bits) {
+  for (int bits = target == Target::cpu ? cpu_table_bits : 8;; ++bits) {
     hire_workers(space, work_, bits, target);
     const auto counts = allocate<Index>(space, "anisoflux::linalg::counts", work_.workers.count);
     nonzeros_ = form_rows(space, work_, sample_stride, counts);

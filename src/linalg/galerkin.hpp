@@ -25,8 +25,6 @@ public:
   struct Slot {
     double value;
     Index column;
-    /// Unrelated to this slot: the slots in use are listed here, in the order of first use.
-    Index used;
   };
 
   /// A worker takes a block of coarse rows, and has its own tables and its own part of the result.
@@ -38,6 +36,7 @@ public:
     Blocks workers{};
     int table_bits = 0;
     Array<Slot> tables{};
+    Array<Index> logs{};
     /// Where the part of each worker starts.
     Array<Index> parts{};
 

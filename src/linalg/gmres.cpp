@@ -95,8 +95,8 @@ public:
     // Left untouched, so that a short cycle never takes up the memory of a long one.
     const std::size_t size = basis_[0].size();
     for (int j = 0; j < restart; ++j) {
-      basis_.push_back(allocate_large<Real>(space, "anisoflux::linalg::gmres_basis", size));
-      directions_.push_back(allocate_large<Real>(space, "anisoflux::linalg::gmres_search", size));
+      basis_.push_back(allocate<Real>(space, "anisoflux::linalg::gmres_basis", size));
+      directions_.push_back(allocate<Real>(space, "anisoflux::linalg::gmres_search", size));
     }
   }
 

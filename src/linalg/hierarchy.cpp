@@ -19,8 +19,10 @@ constexpr double most_condition = 1e10;
 void survey(const ExecutionSpace& space, const Level& level, const Array<double>& strongest) {
   const Rows matrix = level.matrix;
   const auto diagonals = level.diagonal;
+  const auto balance = level.balance;
   for_each(
       space, "anisoflux::linalg::survey", matrix.count(), KOKKOS_LAMBDA(Index row) {
+        matrix.read_ahead_of_row(row);
         double diagonal = 0;
         double least = 0;
         double magnitude = 0;
@@ -32,6 +34,7 @@ void survey(const ExecutionSpace& space, const Level& level, const Array<double>
           magnitude += math::fabs(value);
         }
         diagonals(row) = diagonal;
+        balance(row) = diagonal > 0 ? 1 / math::sqrt(diagonal) : 0;
         if (strongest.extent(0) > 0) {
           const bool dominant = magnitude < 1.2 * diagonal;
           strongest(row) = dominant || !(diagonal > 0) ? 0 : -least;
@@ -40,9 +43,8 @@ void survey(const ExecutionSpace& space, const Level& level, const Array<double>
 }
 
 Level make_level(const ExecutionSpace& space, const Rows& matrix, bool is_finest) {
-  const auto diagonal =
-      allocate_large<double>(space, "anisoflux::linalg::diagonal", matrix.count());
-  return {matrix, diagonal,
+  const auto diagonal = allocate<double>(space, "anisoflux::linalg::diagonal", matrix.count());
+  return {matrix, diagonal, allocate<double>(space, "anisoflux::linalg::balance", matrix.count()),
           is_finest ? diagonal
                     : allocate<double>(space, "anisoflux::linalg::mass", matrix.count())};
 }
@@ -90,7 +92,12 @@ Kokkos::MinMaxScalar<double> range_of(const ExecutionSpace& space,
 
 Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
                      Target target)
-    : space_(space), target_(target), levels_{make_level(space, matrix, true)} {
+    : space_(space), target_(target), matrix_(matrix),
+      is_symmetric_(hints.symmetry == Symmetry::symmetric) {
+  if (is_mild(hints) && matrix.count() > most_dense_rows) {
+    thinned_ = ThinnedMatrix::make(space, matrix);
+  }
+  levels_.push_back(make_level(space, thinned_ ? thinned_->rows() : matrix, true));
 
   while (add_level(hints)) {
   }
@@ -104,7 +111,7 @@ Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const Matr
 bool Hierarchy::add_level(const MatrixHints& hints) {
   Level& fine = levels_.back();
   const Index rows = fine.matrix.count();
-  const auto strongest = allocate_large<double>(space_, "anisoflux::linalg::strongest", rows);
+  const auto strongest = allocate<double>(space_, "anisoflux::linalg::strongest", rows);
   survey(space_, fine, strongest);
 
   if (rows <= most_dense_rows) {
@@ -128,6 +135,9 @@ bool Hierarchy::add_level(const MatrixHints& hints) {
 }
 
 void Hierarchy::update() {
+  if (thinned_) {
+    thinned_->update(space_);
+  }
   for (const GalerkinProduct& product : products_) {
     product.update(space_);
   }
@@ -164,7 +174,7 @@ double Hierarchy::operator_complexity() const {
   for (const Level& level : levels_) {
     total += level.matrix.nonzeros;
   }
-  return static_cast<double>(total) / static_cast<double>(levels_[0].matrix.nonzeros);
+  return static_cast<double>(total) / static_cast<double>(matrix_.nonzeros);
 }
 
 } // namespace anisoflux::detail

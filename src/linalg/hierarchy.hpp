@@ -2,6 +2,7 @@
 
 #include "linalg/galerkin.hpp"
 #include "linalg/recipe.hpp"
+#include "linalg/thinned_matrix.hpp"
 
 #include <vector>
 
@@ -13,6 +14,9 @@ public:
   struct Level {
     Rows matrix;
     Array<double> diagonal;
+    /// 1 / √diagonal. Entries that cancel between two very stiff neighbours, as of Voronoi sites
+    /// close together, would otherwise throttle the smoother.
+    Array<double> balance;
     /// The finest diagonal, restricted to this level.
     Array<double> mass;
     /// To and from the next level, if there is one.
@@ -26,6 +30,10 @@ public:
   /// Forms the coarse matrices anew from the finest values. Keeps the transfers.
   void update();
 
+  /// As given. The finest level may hold a thinned copy instead.
+  const Rows& matrix() const { return matrix_; }
+  bool is_symmetric() const { return is_symmetric_; }
+  bool is_thinned() const { return thinned_.has_value(); }
   /// From fine to coarse.
   const std::vector<Level>& levels() const { return levels_; }
   /// Of the last matrix. Empty if that is too large, and is left to the smoother.
@@ -37,7 +45,7 @@ public:
   double scale() const { return scale_; }
   /// Whether the scaled matrices, and the smoothest errors, are safely held in floats.
   bool suits_single_precision() const { return suits_single_precision_; }
-  /// The entries of all matrices, relative to those of the finest.
+  /// The entries of all levels, relative to those of the given matrix.
   double operator_complexity() const;
 
 private:
@@ -46,6 +54,9 @@ private:
 
   ExecutionSpace space_;
   Target target_;
+  Rows matrix_;
+  bool is_symmetric_;
+  std::optional<ThinnedMatrix> thinned_;
   Coarsening coarsening_ = Coarsening::aggregation;
   std::vector<Level> levels_;
   std::vector<GalerkinProduct> products_;

@@ -42,20 +42,7 @@ double true_residual(const ExecutionSpace& space, const Rows& matrix, const Arra
   const bool has_x = x.extent(0) > 0;
   return std::sqrt(sum(
       space, "anisoflux::linalg::true_residual", matrix.count(), KOKKOS_LAMBDA(Index i) {
-        double even = 0; // two chains of additions hide their latency
-        double odd = 0;
-        if (has_x) {
-          const Index end = matrix.ends(i);
-          Index k = matrix.begins(i);
-          for (; k + 1 < end; k += 2) {
-            even += matrix.values(k) * x(matrix.columns(k));
-            odd += matrix.values(k + 1) * x(matrix.columns(k + 1));
-          }
-          if (k < end) {
-            even += matrix.values(k) * x(matrix.columns(k));
-          }
-        }
-        const double value = factor * (b(i) - (even + odd));
+        const double value = factor * (b(i) - (has_x ? matrix.times(i, x.data()) : 0));
         r(i) = static_cast<Real>(value);
         return value * value;
       }));
@@ -110,7 +97,7 @@ void Iteration::judge(double reach) {
   if (count_ == 0) {
     first_residual_ = residual_;
   }
-  if (estimate_ <= goal_ && residual_ > 0.75 * best_residual_) {
+  if (estimate_ <= max(goal_, residual_ / 2) && residual_ > 0.75 * best_residual_) {
     ++stalls_;
   }
   best_residual_ = min(best_residual_, residual_);

@@ -11,6 +11,13 @@
 namespace anisoflux::detail {
 namespace {
 
+// A pace is the number of iterations for a tenfold fall of the residual.
+constexpr double usual_pace = 3;
+constexpr double trial_pace = 5;
+constexpr double trial_grace = 16;
+/// A new hierarchy costs about as much as this many iterations.
+constexpr double rebuild_cost = 10;
+
 template <class Real>
 std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space, const Preconditioned<Real>& system,
                                     Method method, int restart) {
@@ -20,6 +27,13 @@ std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space, const Precondit
 bool is_at_rounding_level(const Iteration& iteration) {
   return iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
          iteration.residual() <= 4 * iteration.rounding_level();
+}
+
+/// Whether a better preconditioner could help.
+bool is_failing(const Iteration& iteration) {
+  return iteration.status() == Status::slow ||
+         (iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
+          !is_at_rounding_level(iteration));
 }
 
 } // namespace
@@ -59,8 +73,11 @@ void LocalEngine::build() {
   hierarchy_.reset();
   transfers_are_old_ = false;
   fresh_pace_.reset();
+  is_on_trial_ = false;
   if (options_.preconditioner == Preconditioner::amg && matrix_.rows() > 0) {
-    hierarchy_ = std::make_unique<Hierarchy>(space_, rows_of(matrix_), hints_, target_);
+    const Rows rows = rows_of(matrix_);
+    hierarchy_ = std::make_unique<Hierarchy>(space_, rows, hints_, target_);
+    is_on_trial_ = hierarchy_->is_thinned() || may_hide_oblique_anisotropy(space_, rows, hints_);
   }
   choose_precision(hierarchy_ && hierarchy_->suits_single_precision() &&
                    method_ != Method::kk_gmres);
@@ -111,31 +128,33 @@ LinearOutcome LocalEngine::solve(const Array<const double>& rhs, const Array<dou
 }
 
 void LocalEngine::run(Iteration& iteration) {
-  const int before = iteration.count();
-  const double start = iteration.residual();
-  iteration.allow();
-  krylov_->run(iteration);
-  if (single_ && iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
-      !is_at_rounding_level(iteration)) {
+
+  for (;;) {
+    iteration.allow(is_on_trial_ ? iteration.count() + trial_grace : infinity, trial_pace);
+    krylov_->run(iteration);
+    if (!is_on_trial_ || !is_failing(iteration)) {
+      break;
+    }
+    // Unknown anisotropy rules out thinning, and infinite anisotropy aggregation.
+    hints_.anisotropy = hierarchy_->is_thinned() ? 0 : infinity;
+    build();
+  }
+  if (single_ && is_failing(iteration)) {
     choose_precision(false);
     iteration.allow();
     krylov_->run(iteration);
   }
-  const double decades =
-      std::log10((before == 0 ? iteration.first_residual() : start) / iteration.residual());
-  if (decades >= 1 && iteration.status() == Status::converged) {
-    fresh_pace_ = (iteration.count() - before) / decades;
+  const double decades = std::log10(iteration.first_residual() / iteration.residual());
+  if (decades >= 1 && !fresh_pace_) {
+    fresh_pace_ = iteration.count() / decades;
   }
 }
 
 void LocalEngine::run_on_kept_transfers(Iteration& iteration) {
-  // A new hierarchy costs about as much as this many iterations.
-  constexpr double rebuild_cost = 10;
-  constexpr double usual_pace = 3;
+
   iteration.allow(rebuild_cost, 1.5 * fresh_pace_.value_or(usual_pace));
   krylov_->run(iteration);
-  if (iteration.status() == Status::slow ||
-      (iteration.status() == Status::stalled && !is_at_rounding_level(iteration))) {
+  if (is_failing(iteration)) {
     build();
     run(iteration);
   }

@@ -10,8 +10,9 @@ namespace anisoflux::detail {
 
 /// Solves on this process, in single precision wherever that is safe.
 ///
-/// A solve allocates in two cases only, each of which mends the preconditioner for good: it
-/// rebuilds a hierarchy that updates have made poor, and leaves single precision if that stalls.
+/// A solve allocates only to mend a preconditioner that is failing: it rebuilds a hierarchy that
+/// updates have made poor, gives up thinning or aggregation where they prove slow, and
+/// leaves single precision if that stalls.
 class LocalEngine final : public LinearEngine {
 public:
   /// Throws InputError for options that are out of range.
@@ -43,6 +44,8 @@ private:
   std::unique_ptr<Preconditioned<double>> double_;
   std::unique_ptr<Krylov> krylov_;
 
+  /// Whether a sturdier hierarchy is to be had if this one is slow.
+  bool is_on_trial_ = false;
   /// Whether the values have changed since the transfers were built.
   bool transfers_are_old_ = false;
   /// Iterations for each tenfold fall of the residual, while they were new.

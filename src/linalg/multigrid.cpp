@@ -11,9 +11,12 @@ namespace {
 constexpr double damping = 1.7;
 /// A level with less than this share of the finest one's entries can afford more smoothing.
 constexpr double cheap_share = 0.3;
+/// So can one with fewer entries a row than this, where the transfers cost more than a step.
+constexpr double short_row = 8;
 constexpr int cheap_degree = 2;
+
 /// The smoother damps the eigenvalues above this share of the largest.
-constexpr double rough_share = 0.15;
+constexpr double rough_share = 0.12;
 
 /// Factors on W for the steps of a Chebyshev smoother. No step waits on a sweep through the rows.
 template <class Real> std::vector<Real> smoother_factors(int degree) {
@@ -60,16 +63,21 @@ void restrict_to(const ExecutionSpace& space, const Restriction& restriction,
   for_each(
       space, "anisoflux::linalg::restrict", restriction.offsets.extent_int(0) - 1,
       KOKKOS_LAMBDA(Index row) {
-        const Index end = restriction.offsets(row + 1);
+        const Index* columns = restriction.columns.data();
+        const float* weights = restriction.values.data();
+        const Real* values = fine.data();
+        const std::int64_t end = restriction.offsets(row + 1);
+        std::int64_t k = restriction.offsets(row);
         Real even = 0; // two chains of additions hide their latency
         Real odd = 0;
-        Index k = restriction.offsets(row);
-        for (; k + 1 < end; k += 2) {
-          even += restriction.values(k) * fine(restriction.columns(k));
-          odd += restriction.values(k + 1) * fine(restriction.columns(k + 1));
+        for (; k + 4 <= end; k += 4) {
+          read_ahead(columns + k);
+          read_ahead(weights + k);
+          even += weights[k] * values[columns[k]] + weights[k + 2] * values[columns[k + 2]];
+          odd += weights[k + 1] * values[columns[k + 1]] + weights[k + 3] * values[columns[k + 3]];
         }
-        if (k < end) {
-          even += restriction.values(k) * fine(restriction.columns(k));
+        for (; k < end; ++k) {
+          even += weights[k] * values[columns[k]];
         }
         coarse(row) = even + odd;
       });
@@ -81,6 +89,7 @@ void add_prolonged(const ExecutionSpace& space, const Array<const Interpolant>& 
   for_each(
       space, "anisoflux::linalg::prolong", prolongation.extent_int(0), KOKKOS_LAMBDA(Index row) {
         const Interpolant& interpolant = prolongation(row);
+        read_ahead(&interpolant);
         Real total = 0;
         for (int k = 0; k < Interpolant::width; ++k) {
           total += interpolant.weights[k] * coarse(interpolant.columns[k]);
@@ -115,18 +124,29 @@ public:
                          make_vector<Real>(space, "anisoflux::linalg::level_solution", own_rows),
                          make_vector<Real>(space, "anisoflux::linalg::level_spare", rows)});
       const double share = static_cast<double>(level.matrix.nonzeros) /
-                           static_cast<double>(hierarchy.levels()[0].matrix.nonzeros);
-      stages_.back().factors = smoother_factors<Real>(share < cheap_share ? cheap_degree : 1);
+                           static_cast<double>(hierarchy.matrix().nonzeros);
+      const bool has_short_rows = level.matrix.nonzeros < short_row * rows;
+      // A Chebyshev polynomial amplifies the complex eigenvalues of convection.
+      const bool smooth_more = hierarchy.is_symmetric() && (share < cheap_share || has_short_rows);
+      stages_.back().factors = smoother_factors<Real>(smooth_more ? cheap_degree : 1);
+    }
+    matrix_ = stages_[0].matrix;
+    if (hierarchy.is_thinned()) {
+      // The whole matrix is then read once an iteration, and does not repay a copy.
+      const Rows& given = hierarchy.matrix();
+      matrix_ = {given.count(), hierarchy.target(), {}, {}, {}, {}, {}, {}, given};
     }
     update();
   }
 
-  const SlicedMatrix<Real>& matrix() const override { return stages_[0].matrix; }
+  const SlicedMatrix<Real>& matrix() const override { return matrix_; }
   double scale() const override { return hierarchy_.scale(); }
 
   void update() override {
+    matrix_.exact_scale = scale();
     for (std::size_t l = 0; l < stages_.size(); ++l) {
-      load_values(space_, hierarchy_.levels()[l].matrix, scale(), damping, stages_[l].matrix);
+      const Hierarchy::Level& level = hierarchy_.levels()[l];
+      load_values(space_, level.matrix, scale(), damping, level.balance, stages_[l].matrix);
     }
   }
 
@@ -174,6 +194,7 @@ private:
 
   ExecutionSpace space_;
   const Hierarchy& hierarchy_;
+  SlicedMatrix<Real> matrix_;
   std::vector<Stage> stages_;
 };
 

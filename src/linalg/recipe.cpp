@@ -4,34 +4,15 @@ namespace anisoflux::detail {
 namespace {
 
 // No threshold is a round number: regular stencils would sit on it, and rounding would decide.
-constexpr double finest_threshold = 0.153;
+constexpr double finest_threshold = 0.083;
 constexpr double coarse_threshold = 0.27;
 constexpr double convection_threshold = 0.27;
 constexpr double oblique_threshold = 0.47;
 
 constexpr double most_skew = 0.1;
+constexpr double mild_anisotropy = 7;
 constexpr double most_anisotropy = 40;
 constexpr double most_positive = 0.02;
-
-constexpr Index sample_size = 2048;
-
-/// The mean of `measure(row)` over evenly spread rows.
-template <class Measure> struct Sampled {
-  Measure measure;
-  Index rows;
-  Index samples;
-
-  KOKKOS_FUNCTION double operator()(Index sample) const {
-    return measure(static_cast<Index>(std::int64_t{rows} * sample / samples)) / samples;
-  }
-};
-
-template <class Measure>
-double mean_over_rows(const ExecutionSpace& space, const Rows& matrix, const Measure& measure) {
-  const Index samples = min(matrix.count(), sample_size);
-  return sum(space, "anisoflux::linalg::sample_rows", samples,
-             Sampled<Measure>{measure, matrix.count(), samples});
-}
 
 /// Σⱼ|aᵢⱼ − aⱼᵢ| / Σⱼ|aᵢⱼ|: about a quarter of the cell Péclet number, while that is small.
 double skew(const ExecutionSpace& space, const Rows& matrix) {
@@ -67,6 +48,17 @@ double positive_share(const ExecutionSpace& space, const Rows& matrix) {
 }
 
 } // namespace
+
+bool is_mild(const MatrixHints& hints) {
+  return hints.anisotropy > 0 && hints.anisotropy < mild_anisotropy;
+}
+
+bool may_hide_oblique_anisotropy(const ExecutionSpace& space, const Rows& matrix,
+                                 const MatrixHints& hints) {
+
+  return !is_mild(hints) && hints.anisotropy <= most_anisotropy &&
+         positive_share(space, matrix) > most_positive;
+}
 
 Recipe choose_recipe(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
                      std::size_t level, Coarsening finer) {

@@ -15,6 +15,14 @@ struct Recipe {
   Splitting splitting = Splitting::greedy;
 };
 
+/// Whether the anisotropy is known to be mild.
+bool is_mild(const MatrixHints& hints);
+
+/// Whether classical coarsening may do much better than the aggregation that these hints lead to.
+/// They may be missing, or describe the mesh on average and not its worst part.
+bool may_hide_oblique_anisotropy(const ExecutionSpace& space, const Rows& matrix,
+                                 const MatrixHints& hints);
+
 /// Level 0 is the finest. `finer` is the coarsening that led to this level.
 Recipe choose_recipe(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
                      std::size_t level, Coarsening finer);

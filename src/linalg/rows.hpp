@@ -16,6 +16,36 @@ struct Rows {
   std::int64_t nonzeros = 0;
 
   KOKKOS_FUNCTION Index count() const { return ends.extent_int(0); }
+
+  /// (A x)ᵢ
+  template <class Real> KOKKOS_FORCEINLINE_FUNCTION double times(Index row, const Real* x) const {
+    const Index* column = columns.data();
+    const double* value = values.data();
+    const std::int64_t end = ends(row);
+    std::int64_t k = begins(row);
+    double sums[4] = {}; // several chains of additions hide their latency
+    for (; k + 4 <= end; k += 4) {
+      read_ahead(value + k);
+      read_ahead(column + k);
+      sums[0] += value[k] * x[column[k]];
+      sums[1] += value[k + 1] * x[column[k + 1]];
+      sums[2] += value[k + 2] * x[column[k + 2]];
+      sums[3] += value[k + 3] * x[column[k + 3]];
+    }
+    for (; k < end; ++k) {
+      sums[0] += value[k] * x[column[k]];
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+
+  /// For kernels that take the rows in order.
+  KOKKOS_FORCEINLINE_FUNCTION void read_ahead_of_row(Index row, std::uintptr_t bytes = 4096) const {
+    const Index end = ends(row);
+    for (Index k = begins(row); k < end; k += 8) {
+      read_ahead(values.data() + k, bytes);
+      read_ahead(columns.data() + k, bytes / 2);
+    }
+  }
 };
 
 inline Rows rows_of(const SparseMatrix& matrix) {
@@ -24,6 +54,24 @@ inline Rows rows_of(const SparseMatrix& matrix) {
   }
   return {matrix.offsets, Array<const Index>(matrix.offsets, std::make_pair(1, matrix.rows() + 1)),
           matrix.columns, matrix.values, matrix.nonzeros()};
+}
+
+template <class Measure> struct SampledRow {
+  Measure measure;
+  Index rows;
+  Index samples;
+
+  KOKKOS_FUNCTION double operator()(Index sample) const {
+    return measure(static_cast<Index>(std::int64_t{rows} * sample / samples)) / samples;
+  }
+};
+
+/// The mean of `measure(row)` over some evenly spread rows.
+template <class Measure>
+double mean_over_rows(const ExecutionSpace& space, const Rows& matrix, const Measure& measure) {
+  const Index samples = min(matrix.count(), 2039); // a prime does not fall in step with a box
+  return sum(space, "anisoflux::linalg::sample_rows", samples,
+             SampledRow<Measure>{measure, matrix.count(), samples});
 }
 
 } // namespace anisoflux::detail

@@ -6,17 +6,32 @@
 #include "linalg/sliced_matrix.hpp"
 
 #include <array>
+#include <cstring>
 
 namespace anisoflux::detail {
 
-/// Calls `body(lane)` for lanes that do not depend on each other.
-template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(const Body& body) {
-#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__)
-#pragma omp simd simdlen(Lanes)
-#endif
-  for (int lane = 0; lane < Lanes; ++lane) {
-    body(lane);
+/// result += Σ values (x[columns] − own) over a slice, on a CPU. It fills short vectors from scalar
+/// loads: the gather instruction is no faster, and far slower under some microcode.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Index* columns,
+                                               const Real* values, const Real* x, const Real* own,
+                                               Real* result) {
+  using Quad [[gnu::vector_size(4 * sizeof(Real))]] = Real;
+  constexpr int quads = slice_rows / 4;
+  Quad centres[quads];
+  Quad sums[quads];
+  memcpy(centres, own, sizeof(centres));
+  memcpy(sums, result, sizeof(sums));
+  for (Index k = 0; k < width; ++k) {
+    read_ahead_of(values, slice_rows);
+    read_ahead(columns);
+    for (int quad = 0; quad < quads; ++quad, columns += 4, values += 4) {
+      const Quad entries{values[0], values[1], values[2], values[3]};
+      const Quad others{x[columns[0]], x[columns[1]], x[columns[2]], x[columns[3]]};
+      sums[quad] += entries * (others - centres[quad]);
+    }
   }
+  memcpy(result, sums, sizeof(sums));
 }
 
 /// What one row adds to each of N sums.
@@ -29,6 +44,14 @@ template <class Real> struct Product {
 
   template <int Lanes>
   KOKKOS_FORCEINLINE_FUNCTION void operator()(Index first, Real (&result)[Lanes]) const {
+    if (matrix.exact.count() > 0) {
+      for (int lane = 0; lane < Lanes; ++lane) {
+        const double product =
+            first + lane < matrix.rows ? matrix.exact.times(first + lane, x.data()) : 0;
+        result[lane] = static_cast<Real>(matrix.exact_scale * product);
+      }
+      return;
+    }
     const Index slice = first / slice_rows;
     const Index offset = Lanes == slice_rows ? 0 : first % slice_rows;
     const Index width = matrix.starts(slice + 1) - matrix.starts(slice);
@@ -42,15 +65,17 @@ template <class Real> struct Product {
     for_lanes<Lanes>([&](int lane) { result[lane] = sums[lane] * own[lane]; });
     if (matrix.column_starts(slice + 1) - matrix.column_starts(slice) == width) {
       for (Index k = 0; k < width; ++k, values += slice_rows) {
+        read_ahead_of(values, Lanes);
         const Real* band = all + columns[k] + offset;
         for_lanes<Lanes>(
             [&](int lane) { result[lane] += values[lane] * (band[lane] - own[lane]); });
       }
+    } else if constexpr (Lanes == slice_rows) {
+      add_scattered(width, columns, values, all, own, result);
     } else {
       columns += offset;
       for (Index k = 0; k < width; ++k, values += slice_rows, columns += slice_rows) {
-        for_lanes<Lanes>(
-            [&](int lane) { result[lane] += values[lane] * (all[columns[lane]] - own[lane]); });
+        result[0] += *values * (all[*columns] - *own);
       }
     }
   }

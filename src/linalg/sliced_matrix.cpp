@@ -66,6 +66,7 @@ template <class Real> struct LoadRow {
   SlicedMatrix<Real> sliced;
   double scale;
   double damping;
+  Array<const double> balance;
 
   KOKKOS_FUNCTION void operator()(Index row) const {
     const Index slice = row / slice_rows;
@@ -76,6 +77,10 @@ template <class Real> struct LoadRow {
     Real* values = sliced.values.data() + std::int64_t{sliced.starts(slice)} * slice_rows + lane;
     const Span entries = row < sliced.rows ? Span{matrix.begins(row), matrix.ends(row)} : Span{};
 
+    const bool balanced = balance.extent(0) > 0 && row < sliced.rows;
+    if (row < sliced.rows) {
+      matrix.read_ahead_of_row(row);
+    }
     double diagonal = 0;
     double others = 0;
     double magnitude = 0;
@@ -88,7 +93,7 @@ template <class Real> struct LoadRow {
         continue;
       }
       others += value;
-      magnitude += math::fabs(value);
+      magnitude += math::fabs(value) * (balanced ? balance(column) : 1);
       if (banded) {
         for (; columns[place] != column - lane; ++place) {
           values[place * slice_rows] = 0;
@@ -104,6 +109,7 @@ template <class Real> struct LoadRow {
         columns[place * slice_rows + lane] = row;
       }
     }
+    magnitude /= balanced ? balance(row) : 1;
     const double divisor = max(diagonal, (math::fabs(diagonal) + magnitude) / damping);
     sliced.row_sums(row) = static_cast<Real>(diagonal + others);
     sliced.weights(row) = static_cast<Real>(diagonal > 0 ? 1 / divisor : 0);
@@ -131,9 +137,8 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
         column_starts(slice) = banded ? width : min(width, max_index / slice_rows) * slice_rows;
       });
   const std::size_t widths = counts_to_offsets(space, starts, "matrix entries");
-  const auto columns =
-      allocate_large<Index>(space, "anisoflux::linalg::columns",
-                            counts_to_offsets(space, column_starts, "matrix entries"));
+  const auto columns = allocate<Index>(space, "anisoflux::linalg::columns",
+                                       counts_to_offsets(space, column_starts, "matrix entries"));
   for_each(
       space, "anisoflux::linalg::list_bands", slices, KOKKOS_LAMBDA(Index slice) {
         Index place = column_starts(slice);
@@ -154,23 +159,23 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
           starts,
           column_starts,
           columns,
-          allocate_large<Real>(space, "anisoflux::linalg::values", widths * slice_rows),
-          allocate_large<Real>(space, "anisoflux::linalg::row_sums", padded),
-          allocate_large<Real>(space, "anisoflux::linalg::weights", padded)};
+          allocate<Real>(space, "anisoflux::linalg::values", widths * slice_rows),
+          allocate<Real>(space, "anisoflux::linalg::row_sums", padded),
+          allocate<Real>(space, "anisoflux::linalg::weights", padded)};
 }
 
 template <class Real>
 void load_values(const ExecutionSpace& space, const Rows& matrix, double scale, double damping,
-                 const SlicedMatrix<Real>& sliced) {
+                 const Array<const double>& balance, const SlicedMatrix<Real>& sliced) {
   for_each(space, "anisoflux::linalg::load_values", sliced.weights.extent_int(0),
-           LoadRow<Real>{matrix, sliced, scale, damping});
+           LoadRow<Real>{matrix, sliced, scale, damping, balance});
 }
 
 template SlicedMatrix<float> make_sliced(const ExecutionSpace&, const Rows&, Target);
 template SlicedMatrix<double> make_sliced(const ExecutionSpace&, const Rows&, Target);
 template void load_values(const ExecutionSpace&, const Rows&, double, double,
-                          const SlicedMatrix<float>&);
+                          const Array<const double>&, const SlicedMatrix<float>&);
 template void load_values(const ExecutionSpace&, const Rows&, double, double,
-                          const SlicedMatrix<double>&);
+                          const Array<const double>&, const SlicedMatrix<double>&);
 
 } // namespace anisoflux::detail

@@ -25,16 +25,22 @@ template <class Real> struct SlicedMatrix {
   Array<Real> row_sums;
   /// Of a Jacobi step.
   Array<Real> weights;
+
+  /// If this has rows, the arrays above are empty, and products are `exact_scale` times its own,
+  /// summed in double precision.
+  Rows exact{};
+  double exact_scale = 1;
 };
 
 /// Lays out the pattern; `load_values` must follow.
 template <class Real>
 SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, Target target);
 
-/// Copies `scale` times the matrix, and sets each weight to min(1 / aᵢᵢ, `damping` / Σⱼ|aᵢⱼ|).
-/// For `damping` below 2 the Jacobi step converges on every positive definite matrix.
+/// Copies `scale` times the matrix, and sets each weight to min(1 / aᵢᵢ, `damping` sᵢ / Σⱼ|aᵢⱼ|
+/// sⱼ), where s is `balance`, or 1 if that is empty. For any positive s and a `damping` below 2,
+/// the Jacobi step converges on every positive definite matrix.
 template <class Real>
 void load_values(const ExecutionSpace& space, const Rows& matrix, double scale, double damping,
-                 const SlicedMatrix<Real>& sliced);
+                 const Array<const double>& balance, const SlicedMatrix<Real>& sliced);
 
 } // namespace anisoflux::detail

@@ -24,6 +24,37 @@ Array<T> allocate_large(const ExecutionSpace& space, const char* label, std::siz
   return allocate<T>(space, label, size);
 }
 
+/// Calls `body(lane)` for lanes that do not depend on each other.
+template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(const Body& body) {
+#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__)
+#pragma omp simd simdlen(Lanes)
+#endif
+  for (int lane = 0; lane < Lanes; ++lane) {
+    body(lane);
+  }
+}
+
+/// Asks a CPU for the memory some way past `address`. Its own prefetcher keeps too few requests in
+/// flight for a kernel that reads one or two long streams.
+KOKKOS_FORCEINLINE_FUNCTION void read_ahead([[maybe_unused]] const void* address,
+                                            [[maybe_unused]] std::uintptr_t bytes = 4096) {
+#if defined(__GNUC__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the place may lie beyond the array
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + bytes), 0, 2);
+#endif
+}
+
+/// The same for each cache line of `count` items.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION void read_ahead_of(const T* items, Index count,
+                                               std::uintptr_t bytes = 4096) {
+  constexpr Index line = 64 / sizeof(T);
+  for (Index k = 0; k < count; k += line) {
+    read_ahead(items + k, bytes);
+  }
+}
+
 /// Zeros, padded to whole slices. Kernels run over the padding too, and leave it zero.
 template <class Real>
 Array<Real> make_vector(const ExecutionSpace& space, const char* label, Index rows);

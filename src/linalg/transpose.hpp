@@ -35,8 +35,8 @@ template <class Value> KOKKOS_FUNCTION void sort_row(Index* columns, Value* valu
 template <class Value>
 void allocate_entries(const ExecutionSpace& space, Transposed<Value>& result) {
   const Index entries = counts_to_offsets(space, result.offsets, "matrix entries");
-  result.columns = allocate_large<Index>(space, "anisoflux::linalg::transposed_columns", entries);
-  result.values = allocate_large<Value>(space, "anisoflux::linalg::transposed_values", entries);
+  result.columns = allocate<Index>(space, "anisoflux::linalg::transposed_columns", entries);
+  result.values = allocate<Value>(space, "anisoflux::linalg::transposed_values", entries);
 }
 
 /// Claims places with integer atomics, then sorts away the order in which threads came.
@@ -119,6 +119,7 @@ template <class Value, class Source>
 Transposed<Value> transpose_entries(const ExecutionSpace& space, const Source& source, Index rows,
                                     Index columns, Target target) {
   Transposed<Value> result;
+
   result.offsets = allocate<Index>(space, "anisoflux::linalg::transposed_offsets", columns + 1);
   if (target == Target::cpu) {
     transpose_by_blocks(space, source, rows, result);
