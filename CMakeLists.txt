@@ -61,6 +61,10 @@ if(ANISOFLUX_BUILD_EXAMPLES)
   add_subdirectory(examples)
 endif()
 
+if(ANISOFLUX_BUILD_BENCHMARKS AND ANISOFLUX_BUILD_IO)
+  add_subdirectory(bench)
+endif()
+
 if(ANISOFLUX_INSTALL)
   include(cmake/Install.cmake)
 endif()

@@ -1,0 +1,59 @@
+"""Runs the benchmark programs."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+Figures = dict[str, Any]
+
+
+def binary(name: str) -> str:
+    path = Path(os.environ.get("ANISOFLUX_BIN", ROOT / "build" / "bin")) / name
+    if not path.exists():
+        sys.exit(f"{path} has not been built")
+    return str(path)
+
+
+def core_count() -> int:
+    """Physical cores that this process may use."""
+    cpus = os.sched_getaffinity(0)
+    try:
+        files = (f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list" for cpu in cpus)
+        return len({Path(file).read_text() for file in files})
+    except OSError:
+        return len(cpus)
+
+
+def pinned(threads: int) -> dict[str, str]:
+    return {"OMP_NUM_THREADS": str(threads), "OMP_PROC_BIND": "spread", "OMP_PLACES": "cores"}
+
+
+def output_of(command: list[str], settings: dict[str, str]) -> str:
+    result = subprocess.run(
+        command, env=os.environ | settings, capture_output=True, text=True, check=False
+    )
+    if result.returncode != 0:
+        sys.exit(f"{' '.join(command)} failed:\n{result.stdout}{result.stderr}")
+    return result.stdout
+
+
+def figures_of(command: list[str], settings: dict[str, str]) -> Figures:
+    """The JSON object on the command's last line."""
+    figures: Figures = json.loads(output_of(command, settings).splitlines()[-1])
+    return figures
+
+
+def bench_solve(threads: int, *words: object) -> Figures:
+    return figures_of([binary("bench_solve"), *map(str, words)], pinned(threads))
+
+
+def progress(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def markdown_table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])

@@ -1,0 +1,125 @@
+#include "measure.hpp"
+
+#include "assembly/discretization.hpp"
+#include "mesh/mesh_data.hpp"
+#include "solve/read_terms.hpp"
+
+#include <anisoflux/gradient.hpp>
+
+namespace anisoflux::bench {
+namespace {
+
+/// The sizes from which the bytes that must move follow.
+struct MeshSizes {
+  explicit MeshSizes(const Mesh& mesh)
+      : cells(mesh.cell_count()), faces(mesh.face_count()),
+        half_faces(mesh.arrays().cell_faces.extent_int(0)), vector(8.0 * mesh.dimension()),
+        is_box(mesh.data().box.has_value()) {}
+
+  /// Cell points and measures; the faces' cells, measures, normals and centroids.
+  double geometry() const {
+    return cells * (vector + 12) + 4 * half_faces + faces * (2 * vector + 16);
+  }
+  /// The schemes derive a box's geometry from its coordinate lists.
+  double scheme_geometry() const { return is_box ? 0 : geometry(); }
+
+  double cells;
+  double faces;
+  double half_faces;
+  double vector;
+  bool is_box;
+};
+
+/// The problem's checked terms, and its scheme.
+class Discretized {
+public:
+  explicit Discretized(const Benchmark& benchmark)
+      : mesh_(benchmark.problem.mesh), options_(benchmark.options.scheme),
+        reader_(ExecutionSpace(), mesh_) {
+    options_.name = choose_scheme(benchmark.problem, options_).scheme;
+    reader_.read(benchmark.problem, {});
+  }
+
+  const detail::Terms& terms() const { return reader_.terms(); }
+
+  detail::Discretization assembled() const {
+    detail::Discretization discretization(ExecutionSpace(), mesh_, options_, terms());
+    discretization.assemble_matrix(terms());
+    return discretization;
+  }
+
+private:
+  Mesh mesh_;
+  SchemeOptions options_;
+  detail::TermReader reader_;
+};
+
+double tensor_bytes(const Problem& problem) {
+  return 8.0 * static_cast<double>(problem.diffusion.rows().size());
+}
+
+Array<double> constant_values(double size) {
+  auto values = detail::allocate<double>(ExecutionSpace(), "anisoflux::bench::values", size);
+  detail::fill(ExecutionSpace(), values, 1.0);
+  return values;
+}
+
+void time_coefficients(const Subject& subject, const Meter& meter) {
+  const Mesh& mesh = subject.benchmark.problem.mesh;
+  const MeshSizes sizes(mesh);
+  meter(sizes.geometry() + sizes.half_faces * (sizes.vector + 4),
+        [&] { benchmark::DoNotOptimize(Gradient(mesh)); });
+}
+
+void time_gradient(const Subject& subject, const Meter& meter) {
+  const Mesh& mesh = subject.benchmark.problem.mesh;
+  const MeshSizes sizes(mesh);
+  const Gradient gradient(mesh);
+  const auto values = constant_values(sizes.cells);
+  const auto gradients = detail::allocate<double>(ExecutionSpace(), "anisoflux::bench::gradients",
+                                                  mesh.cell_count(), mesh.dimension());
+  const Field boundary = 0.0;
+  gradient.apply(values, boundary, gradients);
+  meter(sizes.half_faces * (sizes.vector + 4) + sizes.cells * (sizes.vector + 20),
+        [&] { gradient.apply(values, boundary, gradients); });
+}
+
+void time_pattern_and_assembly(const Subject& subject, const Meter& meter) {
+  const Problem& problem = subject.benchmark.problem;
+  const Discretized discretized(subject.benchmark);
+  meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + subject.matrix_bytes(),
+        [&] { discretized.assembled(); });
+}
+
+void time_reassembly(const Subject& subject, const Meter& meter) {
+  const Problem& problem = subject.benchmark.problem;
+  const Discretized discretized(subject.benchmark);
+  auto discretization = discretized.assembled();
+  meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + 8 * subject.nonzeros(),
+        [&] { discretization.assemble_matrix(discretized.terms()); });
+}
+
+void time_fluxes(const Subject& subject, const Meter& meter) {
+  const Problem& problem = subject.benchmark.problem;
+  const MeshSizes sizes(problem.mesh);
+  const Discretized discretized(subject.benchmark);
+  auto discretization = discretized.assembled();
+  const auto x = constant_values(subject.rows());
+  const auto fields = detail::allocate_fields(ExecutionSpace(), problem.mesh);
+  discretization.evaluate(x, fields);
+  meter(sizes.scheme_geometry() + tensor_bytes(problem) + sizes.cells * (sizes.vector + 16) +
+            8 * sizes.faces,
+        [&] { discretization.evaluate(x, fields); });
+}
+
+} // namespace
+
+std::vector<Kernel> scheme_kernels() {
+  return {{"a_kl", time_coefficients},
+          {"gradient", time_gradient},
+          {"pattern_and_assembly", time_pattern_and_assembly},
+          {"reassembly", time_reassembly},
+          {"fluxes", time_fluxes}};
+}
+
+} // namespace anisoflux::bench

@@ -1,0 +1,127 @@
+#include "measure.hpp"
+
+#include "linalg/local_engine.hpp"
+#include "linalg/multigrid.hpp"
+#include "linalg/sliced_kernels.hpp"
+
+#include <algorithm>
+
+namespace anisoflux::bench {
+namespace {
+
+template <class Real> Array<Real> ones_for(const detail::SlicedMatrix<Real>& matrix) {
+  const auto x = detail::make_vector<Real>(ExecutionSpace(), "anisoflux::bench::x", matrix.rows);
+  detail::for_each(
+      ExecutionSpace(), "anisoflux::bench::fill", matrix.rows,
+      KOKKOS_LAMBDA(Index i) { x(i) = 1; });
+  return x;
+}
+
+template <class Real>
+void multiply(const detail::SlicedMatrix<Real>& matrix, const Array<Real>& x,
+              const Array<Real>& y) {
+  const ExecutionSpace space;
+  detail::RowLauncher<Real>(space, matrix)
+      .each_product(
+          "anisoflux::bench::spmv", x,
+          KOKKOS_LAMBDA(detail::Row i, Real product) { y(i) = product; });
+}
+
+/// Values, such columns as are stored, and two vectors. Padding does not count.
+template <class Real>
+double product_bytes(const Subject& subject, const detail::SlicedMatrix<Real>& matrix) {
+  if (matrix.exact.count() > 0) {
+    return subject.matrix_bytes() + 2 * sizeof(Real) * subject.rows();
+  }
+  return sizeof(Real) * (subject.nonzeros() + 2 * subject.rows()) +
+         4 * std::min<double>(matrix.columns.size(), subject.nonzeros() - subject.rows());
+}
+
+/// Two products on each level, and both transfers.
+double cycle_bytes(const Subject& subject, const detail::Hierarchy& hierarchy,
+                   const detail::SlicedMatrix<float>& finest) {
+  const bool is_sliced = finest.exact.count() == 0;
+  double bytes = is_sliced ? 2 * product_bytes(subject, finest) : 0;
+  for (const auto& level : hierarchy.levels()) {
+    const bool is_counted = &level == &hierarchy.levels().front() && is_sliced;
+    bytes += is_counted ? 0 : 16.0 * static_cast<double>(level.matrix.nonzeros);
+    bytes += 16.0 * static_cast<double>(level.restriction.values.size());
+    bytes += 28.0 * level.matrix.count();
+  }
+  return bytes;
+}
+
+/// Each level is read twice, to coarsen it and to multiply, and written in both precisions.
+double setup_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
+  double coarse = 0;
+  for (const auto& level : hierarchy.levels()) {
+    const bool is_given = &level == &hierarchy.levels().front() && !hierarchy.is_thinned();
+    coarse += is_given ? 0 : static_cast<double>(level.matrix.nonzeros);
+  }
+  return 2 * subject.matrix_bytes() + 4 * subject.nonzeros() + 44 * coarse;
+}
+
+detail::Hierarchy hierarchy_of(const Subject& subject) {
+  return {ExecutionSpace(), detail::rows_of(subject.system.matrix),
+          hints_for(subject.benchmark.problem), detail::native_target};
+}
+
+template <class Real> void time_spmv(const Subject& subject, const Meter& meter) {
+  const ExecutionSpace space;
+  const detail::Rows rows = detail::rows_of(subject.system.matrix);
+  const auto matrix = detail::make_sliced<Real>(space, rows, detail::native_target);
+  detail::load_values(space, rows, 1, 1, {}, matrix);
+  const auto x = ones_for(matrix);
+  const auto y = ones_for(matrix);
+  meter(product_bytes(subject, matrix), [&] { multiply(matrix, x, y); });
+}
+
+void time_setup(const Subject& subject, const Meter& meter) {
+  const auto hints = hints_for(subject.benchmark.problem);
+  meter(setup_bytes(subject, hierarchy_of(subject)), [&] {
+    detail::make_linear_engine(ExecutionSpace(), {})->setup(subject.system.matrix, hints);
+  });
+}
+
+void time_update(const Subject& subject, const Meter& meter) {
+  detail::LocalEngine engine(ExecutionSpace(), {});
+  engine.setup(subject.system.matrix, hints_for(subject.benchmark.problem));
+  meter(setup_bytes(subject, *engine.hierarchy()), [&] { engine.update(); });
+}
+
+void time_cycle(const Subject& subject, const Meter& meter) {
+  const detail::Hierarchy hierarchy = hierarchy_of(subject);
+  const auto multigrid = detail::make_multigrid<float>(ExecutionSpace(), hierarchy);
+  const auto r = ones_for(multigrid->matrix());
+  const auto z = ones_for(multigrid->matrix());
+  meter(cycle_bytes(subject, hierarchy, multigrid->matrix()), [&] { multigrid->apply(r, z); });
+}
+
+/// From the mesh to the fluxes.
+void time_solve(const Subject& subject, const Meter& meter) {
+  const auto run = [&] { return solve(subject.benchmark.problem, subject.benchmark.options); };
+  double bytes = subject.matrix_bytes();
+  {
+    const detail::Hierarchy hierarchy = hierarchy_of(subject);
+    const auto multigrid = detail::make_multigrid<float>(ExecutionSpace(), hierarchy);
+    const auto& finest = multigrid->matrix();
+    const double iteration = cycle_bytes(subject, hierarchy, finest) +
+                             product_bytes(subject, finest) + 40 * subject.rows();
+    bytes += setup_bytes(subject, hierarchy) + run().report.iterations * iteration;
+  }
+  meter(bytes, run);
+}
+
+} // namespace
+
+std::vector<Kernel> solver_kernels() {
+  return {{"spmv_float", time_spmv<float>},
+          {"spmv_double", time_spmv<double>},
+          {"spmv_kokkos_kernels", reference_spmv},
+          {"setup", time_setup},
+          {"update", time_update},
+          {"cycle", time_cycle},
+          {"solve", time_solve}};
+}
+
+} // namespace anisoflux::bench
