@@ -171,10 +171,12 @@ def main() -> None:
         parser.error("the size, the cores and the repeats must be positive")
     arguments.cache.mkdir(parents=True, exist_ok=True)
 
-    results = [measure(name, arguments) for name in arguments.problems or PROBLEMS]
+    results = []
+    for name in arguments.problems or PROBLEMS:
+        results.append(measure(name, arguments))
+        if arguments.json:  # now, so that an interrupt loses nothing
+            arguments.json.write_text(json.dumps(results, indent=1) + "\n")
     print(table(results))
-    if arguments.json:
-        arguments.json.write_text(json.dumps(results, indent=1) + "\n")
     if arguments.plot:
         arguments.plot.write_text(ratio_chart(results))
 
