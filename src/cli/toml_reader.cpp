@@ -2,7 +2,11 @@
 #include "io/input_file.hpp"
 
 #include <fmt/core.h>
+// HIP defines this attribute's name as a macro, and toml++ asks whether the attribute exists.
+#pragma push_macro("__noinline__")
+#undef __noinline__
 #include <toml++/toml.h>
+#pragma pop_macro("__noinline__")
 
 #include <algorithm>
 
