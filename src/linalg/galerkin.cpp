@@ -10,10 +10,10 @@ constexpr int cpu_table_bits = 12;
 
 /// Items that are all loaded before any is stored. Processors that are set not to speculate on
 /// store addresses, as in many clouds, would otherwise take them strictly one after another.
-constexpr Index batch = Interpolant::width;
+constexpr Index lane_count = Interpolant::width;
 
 /// Columns from here on stand for the unused places of an Interpolant.
-constexpr Index first_dummy = max_index - batch;
+constexpr Index first_dummy = max_index - lane_count;
 
 /// Sums values by column, in an open-addressed table.
 ///
@@ -32,8 +32,8 @@ public:
       *kept = entry & max_index;
       kept += static_cast<std::uint32_t>(entry) >> 31U;
     };
-    for (const Index* next = settled_; next != end_; next += batch) {
-      const Index entries[batch] = {next[0], next[1], next[2], next[3]};
+    for (const Index* next = settled_; next != end_; next += lane_count) {
+      const Index entries[lane_count] = {next[0], next[1], next[2], next[3]};
       for (const Index entry : entries) {
         keep(entry);
       }
@@ -47,8 +47,8 @@ public:
     return end_ - log_ + more <= capacity || settle() + more <= capacity;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Index (&columns)[batch],
-                                       const double (&values)[batch]) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Index (&columns)[lane_count],
+                                       const double (&values)[lane_count]) {
     add_one(columns[0], values[0]);
     add_one(columns[1], values[1]);
     add_one(columns[2], values[2]);
@@ -107,11 +107,11 @@ private:
     const double weight = work.restriction.values(r);
     const std::int64_t begin = work.fine.begins(fine_row);
     const std::int64_t end = work.fine.ends(fine_row);
-    if (!local.make_room_for(end - begin + batch)) {
+    if (!local.make_room_for(end - begin + lane_count)) {
       return false;
     }
     std::int64_t k = begin;
-    for (; k + batch <= end; k += batch) {
+    for (; k + lane_count <= end; k += lane_count) {
       local.add({columns[k], columns[k + 1], columns[k + 2], columns[k + 3]},
                 {weight * values[k], weight * values[k + 1], weight * values[k + 2],
                  weight * values[k + 3]});
@@ -136,18 +136,18 @@ private:
   const Index size = restricted.settle();
   for (Index first = 0; first < size; first += group) {
     const Index count = min(Index{group}, size - first);
-    Index columns[group][batch];
-    double values[group][batch];
+    Index columns[group][lane_count];
+    double values[group][lane_count];
     for (Index item = 0; item < count; ++item) {
       const Slot slot = restricted[first + item];
       const Interpolant& interpolant = prolongation[slot.column];
-      for_lanes<batch>([&](int k) {
+      for_lanes<lane_count>([&](int k) {
         const Index column = interpolant.columns[k];
         columns[item][k] = interpolant.weights[k] > 0 ? column : first_dummy + k;
         values[item][k] = slot.value * interpolant.weights[k];
       });
     }
-    if (!local.make_room_for(count * batch)) {
+    if (!local.make_room_for(count * lane_count)) {
       return false;
     }
     for (Index item = 0; item < count; ++item) {
@@ -188,12 +188,12 @@ std::int64_t form_rows(const ExecutionSpace& space, const Work& work, Index stri
             total = failed;
             return;
           }
-          const Index length = result.settle() - batch;
+          const Index length = result.settle() - lane_count;
           if (place + length <= work.parts(worker + 1)) {
             work.begins(row) = static_cast<Index>(place);
             work.ends(row) = static_cast<Index>(place + length);
             for (Index k = 0; k < length; ++k) {
-              const Slot slot = result[batch + k];
+              const Slot slot = result[lane_count + k];
               work.columns(place + k) = slot.column;
               work.values(place + k) = slot.value;
             }
