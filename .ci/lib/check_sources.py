@@ -27,6 +27,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--salt", default="", help="tool versions and settings")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--path", type=Path, action="append", help="only this file or folder")
+    parser.add_argument("--leave-out", type=Path, action="append", default=[])
     parser.add_argument("--part", choices=("all", "product", "tests"), default="all")
     parser.add_argument("--without-kernels", action="store_true", help="skip Kokkos Kernels' users")
     parser.add_argument("--show-output", action="store_true", help="always run, and print it")
@@ -47,6 +48,8 @@ def select(sources: list[Source], arguments: argparse.Namespace) -> list[Source]
         part = "tests" if is_within(source.path, [ROOT / "tests"]) else "product"
         is_named = is_within(source.path, arguments.path or [ROOT])
         if not is_named or arguments.part not in ("all", part):
+            continue
+        if is_within(source.path, arguments.leave_out):
             continue
         _, headers = reach([source.path], source.flags)
         if arguments.without_kernels and any(name.startswith(KERNELS_HEADERS) for name in headers):

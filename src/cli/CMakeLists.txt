@@ -10,6 +10,10 @@ target_link_libraries(anisoflux_commands PUBLIC anisoflux::io PRIVATE
   CLI11::CLI11 fmt::fmt muparser::muparser nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS ANISOFLUX_VERSION="${PROJECT_VERSION}")
+if(anisoflux_backend STREQUAL "cuda" AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang|NVHPC")
+  # nvcc garbles toml++'s templates. This has Kokkos's nvcc_wrapper call the host compiler.
+  set_source_files_properties(toml_reader.cpp PROPERTIES COMPILE_OPTIONS --host-only)
+endif()
 
 function(anisoflux_add_program target name)
   add_executable(${target} ${ARGN})
