@@ -158,8 +158,9 @@ TEST(ControlVolumes, TurnTheFacesOfCellsLeftOutIntoBoundary) {
   EXPECT_NEAR(boundary_measures(volumes.mesh).at("ymin"), 2.0 / 3, 1e-15);
   EXPECT_TRUE(detail::is_admissible({}, volumes.mesh));
   expect_faithful(mesh, volumes);
-  EXPECT_THAT([&] { detail::make_control_volumes({}, mesh, sent(std::vector<Index>(6, no_cell))); },
-              is_refused_with("every cell"));
+  // One rank of several may have no cell left; the solver refuses only if none has.
+  const auto none = detail::make_control_volumes({}, mesh, sent(std::vector<Index>(6, no_cell)));
+  EXPECT_EQ(none.mesh.cell_count(), 0);
 }
 
 TEST(ControlVolumes, ReorderOnlyWhatNeedsIt) {

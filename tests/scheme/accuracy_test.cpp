@@ -48,7 +48,10 @@ TEST(LinearSolutions, AreExactOnAdmissibleMeshes) {
        {make_box(random_box({9, 8}, random)), make_box(random_box({3, 3, 4, 3}, random)),
         make_mesh(acute_triangles(3)), make_mesh(delaunay_triangles(6, 3))}) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
-      expect_linear_exactness(mesh, exact_options(scheme), scheme);
+      Options options = exact_options(scheme);
+      // Without fused multiply-adds, rounding leaves one of these residuals near 2e-12.
+      options.solver.tolerance = 5e-12;
+      expect_linear_exactness(mesh, options, scheme);
     }
   }
 }
