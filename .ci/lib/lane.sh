@@ -8,7 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/sid.sh"
 # The lanes leave the main build alone.
 work=$root/build-lanes
 warnings=(-Wall -Wextra -Wshadow -Werror)
-paths=("${@/#/--path=}")
+arguments=("$@")
 export PYTHONDONTWRITEBYTECODE=1
 
 locked "$cache" install_packages run test ci
@@ -37,7 +37,7 @@ list_sources() {
 check_sources() {
   python3 "$root/.ci/lib/check_sources.py" --database "$work/sources/compile_commands.json" \
     --passed "$cache/passed" --jobs "$jobs" --salt "$1$(cat "$root"/.ci/lib/*.hpp)" \
-    "${paths[@]}" "${@:2}"
+    "${arguments[@]/#/--path=}" "${@:2}"
 }
 
 # must_refuse PATTERN COMMAND...: proves that a check can fail, and for the right reason.
@@ -57,6 +57,7 @@ sanitize=(-O1 "-fsanitize=address,undefined" -fno-sanitize-recover=all -D_GLIBCX
 # build_and_test FOLDER CMAKE_OPTION...
 build_and_test() {
   build=$1
+  use_python_tools
   quietly cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=None \
     "-DCMAKE_CXX_FLAGS=${sanitize[*]} -ffile-prefix-map=$root=." \
     "-DCMAKE_C_FLAGS=${sanitize[*]}" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
@@ -64,7 +65,10 @@ build_and_test() {
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
     -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
   CI=true build_targets all
-  UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' run_tests "$build" --parallel "$jobs"
+  # The program's large cases are too slow here; the library's tests run the same kernels.
+  PYTEST_ADDOPTS=$(printf -- '--ignore=test_%s.py ' examples reference_values transport) \
+  UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' \
+    run_tests "$build" --parallel "$jobs" "${arguments[@]}"
 }
 
 # nvcc as Kokkos's build would call it, with calls across execution spaces as errors.
