@@ -16,7 +16,7 @@ template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Index* columns,
                                                const Real* values, const Real* x, const Real* own,
                                                Real* result) {
-  using Quad [[gnu::vector_size(4 * sizeof(Real))]] = Real;
+  typedef Real Quad __attribute__((vector_size(4 * sizeof(Real)))); // nvcc misreads an alias
   constexpr int quads = slice_rows / 4;
   Quad centres[quads];
   Quad sums[quads];

@@ -49,7 +49,7 @@ TEST(LinearSolutions, AreExactOnAdmissibleMeshes) {
         make_mesh(acute_triangles(3)), make_mesh(delaunay_triangles(6, 3))}) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
       Options options = exact_options(scheme);
-      // Without fused multiply-adds, rounding leaves one of these residuals near 2e-12.
+      // On one of these problems the residual stalls between 1e-12 and 2e-12.
       options.solver.tolerance = 5e-12;
       expect_linear_exactness(mesh, options, scheme);
     }
