@@ -16,7 +16,10 @@ template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Index* columns,
                                                const Real* values, const Real* x, const Real* own,
                                                Real* result) {
-  typedef Real Quad __attribute__((vector_size(4 * sizeof(Real)))); // nvcc misreads an alias
+#ifdef KOKKOS_ENABLE_CUDA // nvcc cannot read these vectors, even in a template that it never uses
+  static_assert(sizeof(Real) == 0, "a GPU's threads take one row each");
+#else
+  using Quad [[gnu::vector_size(4 * sizeof(Real))]] = Real;
   constexpr int quads = slice_rows / 4;
   Quad centres[quads];
   Quad sums[quads];
@@ -32,6 +35,7 @@ KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Index* columns
     }
   }
   memcpy(result, sums, sizeof(sums));
+#endif
 }
 
 /// What one row adds to each of N sums.
