@@ -50,7 +50,7 @@ TEST(LinearSolutions, AreExactOnAdmissibleMeshes) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
       Options options = exact_options(scheme);
       // On one of these problems the residual stalls between 1e-12 and 2e-12.
-      options.solver.tolerance = 5e-12;
+      options.solver.tolerance = 2.5e-12;
       expect_linear_exactness(mesh, options, scheme);
     }
   }
