@@ -11,6 +11,7 @@ ENTRY = re.compile(
 # What Kokkos and the launch helpers wrap around the function or functor that defines a kernel.
 WRAPPERS = re.compile(r"\(anonymous namespace\)::|anisoflux::detail::(SumOf|FirstWhere)<")
 VIEW = re.compile(r"Kokkos::View<([\w ]+)[^<>]*(<[^<>]*>[^<>]*)*>")
+ARGUMENTS = re.compile(r"\([^()]*\)( const)?")
 
 
 def kernel_name(signature: str) -> str | None:
@@ -24,7 +25,7 @@ def kernel_name(signature: str) -> str | None:
     for end, letter in enumerate(text):
         depth += (letter == "<") - (letter == ">")
         if depth < 0 or (depth == 0 and letter in "(,"):
-            return VIEW.sub(r"\1", text[:end]).strip()
+            return ARGUMENTS.sub("", VIEW.sub(r"\1", text[:end])).strip()
     return text
 
 
