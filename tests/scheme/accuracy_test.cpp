@@ -46,12 +46,9 @@ TEST(LinearSolutions, AreExactOnAdmissibleMeshes) {
   std::mt19937 random(6);
   for (const Mesh& mesh :
        {make_box(random_box({9, 8}, random)), make_box(random_box({3, 3, 4, 3}, random)),
-        make_mesh(acute_triangles(3)), make_mesh(delaunay_triangles(6, 3))}) {
+        make_mesh(acute_triangles(3)), make_mesh(delaunay_triangles(4, 2))}) {
     for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
-      Options options = exact_options(scheme);
-      // On one of these problems the residual stalls between 1e-12 and 2e-12.
-      options.solver.tolerance = 2.5e-12;
-      expect_linear_exactness(mesh, options, scheme);
+      expect_linear_exactness(mesh, exact_options(scheme), scheme);
     }
   }
 }
