@@ -34,7 +34,7 @@ double product_bytes(const Subject& subject, const detail::SlicedMatrix<Real>& m
     return subject.matrix_bytes() + 2 * sizeof(Real) * subject.rows();
   }
   return sizeof(Real) * (subject.nonzeros() + 2 * subject.rows()) +
-         4 * std::min<double>(matrix.columns.size(), subject.nonzeros() - subject.rows());
+         4 * std::min<double>(matrix.columns_in_use, subject.nonzeros() - subject.rows());
 }
 
 /// Two products on each level, and both transfers.

@@ -134,7 +134,7 @@ public:
     if (hierarchy.is_thinned()) {
       // The whole matrix is then read once an iteration, and does not repay a copy.
       const Rows& given = hierarchy.matrix();
-      matrix_ = {given.count(), hierarchy.target(), {}, {}, {}, {}, {}, {}, given};
+      matrix_ = {given.count(), hierarchy.target(), {}, {}, {}, {}, {}, 0, given};
     }
     update();
   }

@@ -3,7 +3,7 @@
 // Launches over padded vectors and sliced matrices. A GPU thread takes one row; a CPU thread takes
 // a slice at a time, with a row in each vector lane. A body sees one row either way.
 
-#include "linalg/sliced_matrix.hpp"
+#include "linalg/windows.hpp"
 
 #include <array>
 #include <cstring>
@@ -56,18 +56,27 @@ template <class Real> struct Product {
       }
       return;
     }
-    const Index slice = first / slice_rows;
+    const Slice slice = matrix.slices(first / slice_rows);
     const Index offset = Lanes == slice_rows ? 0 : first % slice_rows;
-    const Index width = matrix.starts(slice + 1) - matrix.starts(slice);
-    const Index* columns = matrix.columns.data() + matrix.column_starts(slice);
-    const Real* values =
-        matrix.values.data() + std::int64_t{matrix.starts(slice)} * slice_rows + offset;
+    const Index width = slice.width;
+    const Index* columns = matrix.columns.data() + slice.first_column;
+    const Real* values = matrix.values.data() + std::int64_t{slice.start} * slice_rows + offset;
     const Real* all = x.data();
     const Real* own = all + first;
     const Real* sums = matrix.row_sums.data() + first;
+    read_ahead_of(sums, Lanes, 2048);
+    read_ahead_of(own, Lanes, 2048);
 
+#ifdef ANISOFLUX_HAS_WINDOWS
+    if constexpr (Lanes == slice_rows && std::is_same_v<Real, float>) {
+      if (slice.layout == Slice::windowed) {
+        multiply_windowed(slice, columns, values, sums, all, own, result);
+        return;
+      }
+    }
+#endif
     for_lanes<Lanes>([&](int lane) { result[lane] = sums[lane] * own[lane]; });
-    if (matrix.column_starts(slice + 1) - matrix.column_starts(slice) == width) {
+    if (slice.layout == Slice::banded) {
       for (Index k = 0; k < width; ++k, values += slice_rows) {
         read_ahead_of(values, Lanes);
         const Real* band = all + columns[k] + offset;

@@ -1,5 +1,7 @@
 #include "linalg/sliced_matrix.hpp"
 
+#include "linalg/windows.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
@@ -69,12 +71,12 @@ template <class Real> struct LoadRow {
   Array<const double> balance;
 
   KOKKOS_FUNCTION void operator()(Index row) const {
-    const Index slice = row / slice_rows;
+    const Slice slice = sliced.slices(row / slice_rows);
     const Index lane = row % slice_rows;
-    const Index width = sliced.starts(slice + 1) - sliced.starts(slice);
-    const bool banded = sliced.column_starts(slice + 1) - sliced.column_starts(slice) == width;
-    Index* columns = sliced.columns.data() + sliced.column_starts(slice);
-    Real* values = sliced.values.data() + std::int64_t{sliced.starts(slice)} * slice_rows + lane;
+    const bool banded = slice.layout == Slice::banded;
+    const bool scattered = slice.layout == Slice::scattered;
+    Index* columns = sliced.columns.data() + slice.first_column;
+    Real* values = sliced.values.data() + std::int64_t{slice.start} * slice_rows + lane;
     const Span entries = row < sliced.rows ? Span{matrix.begins(row), matrix.ends(row)} : Span{};
 
     const bool balanced = balance.extent(0) > 0 && row < sliced.rows;
@@ -98,14 +100,14 @@ template <class Real> struct LoadRow {
         for (; columns[place] != column - lane; ++place) {
           values[place * slice_rows] = 0;
         }
-      } else {
+      } else if (scattered) {
         columns[place * slice_rows + lane] = column;
       }
       values[place++ * slice_rows] = static_cast<Real>(value);
     }
-    for (; place < width; ++place) {
+    for (; place < slice.width; ++place) {
       values[place * slice_rows] = 0;
-      if (!banded) {
+      if (scattered) {
         columns[place * slice_rows + lane] = row;
       }
     }
@@ -139,10 +141,15 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
   const std::size_t widths = counts_to_offsets(space, starts, "matrix entries");
   const auto columns = allocate<Index>(space, "anisoflux::linalg::columns",
                                        counts_to_offsets(space, column_starts, "matrix entries"));
+  const auto described = allocate<Slice>(space, "anisoflux::linalg::slices", slices);
   for_each(
       space, "anisoflux::linalg::list_bands", slices, KOKKOS_LAMBDA(Index slice) {
         Index place = column_starts(slice);
-        if (column_starts(slice + 1) - place != starts(slice + 1) - starts(slice)) {
+        const Index width = starts(slice + 1) - starts(slice);
+        const bool banded = column_starts(slice + 1) - place == width;
+        described(slice) = {starts(slice), width, place, banded ? Slice::banded : Slice::scattered,
+                            0};
+        if (!banded) {
           return;
         }
         const Span rows = rows_of_slice(matrix, slice);
@@ -153,15 +160,21 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
           }
         }
       });
+  auto in_use = static_cast<std::int64_t>(columns.size());
+#ifdef ANISOFLUX_HAS_WINDOWS
+  if (std::is_same_v<Real, float> && target == Target::cpu) {
+    in_use = make_windows(space, matrix, described, columns);
+  }
+#endif
   const std::size_t padded = std::size_t{slice_rows} * slices;
   return {matrix.count(),
           target,
-          starts,
-          column_starts,
+          described,
           columns,
           allocate<Real>(space, "anisoflux::linalg::values", widths * slice_rows),
           allocate<Real>(space, "anisoflux::linalg::row_sums", padded),
-          allocate<Real>(space, "anisoflux::linalg::weights", padded)};
+          allocate<Real>(space, "anisoflux::linalg::weights", padded),
+          in_use};
 }
 
 template <class Real>

@@ -4,27 +4,43 @@
 
 namespace anisoflux::detail {
 
+struct Slice {
+  enum Layout : std::int16_t {
+    /// Its rows all fit the stencil of one of them, as on boxes. It stores only the columns of its
+    /// first lane, and needs no gather.
+    banded,
+    /// See windows.hpp.
+    windowed,
+    /// A column for each value.
+    scattered
+  };
+
+  /// The sum of the widths of the slices before it.
+  Index start;
+  Index width;
+  Index first_column;
+  Layout layout;
+  /// Its size, if there is one.
+  std::int16_t window;
+};
+
 /// The matrix that iterations multiply by: slices of `slice_rows` rows, each padded to its longest
 /// row and stored column after column, so that vector lanes or a warp read consecutive memory.
 ///
 /// It holds row sums in place of the diagonal: (A x)ᵢ = sumᵢ xᵢ + Σ aᵢⱼ (xⱼ − xᵢ). Rounding to
 /// single precision then changes each coupling by a part in 10⁷ and leaves constants alone, where
 /// a rounded diagonal would swamp the small eigenvalues of a diffusion matrix.
-///
-/// A slice is banded if its rows all fit the stencil of one of them, as on boxes. It then stores
-/// only the columns of its first lane, and needs no gather.
 template <class Real> struct SlicedMatrix {
   Index rows = 0;
   Target target = native_target;
-  /// For each slice, the sum of the widths of those before it.
-  Array<Index> starts;
-  /// For each slice, its place in `columns`: it has `width` of them if banded, else one a value.
-  Array<Index> column_starts;
+  Array<Slice> slices;
   Array<Index> columns;
   Array<Real> values;
   Array<Real> row_sums;
   /// Of a Jacobi step.
   Array<Real> weights;
+  /// Of `columns`, which may have gaps.
+  std::int64_t columns_in_use = 0;
 
   /// If this has rows, the arrays above are empty, and products are `exact_scale` times its own,
   /// summed in double precision.

@@ -61,6 +61,21 @@ HostMatrix ragged_matrix(Index rows, unsigned seed) {
   return matrix;
 }
 
+/// Each row has 24 entries, drawn from the `reach` columns that follow it.
+HostMatrix matrix_of_reach(Index reach) {
+  std::mt19937 generator(reach);
+  HostMatrix matrix;
+  constexpr Index rows = 523;
+  for (Index row = 0; row < rows; ++row) {
+    std::vector<std::pair<Index, double>> entries{{row, 1.0}};
+    for (const double value : random_vector(24, generator())) {
+      entries.emplace_back((row + generator() % reach) % rows, value / 2);
+    }
+    matrix.add_row(entries);
+  }
+  return matrix;
+}
+
 using Entries = std::map<std::pair<Index, Index>, double>;
 
 Entries entries_of(const HostMatrix& matrix) {
@@ -100,6 +115,9 @@ TEST_P(LinalgKernels, SlicedProductMatchesCompressedRows) {
     matrices.push_back(ragged_matrix(rows, rows));
     matrices.push_back(make_matrix({{rows}}));
   }
+  for (const Index reach : {20, 70, 110, 190, 330, 500}) { // windows of every size, and beyond
+    matrices.push_back(matrix_of_reach(reach));
+  }
   for (const HostMatrix& matrix : matrices) {
     const auto x = random_vector(matrix.rows(), 2);
     auto expected = matrix.times(x);
@@ -119,6 +137,15 @@ TEST_P(LinalgKernels, BoxesNeedFewColumnNumbers) {
       detail::make_sliced<float>(ExecutionSpace(), detail::rows_of(upload_matrix(box)), GetParam());
   EXPECT_LT(matrix.columns.size(), box.columns.size() / 8);
 }
+
+#ifdef ANISOFLUX_HAS_WINDOWS
+TEST(LinalgKernel, RowsThatShareColumnsGetWindows) {
+  const HostMatrix host = matrix_of_reach(70);
+  const auto matrix = detail::make_sliced<float>(
+      ExecutionSpace(), detail::rows_of(upload_matrix(host)), detail::Target::cpu);
+  EXPECT_LT(matrix.columns_in_use, host.columns.size() / 2);
+}
+#endif
 
 TEST_P(LinalgKernels, SinglePrecisionKeepsRowSums) {
   Grid grid = rotated_grid(20, 7);
