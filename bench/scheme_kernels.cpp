@@ -14,7 +14,7 @@ struct MeshSizes {
   explicit MeshSizes(const Mesh& mesh)
       : cells(mesh.cell_count()), faces(mesh.face_count()),
         half_faces(mesh.arrays().cell_faces.extent_int(0)), vector(8.0 * mesh.dimension()),
-        is_box(mesh.data().box.has_value()) {}
+        is_box(detail::data_of(mesh).box.has_value()) {}
 
   /// Cell points and measures; the faces' cells, measures, normals and centroids.
   double geometry() const {

@@ -218,6 +218,8 @@ ANISOFLUX_STATUS anisoflux_solver_report(const anisoflux_solver* solver, anisofl
  * library never prints: show these to the user. */
 const char* anisoflux_solver_warnings(const anisoflux_solver* solver);
 
+#undef ANISOFLUX_STATUS
+
 #ifdef __cplusplus
 }
 #endif

@@ -21,8 +21,9 @@ public:
   Field(double value) : uniform_{value} {}
   Field(std::vector<double> components) : uniform_(std::move(components)) {}
   Field(std::initializer_list<double> components) : uniform_(components) {}
-  /// A square matrix, by rows.
-  Field(std::initializer_list<std::initializer_list<double>> matrix);
+  /// A square matrix, by rows. As a template it leaves `field = {}` unambiguous.
+  template <class = void>
+  Field(std::initializer_list<std::initializer_list<double>> matrix) : uniform_(flatten(matrix)) {}
 
   /// A View indexed (item) or (item, component).
   template <class Data, class... Properties> Field(const Kokkos::View<Data, Properties...>& view) {
@@ -44,6 +45,8 @@ public:
   const Rows& rows() const { return rows_; }
 
 private:
+  static std::vector<double> flatten(std::initializer_list<std::initializer_list<double>> matrix);
+
   std::vector<double> uniform_;
   Rows rows_;
   Kokkos::View<const double*, Kokkos::LayoutStride, Device> column_; // keeps a rank-1 View alive

@@ -10,11 +10,15 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
-#include <utility>
 #include <vector>
 
 namespace anisoflux {
+
+namespace detail {
+class SeriesIndex;
+}
 
 struct MeshFile {
   Mesh mesh;
@@ -44,16 +48,12 @@ struct CellResults {
   std::map<std::string, CellTable> fields{};
 };
 
-/// Throws the InputError that `write_vtu` would, without the need of results.
-void check_vtu(const Mesh& mesh);
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
 
 void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
 
-/// Throws the InputError that `write_png` would, without the need of results.
-void check_png(const Mesh& mesh);
 /// A picture of a plane mesh, or of the middle slice of a box, with a colour bar.
 void write_png(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
@@ -63,24 +63,20 @@ void write_matrix_market(const std::filesystem::path& path, const SparseMatrix& 
 void write_matrix_market(const std::filesystem::path& path, const Array<const double>& vector,
                          const ExecutionSpace& space = {});
 
-/// A time series for ParaView. The .pvd file is whole after every step.
+/// A time series for ParaView: "u.pvd", and beside it "u_0000.vtu", "u_0001.vtu" and so on.
 class TimeSeries {
 public:
-  explicit TimeSeries(std::filesystem::path pvd) : path_(std::move(pvd)) {}
+  explicit TimeSeries(std::filesystem::path pvd);
+  TimeSeries(TimeSeries&& other) noexcept;
+  TimeSeries& operator=(TimeSeries&& other) noexcept;
+  ~TimeSeries();
 
-  /// "u_0007.vtu", beside "u.pvd".
-  std::filesystem::path step_path(std::size_t step) const;
-
-  /// Writes the next step's file and lists it.
+  /// Writes the next step's file and lists it. The .pvd file is whole after every step.
   void write(double time, const Mesh& mesh, const CellResults& results,
              const ExecutionSpace& space = {});
-  /// Lists a file that the caller has written beside the .pvd file.
-  void add(double time, const std::filesystem::path& file);
 
 private:
-  std::filesystem::path path_;
-  std::string entries_;
-  std::size_t steps_ = 0;
+  std::unique_ptr<detail::SeriesIndex> index_;
 };
 
 } // namespace anisoflux

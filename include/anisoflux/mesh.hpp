@@ -10,8 +10,9 @@
 namespace anisoflux {
 
 namespace detail {
+struct Access;
 struct MeshData;
-}
+} // namespace detail
 
 /// The geometry that the schemes read. The tables have one column a dimension.
 struct MeshArrays {
@@ -59,10 +60,10 @@ public:
   /// Doubts that arose while the mesh was built.
   const std::vector<std::string>& warnings() const;
 
-  explicit Mesh(std::shared_ptr<const detail::MeshData> data);
-  const detail::MeshData& data() const { return *data_; }
-
 private:
+  friend struct detail::Access;
+  explicit Mesh(std::shared_ptr<const detail::MeshData> data);
+
   std::shared_ptr<const detail::MeshData> data_;
 };
 

@@ -42,10 +42,10 @@ public:
   /// Gives each ghost its owner's value. Collective.
   void share(const Array<double>& cell_values) const;
 
-  explicit Subdomain(std::shared_ptr<const detail::SubdomainData> data) : data_(std::move(data)) {}
-  const std::shared_ptr<const detail::SubdomainData>& data() const { return data_; }
-
 private:
+  friend struct detail::Access;
+  explicit Subdomain(std::shared_ptr<const detail::SubdomainData> data) : data_(std::move(data)) {}
+
   std::shared_ptr<const detail::SubdomainData> data_;
 };
 

@@ -73,9 +73,10 @@ public:
   /// For the last steady solve, by one adjoint solve. Coefficients count as independent of u.
   Sensitivity sensitivity(const Field& weights);
 
+private:
+  friend struct detail::Access;
   explicit Solver(std::unique_ptr<detail::Driver> driver);
 
-private:
   std::unique_ptr<detail::Driver> driver_;
 };
 

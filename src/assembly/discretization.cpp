@@ -12,13 +12,6 @@
 namespace anisoflux::detail {
 namespace {
 
-Array<Index> all_up_to(const ExecutionSpace& space, Index count) {
-  auto items = allocate<Index>(space, "anisoflux::assembly::all_items", count);
-  for_each(
-      space, "anisoflux::assembly::all_items", count, KOKKOS_LAMBDA(Index i) { items(i) = i; });
-  return items;
-}
-
 void number_interior_faces(const ExecutionSpace& space, DiscreteProblem& problem) {
   const auto face_cells = problem.geometry.face_cells;
   problem.unknown_faces = select_where(
@@ -46,7 +39,7 @@ Discretization::Discretization(const ExecutionSpace& space, const Mesh& mesh,
   const TensorShape shape = terms.tensors.shape;
   const bool two_point =
       options.name == Scheme::egh && options.alpha == 1 && shape == TensorShape::scalar;
-  if (two_point || problem_.is_hybrid() || mesh.data().box) {
+  if (two_point || problem_.is_hybrid() || data_of(mesh).box) {
     problem_.options.exact_boundary_flux = false;
   }
 
@@ -58,13 +51,14 @@ Discretization::Discretization(const ExecutionSpace& space, const Mesh& mesh,
       general_rows_ = cells_with_role(space, *box_, BoxRole::general_row);
     }
   } else {
-    general_rows_ = cells_with_forms = all_up_to(space, cells);
+    general_rows_ = cells_with_forms =
+        first_numbers(space, "anisoflux::assembly::all_items", cells);
   }
   Index unknowns = cells;
   if (problem_.is_hybrid()) {
     number_interior_faces(space, problem_);
     unknowns = problem_.unknown_faces.extent_int(0);
-    general_rows_ = all_up_to(space, unknowns);
+    general_rows_ = first_numbers(space, "anisoflux::assembly::all_items", unknowns);
     problem_.pivots = allocate<double>(space, "anisoflux::assembly::pivots", cells);
     resting_values_ = allocate<double>(space, "anisoflux::assembly::resting_values", cells);
   }
@@ -201,9 +195,10 @@ void Discretization::differentiate(const State& solution, const Array<const doub
   }
   DiscreteProblem problem = problem_;
   if (box_) {
-    problem.forms =
-        allocate_forms(space_, problem.geometry, all_up_to(space_, problem.geometry.cell_count),
-                       problem.forms.dense, Form::share, problem.forms.stride);
+    problem.forms = allocate_forms(
+        space_, problem.geometry,
+        first_numbers(space_, "anisoflux::assembly::all_items", problem.geometry.cell_count),
+        problem.forms.dense, Form::share, problem.forms.stride);
     prepare_forms(problem);
   }
   tensor_derivatives(space_, problem, solution, {adjoint, by_load}, by_tensor);

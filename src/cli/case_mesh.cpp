@@ -65,7 +65,7 @@ MeshFile generate_mesh(const MeshSpec& spec, Extent extent,
 } // namespace
 
 std::shared_ptr<const CellTable> CaseMesh::own_rows(CellTable table) const {
-  const auto& numbers = mesh.data().cell_numbers;
+  const auto& numbers = detail::data_of(mesh).cell_numbers;
   if (!numbers) {
     return std::make_shared<CellTable>(std::move(table));
   }
@@ -86,7 +86,7 @@ CaseMesh make_case_mesh(const MeshSpec& spec, Extent extent) {
     distribution =
         extent == Extent::whole ? std::make_shared<Distribution>(file.mesh) : distribute(file.mesh);
   }
-  const detail::Frame& frame = file.mesh.data().frame;
+  const detail::Frame& frame = detail::data_of(file.mesh).frame;
   const int dimension = file.mesh.dimension();
   const bool in_3d = path != nullptr && dimension < 3;
   CaseMesh result{distribution,

@@ -77,7 +77,7 @@ std::vector<bool> select_where(const Section& section, const Expression& where,
 
 /// Takes the faces of the last boundary out of all the others.
 Mesh detach_last_boundary(const Mesh& mesh) {
-  auto data = std::make_shared<detail::MeshData>(mesh.data());
+  auto data = std::make_shared<detail::MeshData>(detail::data_of(mesh));
   auto& groups = data->arrays.boundaries;
   for (const int tag : groups.back().tags) {
     for (auto group = groups.begin(); group + 1 != groups.end(); ++group) {
@@ -85,7 +85,7 @@ Mesh detach_last_boundary(const Mesh& mesh) {
       tags.erase(std::remove(tags.begin(), tags.end(), tag), tags.end());
     }
   }
-  return Mesh(std::move(data));
+  return detail::mesh_of(std::move(data));
 }
 
 Mesh add_selections(const std::vector<BoundarySpec>& sections, const CaseMesh& domain,

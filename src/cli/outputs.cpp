@@ -1,18 +1,18 @@
 #include "cli/outputs.hpp"
 
 #include "cli/processes.hpp"
+#include "io/output_checks.hpp"
 #include "io/output_file.hpp"
 #include "support/kernels.hpp"
 
 #include <algorithm>
-
 #include <cstdlib>
 
 namespace anisoflux::cli {
 namespace {
 
 /// Of the files of a series, only one that exists already can be an input or be in the way.
-void check_earlier_steps(const TimeSeries& series, std::size_t last,
+void check_earlier_steps(const detail::SeriesIndex& series, std::size_t last,
                          const std::vector<std::filesystem::path>& inputs) {
   const auto folder = std::filesystem::absolute(series.step_path(0)).parent_path();
   const std::size_t number_start = series.step_path(0).filename().string().rfind('_') + 1;
@@ -42,7 +42,7 @@ Outputs::Outputs(const Case& description)
                                                   files_.rhs};
   if (description.time && !files_.vtu.empty()) {
     const auto pvd = std::filesystem::path(files_.vtu).replace_extension(".pvd");
-    const TimeSeries& series = series_.emplace(pvd);
+    const detail::SeriesIndex& series = series_.emplace(pvd);
     if (files_.vtu == pvd) {
       files_.vtu.clear();
     }
@@ -64,10 +64,10 @@ Outputs::Outputs(const Case& description)
 
 void Outputs::check(const CaseMesh& domain) const {
   if (series_ || !files_.vtu.empty()) {
-    check_vtu(domain.mesh);
+    detail::check_vtu(domain.mesh);
   }
   if (!files_.png.empty() && !domain.is_box) {
-    check_png(domain.mesh);
+    detail::check_png(domain.mesh);
   }
 }
 

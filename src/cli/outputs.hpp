@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/case_mesh.hpp"
+#include "io/series_index.hpp"
 
 namespace anisoflux::cli {
 
@@ -21,7 +22,7 @@ public:
 private:
   OutputSpec files_;
   TimeSpec time_;
-  std::optional<TimeSeries> series_;
+  std::optional<detail::SeriesIndex> series_;
   std::size_t steps_written_ = 0;
 };
 

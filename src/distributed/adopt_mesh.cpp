@@ -194,7 +194,7 @@ Part adopt_mesh(const ExecutionSpace& space, Communicator& communicator, const M
   communicator.require_same(local.dimension(), "the mesh's dimension");
   check_owners(owners, local.cell_count(), communicator.size());
   check_numbers(communicator, numbers, owners);
-  Part part = make_part(local.data(), std::move(numbers), std::move(owners));
+  Part part = make_part(data_of(local), std::move(numbers), std::move(owners));
 
   const Topology topology(space, local);
   std::vector<Index> cell_faces;
@@ -203,14 +203,14 @@ Part adopt_mesh(const ExecutionSpace& space, Communicator& communicator, const M
   check_layers(space, part, topology, tags, communicator.rank());
   check_seams(space, communicator, part, topology);
 
-  auto data = std::make_shared<MeshData>(part.mesh.data());
+  auto data = std::make_shared<MeshData>(data_of(part.mesh));
   data->arrays.face_tags = to_device(space, "anisoflux::mesh::face_tags", tags);
   data->arrays.boundaries = unite_boundaries(communicator, local.arrays().boundaries);
   if (cell_faces != topology.cells.items) {
     data->arrays.cell_faces = to_device(space, "anisoflux::mesh::cell_faces", cell_faces);
     data->box.reset();
   }
-  part.mesh = Mesh(std::move(data));
+  part.mesh = mesh_of(std::move(data));
   return part;
 }
 

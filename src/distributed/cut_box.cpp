@@ -148,7 +148,7 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
     box.coordinates.push_back(std::move(coordinates));
     box.periodic.push_back(range.periodic);
   }
-  MeshData data = make_box(box, space).data();
+  MeshData data = data_of(make_box(box, space));
   mark_cut_sides(space, grid, ranges, data);
 
   const Index count = data.arrays.cell_measures.extent_int(0);
@@ -183,9 +183,9 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
   }
   if (static_cast<Index>(kept.size()) < count) {
     // What is left is no box any more, but each ghost lies exactly where its owner does.
-    const Mesh with_gaps(std::make_shared<const MeshData>(std::move(data)));
-    data = cut_out_cells(space, with_gaps, to_device(space, "anisoflux::mpi::part_cells", kept))
-               .mesh.data();
+    const Mesh with_gaps = mesh_of(std::make_shared<const MeshData>(std::move(data)));
+    const auto cells = to_device(space, "anisoflux::mpi::part_cells", kept);
+    data = data_of(cut_out_cells(space, with_gaps, cells).mesh);
   }
   return make_part(std::move(data), std::move(numbers), std::move(owners));
 }

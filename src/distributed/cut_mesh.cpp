@@ -21,10 +21,10 @@ Part cut_mesh(const ExecutionSpace& space, const Mesh& whole, const std::vector<
 
   const ControlVolumes cut =
       cut_out_cells(space, whole, to_device(space, "anisoflux::mpi::part_cells", cells));
-  MeshData data = cut.mesh.data();
-  if (whole.data().connectivity) {
+  MeshData data = data_of(cut.mesh);
+  if (data_of(whole).connectivity) {
     data.connectivity =
-        std::make_shared<const Connectivity>(select_cells(*whole.data().connectivity, cells));
+        std::make_shared<const Connectivity>(select_cells(*data_of(whole).connectivity, cells));
   }
   std::vector<int> own_owners(cells.size());
   for (std::size_t k = 0; k < cells.size(); ++k) {

@@ -64,7 +64,7 @@ public:
   }
 
   void require_own(const Mesh& mesh) const override {
-    if (mesh.data().cell_numbers != subdomain_->part.mesh.data().cell_numbers) {
+    if (data_of(mesh).cell_numbers != data_of(subdomain_->part.mesh).cell_numbers) {
       throw InputError(message("on rank ", communicator_->rank(),
                                " the problem's mesh is not the mesh() of the solver's subdomain"));
     }
@@ -130,10 +130,10 @@ private:
 
 /// A single rank keeps the library's own multigrid.
 std::shared_ptr<Ranks> ranks_of(const mpi::Subdomain& subdomain) {
-  if (subdomain.data()->communicator->size() == 1) {
+  if (Access::contents(subdomain)->communicator->size() == 1) {
     return std::make_shared<Ranks>();
   }
-  return std::make_shared<MpiRanks>(subdomain.data());
+  return std::make_shared<MpiRanks>(Access::contents(subdomain));
 }
 
 template <class... Values> void require_same_options(Ranks& ranks, Values... values) {
@@ -160,9 +160,10 @@ Solver make_solver(const Subdomain& subdomain, Options options) {
     detail::require_same_options(*ranks, linear.method, linear.preconditioner, linear.tolerance,
                                  linear.max_iterations, linear.restart, picard.tolerance,
                                  picard.max_iterations, picard.relaxation, options.time_method);
-    driver = std::make_unique<detail::Driver>(subdomain.data()->space, std::move(options), ranks);
+    driver = std::make_unique<detail::Driver>(detail::Access::contents(subdomain)->space,
+                                              std::move(options), ranks);
   });
-  return Solver(std::move(driver));
+  return detail::Access::wrap<Solver>(std::move(driver));
 }
 
 SchemeChoice choose_scheme(const Subdomain& subdomain, const Problem& problem,
@@ -171,7 +172,8 @@ SchemeChoice choose_scheme(const Subdomain& subdomain, const Problem& problem,
   SchemeChoice choice;
   ranks->agree([&] {
     detail::require_same_scheme(*ranks, options);
-    choice = detail::choose_scheme_on(subdomain.data()->space, *ranks, problem, options);
+    choice = detail::choose_scheme_on(detail::Access::contents(subdomain)->space, *ranks, problem,
+                                      options);
   });
   return choice;
 }

@@ -10,7 +10,7 @@ namespace anisoflux::detail {
 
 Part make_part(MeshData mesh, std::vector<std::int64_t> numbers, std::vector<int> owners) {
   mesh.cell_numbers = std::make_shared<const std::vector<std::int64_t>>(std::move(numbers));
-  return {Mesh(std::make_shared<const MeshData>(std::move(mesh))), std::move(owners)};
+  return {mesh_of(std::make_shared<const MeshData>(std::move(mesh))), std::move(owners)};
 }
 
 void check_owners(const std::vector<int>& owners, Index cells, int ranks) {

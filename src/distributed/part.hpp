@@ -14,7 +14,7 @@ struct Part {
   std::vector<int> owners;
   Array<const Index> face_numbers{};
 
-  const std::vector<std::int64_t>& numbers() const { return *mesh.data().cell_numbers; }
+  const std::vector<std::int64_t>& numbers() const { return *data_of(mesh).cell_numbers; }
 };
 
 /// Gives the mesh its numbers.

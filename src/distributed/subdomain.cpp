@@ -100,7 +100,7 @@ mpi::Subdomain connect_parts(const ExecutionSpace& space,
         Halo(space, *communicator, faces.lists),
         to_device(space, "anisoflux::mpi::turned_faces", faces.turned), count, volume});
   });
-  return mpi::Subdomain(std::move(data));
+  return Access::wrap<mpi::Subdomain>(std::move(data));
 }
 
 } // namespace

@@ -2,20 +2,19 @@
 
 #include "io/input_file.hpp"
 #include "io/mesh_source.hpp"
-#include "io/output_file.hpp"
+#include "io/output_checks.hpp"
 #include "io/parallel_vtu.hpp"
+#include "io/series_index.hpp"
 #include "io/tables/table.hpp"
 #include "io/text.hpp"
 #include "io/writers/host_results.hpp"
 #include "io/writers/matrix_market.hpp"
-#include "io/writers/xml.hpp"
 #include "mesh/mesh_data.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <iomanip>
 
 namespace anisoflux {
 namespace detail {
@@ -49,7 +48,7 @@ void check_result_shapes(const Mesh& mesh, const CellResults& results) {
 HostResults fetch_values(const ExecutionSpace& space, const Mesh& mesh,
                          const CellResults& results) {
   check_result_shapes(mesh, results);
-  const auto& data = mesh.data();
+  const auto& data = data_of(mesh);
   HostResults host;
   host.box = data.box ? &data.box->coordinates : nullptr;
   host.connectivity = data.box ? nullptr : data.connectivity.get();
@@ -65,7 +64,7 @@ HostResults fetch_values(const ExecutionSpace& space, const Mesh& mesh,
 std::vector<double> fetch_in_space(const ExecutionSpace& space, const Mesh& mesh,
                                    const Table<const double>& table, bool are_points) {
   auto local = to_host(space, table);
-  const auto& frame = mesh.data().frame;
+  const auto& frame = data_of(mesh).frame;
   const auto origin = are_points ? frame.origin : std::array<double, 3>{};
   if (local.empty() || (!frame.tilted && origin == std::array<double, 3>{})) {
     return local;
@@ -128,6 +127,19 @@ HostResults fetch_for_vtu(const ExecutionSpace& space, const Mesh& mesh,
 
 } // namespace
 
+void check_vtu(const Mesh& mesh) {
+  if (mesh.dimension() > 3) {
+    throw InputError(message("a vtu file holds at most 3 dimensions, and the mesh has ",
+                             mesh.dimension(), "; write a csv file, or a png of a slice"));
+  }
+}
+
+void check_png(const Mesh& mesh) {
+  if (!data_of(mesh).box && (mesh.dimension() != 2 || !data_of(mesh).connectivity)) {
+    throw InputError("a png shows only a box, or a plane mesh with vertices; write a vtu file");
+  }
+}
+
 void write_vtu_piece(const std::filesystem::path& path, const Mesh& mesh,
                      const CellResults& results, const ExecutionSpace& space) {
   auto host = fetch_for_vtu(space, mesh, results);
@@ -187,13 +199,6 @@ Field make_field(const CellTable& table, const ExecutionSpace& space) {
   return detail::to_device(space, "anisoflux::io::field", columns, table.columns);
 }
 
-void check_vtu(const Mesh& mesh) {
-  if (mesh.dimension() > 3) {
-    throw InputError(detail::message("a vtu file holds at most 3 dimensions, and the mesh has ",
-                                     mesh.dimension(), "; write a csv file, or a png of a slice"));
-  }
-}
-
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space) {
   detail::write_vtu_file(path, detail::fetch_for_vtu(space, mesh, results));
@@ -208,15 +213,9 @@ void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellRe
   detail::write_csv_file(path, host);
 }
 
-void check_png(const Mesh& mesh) {
-  if (!mesh.data().box && (mesh.dimension() != 2 || !mesh.data().connectivity)) {
-    throw InputError("a png shows only a box, or a plane mesh with vertices; write a vtu file");
-  }
-}
-
 void write_png(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space) {
-  check_png(mesh);
+  detail::check_png(mesh);
   detail::write_png_file(path, detail::fetch_values(space, mesh, results));
 }
 
@@ -234,28 +233,18 @@ void write_matrix_market(const std::filesystem::path& path, const Array<const do
   detail::write_matrix_market_file(path, detail::to_host(space, vector));
 }
 
-std::filesystem::path TimeSeries::step_path(std::size_t step) const {
-  return path_.parent_path() /
-         detail::message(path_.stem().string(), '_', std::setfill('0'), std::setw(4), step, ".vtu");
-}
+TimeSeries::TimeSeries(std::filesystem::path pvd)
+    : index_(std::make_unique<detail::SeriesIndex>(std::move(pvd))) {}
+
+TimeSeries::TimeSeries(TimeSeries&& other) noexcept = default;
+TimeSeries& TimeSeries::operator=(TimeSeries&& other) noexcept = default;
+TimeSeries::~TimeSeries() = default;
 
 void TimeSeries::write(double time, const Mesh& mesh, const CellResults& results,
                        const ExecutionSpace& space) {
-  write_vtu(step_path(steps_), mesh, results, space);
-  add(time, step_path(steps_));
-}
-
-void TimeSeries::add(double time, const std::filesystem::path& file) {
-  std::string digits;
-  detail::append_number(digits, time);
-  const auto entry = "<DataSet" + detail::xml_attribute("timestep", digits) +
-                     detail::xml_attribute("file", file.filename()) + "/>\n";
-  detail::OutputFile index(path_);
-  index.write(detail::vtk_file_start("Collection") + entries_ + entry +
-              detail::vtk_file_end("Collection"));
-  index.commit();
-  entries_ += entry;
-  ++steps_;
+  const auto path = index_->step_path(index_->steps());
+  write_vtu(path, mesh, results, space);
+  index_->add(time, path);
 }
 
 } // namespace anisoflux

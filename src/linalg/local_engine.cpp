@@ -128,7 +128,6 @@ LinearOutcome LocalEngine::solve(const Array<const double>& rhs, const Array<dou
 }
 
 void LocalEngine::run(Iteration& iteration) {
-
   for (;;) {
     iteration.allow(is_on_trial_ ? iteration.count() + trial_grace : infinity, trial_pace);
     krylov_->run(iteration);
@@ -151,7 +150,6 @@ void LocalEngine::run(Iteration& iteration) {
 }
 
 void LocalEngine::run_on_kept_transfers(Iteration& iteration) {
-
   iteration.allow(rebuild_cost, 1.5 * fresh_pace_.value_or(usual_pace));
   krylov_->run(iteration);
   if (is_failing(iteration)) {

@@ -55,7 +55,6 @@ bool is_mild(const MatrixHints& hints) {
 
 bool may_hide_oblique_anisotropy(const ExecutionSpace& space, const Rows& matrix,
                                  const MatrixHints& hints) {
-
   return !is_mild(hints) && hints.anisotropy <= most_anisotropy &&
          positive_share(space, matrix) > most_positive;
 }

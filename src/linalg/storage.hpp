@@ -18,12 +18,6 @@ KOKKOS_INLINE_FUNCTION constexpr Index slice_count(Index rows) {
   return rows / slice_rows + (rows % slice_rows == 0 ? 0 : 1);
 }
 
-/// Uninitialised.
-template <class T>
-Array<T> allocate_large(const ExecutionSpace& space, const char* label, std::size_t size) {
-  return allocate<T>(space, label, size);
-}
-
 /// Calls `body(lane)` for lanes that do not depend on each other.
 template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(const Body& body) {
 #if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__)

@@ -20,7 +20,6 @@ KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
 
 /// Zero if the row is not sorted and the search fails, which keeps all entries near it.
 KOKKOS_INLINE_FUNCTION double diagonal_of(const Rows& matrix, Index row) {
-
   Index first = matrix.begins(row);
   for (Index width = matrix.ends(row) - first; width > 1;) {
     const Index half = width / 2;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/storage.hpp"
+#include "support/sort.hpp"
 
 namespace anisoflux::detail {
 
@@ -10,27 +11,6 @@ template <class Value> struct Transposed {
   Array<Index> columns;
   Array<Value> values;
 };
-
-/// Shell sort: in place, and not quadratic on the occasional long row.
-template <class Value> KOKKOS_FUNCTION void sort_row(Index* columns, Value* values, Index length) {
-  Index gap = 1;
-  while (gap < length / 9) {
-    gap = 3 * gap + 1;
-  }
-  for (; gap > 0; gap /= 3) {
-    for (Index k = gap; k < length; ++k) {
-      const Index column = columns[k];
-      const Value value = values[k];
-      Index place = k;
-      for (; place >= gap && columns[place - gap] > column; place -= gap) {
-        columns[place] = columns[place - gap];
-        values[place] = values[place - gap];
-      }
-      columns[place] = column;
-      values[place] = value;
-    }
-  }
-}
 
 template <class Value>
 void allocate_entries(const ExecutionSpace& space, Transposed<Value>& result) {
@@ -119,7 +99,6 @@ template <class Value, class Source>
 Transposed<Value> transpose_entries(const ExecutionSpace& space, const Source& source, Index rows,
                                     Index columns, Target target) {
   Transposed<Value> result;
-
   result.offsets = allocate<Index>(space, "anisoflux::linalg::transposed_offsets", columns + 1);
   if (target == Target::cpu) {
     transpose_by_blocks(space, source, rows, result);

@@ -59,7 +59,7 @@ Array<double> diameters_from_faces(const ExecutionSpace& space, const Mesh& mesh
 }
 
 void measure_regularity(const ExecutionSpace& space, const Mesh& mesh, Admissibility& result) {
-  const auto& connectivity = mesh.data().connectivity;
+  const auto& connectivity = data_of(mesh).connectivity;
   const Array<const double> diameters = connectivity ? diameters_from_vertices(space, *connectivity)
                                                      : diameters_from_faces(space, mesh);
   const Neighbours geometry(mesh);
@@ -165,7 +165,7 @@ void find_worst_faces(const ExecutionSpace& space, const Mesh& mesh, Admissibili
 } // namespace
 
 bool is_admissible(const ExecutionSpace& space, const Mesh& mesh) {
-  if (mesh.data().box) {
+  if (data_of(mesh).box) {
     return true;
   }
   const Neighbours geometry(mesh);

@@ -251,7 +251,7 @@ Mesh make_box(const Box& box, const ExecutionSpace& space) {
     data->volume *= list.back() - list.front();
   }
   data->box = std::move(grid);
-  return Mesh(std::move(data));
+  return mesh_of(std::move(data));
 }
 
 } // namespace anisoflux

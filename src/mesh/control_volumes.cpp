@@ -35,13 +35,6 @@ Table<double> gather_table(const ExecutionSpace& space, const char* label,
   return to;
 }
 
-Array<Index> first_numbers(const ExecutionSpace& space, const char* label, Index count) {
-  auto numbers = allocate<Index>(space, label, count);
-  for_each(
-      space, label, count, KOKKOS_LAMBDA(Index i) { numbers(i) = i; });
-  return numbers;
-}
-
 Array<Index> leading_cells(const ExecutionSpace& space, const Array<const Index>& leaders) {
   const char* const label = "anisoflux::mesh::leading_cells";
   const auto flags = allocate<Index>(space, label, leaders.extent(0) + 1);
@@ -266,9 +259,9 @@ void make_volume_mesh(const ExecutionSpace& space, const Array<const Index>& ord
   arrays.regions = volumes.mesh.arrays().regions;
   arrays.boundaries = volumes.mesh.arrays().boundaries;
   auto data = std::make_shared<MeshData>(complete_mesh(space, std::move(arrays)));
-  data->frame = volumes.mesh.data().frame;
+  data->frame = data_of(volumes.mesh).frame;
   data->warnings = volumes.mesh.warnings();
-  volumes.mesh = Mesh(std::move(data));
+  volumes.mesh = mesh_of(std::move(data));
 }
 
 } // namespace

@@ -105,7 +105,7 @@ Mesh make_mesh(Connectivity connectivity, const ExecutionSpace& space) {
   data->warnings = std::move(warnings);
   data->frame = frame;
   data->connectivity = std::make_shared<const Connectivity>(std::move(connectivity));
-  return Mesh(std::move(data));
+  return mesh_of(std::move(data));
 }
 
 } // namespace anisoflux

@@ -58,7 +58,7 @@ Array<int> zero_tags(const ExecutionSpace& space, const char* label, std::size_t
 
 /// In the coordinates of the mesh's file, where the user will look for it.
 std::string format_position(const Mesh& mesh, const std::vector<double>& local) {
-  const Frame& frame = mesh.data().frame;
+  const Frame& frame = data_of(mesh).frame;
   if (!frame.tilted) {
     return format_point(local);
   }
@@ -97,7 +97,7 @@ MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays) {
 }
 
 std::int64_t cell_number(const Mesh& mesh, Index cell) {
-  const auto& numbers = mesh.data().cell_numbers;
+  const auto& numbers = data_of(mesh).cell_numbers;
   return numbers ? (*numbers)[cell] : cell;
 }
 
@@ -109,8 +109,8 @@ std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index c
 std::string describe_face(const ExecutionSpace& space, const Mesh& mesh, Index face) {
   // Faces have no numbers across ranks.
   const Index cell = to_host(space, mesh.arrays().face_cells, face)[0];
-  return message(mesh.data().cell_numbers ? message("a face of cell ", cell_number(mesh, cell))
-                                          : message("face ", face),
+  return message(data_of(mesh).cell_numbers ? message("a face of cell ", cell_number(mesh, cell))
+                                            : message("face ", face),
                  " at ", format_position(mesh, to_host(space, mesh.arrays().face_centroids, face)));
 }
 

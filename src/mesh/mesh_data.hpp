@@ -1,5 +1,7 @@
 #pragma once
 
+#include "support/access.hpp"
+
 #include <anisoflux/mesh.hpp>
 
 #include <array>
@@ -47,6 +49,11 @@ struct MeshData {
   /// For one rank's part of a mesh: each cell's number in the whole.
   std::shared_ptr<const std::vector<std::int64_t>> cell_numbers;
 };
+
+inline const MeshData& data_of(const Mesh& mesh) { return *Access::contents(mesh); }
+inline Mesh mesh_of(std::shared_ptr<const MeshData> data) {
+  return Access::wrap<Mesh>(std::move(data));
+}
 
 /// Derives what `arrays` leaves out, without checking it. For arrays that the library made.
 MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays);

@@ -43,7 +43,7 @@ struct Neighbours {
   Table<const double> points, centroids, normals, centres, shifts;
 
   explicit Neighbours(const Mesh& mesh)
-      : dimension(mesh.dimension()), offset(rounding_offset(mesh.data().frame)),
+      : dimension(mesh.dimension()), offset(rounding_offset(data_of(mesh).frame)),
         cells(mesh.arrays().face_cells), tags(mesh.arrays().face_tags),
         volumes(mesh.arrays().cell_measures), areas(mesh.arrays().face_measures),
         points(mesh.arrays().cell_points), centroids(mesh.arrays().cell_centroids),

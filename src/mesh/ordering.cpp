@@ -139,7 +139,7 @@ void sort_by_digit(const ExecutionSpace& space, const Array<const std::uint64_t>
 
 bool is_well_ordered(const ExecutionSpace& space, const Mesh& mesh) {
   const Index count = mesh.cell_count();
-  if (mesh.data().box || count < 2) {
+  if (data_of(mesh).box || count < 2) {
     return true;
   }
   // A few layers of a sweep across the mesh.

@@ -64,11 +64,11 @@ void add_group(const std::string& name, const std::vector<Index>& items,
 
 Mesh with_boundary(const ExecutionSpace& space, const Mesh& mesh, const std::string& name,
                    const std::vector<bool>& selected) {
-  auto data = std::make_shared<MeshData>(mesh.data());
+  auto data = std::make_shared<MeshData>(data_of(mesh));
   auto tags = to_host(space, data->arrays.face_tags);
   add_group(name, to_host(space, data->boundary_faces), selected, tags, data->arrays.boundaries);
   data->arrays.face_tags = to_device(space, "anisoflux::mesh::face_tags", tags);
-  return Mesh(std::move(data));
+  return mesh_of(std::move(data));
 }
 
 } // namespace anisoflux::detail

@@ -168,14 +168,14 @@ void box_fluxes_in(const ExecutionSpace& space, const BoxScheme& box,
 } // namespace
 
 bool has_closed_form(const Mesh& mesh, const SchemeOptions& options, TensorShape shape) {
-  return mesh.data().box && options.alpha == 1 &&
+  return data_of(mesh).box && options.alpha == 1 &&
          (options.name == Scheme::egh_normal ||
           (options.name == Scheme::egh && shape == TensorShape::scalar));
 }
 
 BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh,
                           const BoundaryData& boundary) {
-  const BoxGrid& grid = mesh.data().box.value(); // NOLINT(bugprone-unchecked-optional-access)
+  const BoxGrid& grid = data_of(mesh).box.value(); // NOLINT(bugprone-unchecked-optional-access)
   const BoxIndexing indexing(grid);
   const int dim = indexing.dimension;
   const std::size_t longest =

@@ -51,8 +51,7 @@ void LinearStage::warn_of_locking(Report& report) const {
         "the anisotropy reaches ", brief(anisotropy),
         ", and above 100 the hybrid scheme locks on triangles and tetrahedra: its errors can be "
         "large. Use an admissible mesh (Delaunay triangles, Voronoi cells or a box), "
-        "quadrilaterals "
-        "or hexahedra"));
+        "quadrilaterals or hexahedra"));
     return;
   }
   const Energy energy =
@@ -64,13 +63,12 @@ void LinearStage::warn_of_locking(Report& report) const {
   // Its share of the total would not do: that falls again once u is locked completely.
   const double weak = ranks_->fold(Ranks::Fold::sum, energy.weak);
   if (stabilisation > 0.1 * weak && stabilisation > 1e-12 * total) {
-    report.warnings.push_back(message("at anisotropy ", brief(anisotropy),
-                                      " the stabilisation of egh-normal has ",
-                                      brief(stabilisation / weak),
-                                      " times the energy of the weakest diffusion. With flux or "
-                                      "Robin faces the scheme then often "
-                                      "locks, and u may be far off: compare with the scheme "
-                                      "\"egh\", refine the mesh, or use a box"));
+    report.warnings.push_back(
+        message("at anisotropy ", brief(anisotropy), " the stabilisation of egh-normal has ",
+                brief(stabilisation / weak),
+                " times the energy of the weakest diffusion. With flux or Robin faces the scheme "
+                "then often locks, and u may be far off: compare with the scheme \"egh\", refine "
+                "the mesh, or use a box"));
   }
 }
 

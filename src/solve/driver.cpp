@@ -23,7 +23,7 @@ Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Ran
 
 Driver::Run& Driver::run_on(const Mesh& mesh) {
   ranks_->require_own(mesh);
-  if (ranks_->any(!run_ || &run_->stage.mesh().data() != &mesh.data())) {
+  if (ranks_->any(!run_ || &data_of(run_->stage.mesh()) != &data_of(mesh))) {
     solution_ = {};
     run_.reset();
     run_ = std::make_unique<Run>(Run{LinearStage(space_, *ranks_, mesh, options_, tuning_)});
@@ -60,7 +60,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
 
     ranks_->agree([&] {
       refresh(run.iterate);
-      if (&problem.mesh.data() != &run.stage.mesh().data()) {
+      if (&data_of(problem.mesh) != &data_of(run.stage.mesh())) {
         throw InputError("the update of a Picard iteration must not change the mesh");
       }
     });
@@ -156,7 +156,7 @@ void Driver::assemble(const Problem& problem) {
 
 LinearSystem Driver::system() const {
   if (!run_) {
-    throw InputError("there is no system yet: assemble or solve a problem first");
+    throw InputError(no_system_yet);
   }
   return run_->stage.system();
 }

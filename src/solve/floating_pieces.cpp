@@ -173,7 +173,7 @@ void set_pins(const ExecutionSpace& space, const Mesh& mesh, const Pieces& piece
 FloatingPieces::FloatingPieces(const ExecutionSpace& space, Ranks& ranks, Mesh mesh,
                                const Tensors& tensors, Findings findings)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)),
-      connected_(ranks.is_alone() && mesh_.data().box && (findings & found::zero_tensor) == 0) {
+      connected_(ranks.is_alone() && data_of(mesh_).box && (findings & found::zero_tensor) == 0) {
   if (!connected_) {
     pieces_ = pieces_of(space, ranks, mesh_, tensors);
     connected_ = count_whole_pieces(space, ranks, pieces_) == 1;

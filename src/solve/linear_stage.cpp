@@ -242,7 +242,7 @@ LinearSystem LinearStage::system() const {
     throw InputError("the linear system is not available on more than one MPI rank");
   }
   if (!structure_ || pending_ != 0) {
-    throw InputError("there is no system yet: assemble or solve a problem first");
+    throw InputError(no_system_yet);
   }
   return export_system(space_, mesh_, structure_->renumbering.volumes(),
                        *structure_->discretization);

@@ -82,6 +82,9 @@ private:
   double flux_error_ = 0;
 };
 
+inline constexpr const char* no_system_yet =
+    "there is no system yet: assemble or solve a problem first";
+
 /// The text of a ConvergenceError.
 std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options);
 

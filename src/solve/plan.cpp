@@ -63,7 +63,7 @@ void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
 
 /// Whether some circumcentre does not face the centroid of its boundary face, as a prism's.
 bool has_off_centre_circumcentres(const ExecutionSpace& space, const Mesh& mesh) {
-  const auto& connectivity = mesh.data().connectivity;
+  const auto& connectivity = data_of(mesh).connectivity;
   if (!connectivity || !connectivity->cell_points.empty()) {
     return false;
   }
@@ -183,7 +183,7 @@ double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan&
       (plan.options.name == Scheme::hybrid
            ? share_of_simplices(space, ranks, mesh) >= 0.1
            : plan.options.name == Scheme::egh_normal && (findings & found::natural_face) != 0 &&
-                 !ranks.all(mesh.data().box.has_value()));
+                 !ranks.all(data_of(mesh).box.has_value()));
   const double ratio =
       can_lock ? ranks.fold(Ranks::Fold::max, greatest_anisotropy(space, tensors, mesh.dimension()))
                : 0;

@@ -58,7 +58,7 @@ std::pair<Array<const Index>, double> cells_holding(const ExecutionSpace& space,
                                          best = owns(cell) ? min(best, remoteness(cell)) : best;
                                        }));
   // A point inside a non-convex cell can lie a little beyond the plane of one of its faces.
-  if (least > (ranks.all(mesh.data().box.has_value()) ? 0 : 0.25)) {
+  if (least > (ranks.all(data_of(mesh).box.has_value()) ? 0 : 0.25)) {
     return {};
   }
   const auto cells = select_where(

@@ -40,6 +40,13 @@ void copy(const ExecutionSpace& space, const Array<const double>& from, const Ar
       KOKKOS_LAMBDA(Index i) { to(i) = from(i); });
 }
 
+Array<Index> first_numbers(const ExecutionSpace& space, const char* label, Index count) {
+  auto numbers = allocate<Index>(space, label, count);
+  for_each(
+      space, label, count, KOKKOS_LAMBDA(Index i) { numbers(i) = i; });
+  return numbers;
+}
+
 Index counts_to_offsets(const ExecutionSpace& space, const Array<Index>& counts, const char* what) {
   const Index last = counts.extent_int(0) - 1;
   std::int64_t total = 0;

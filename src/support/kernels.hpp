@@ -94,6 +94,9 @@ void fill(const ExecutionSpace& space, const Array<double>& array, double value)
 void fill(const ExecutionSpace& space, const Array<Index>& array, Index value);
 void copy(const ExecutionSpace& space, const Array<const double>& from, const Array<double>& to);
 
+/// 0, 1, ..., `count` − 1
+Array<Index> first_numbers(const ExecutionSpace& space, const char* label, Index count);
+
 /// Turns the counts in all entries but the last into offsets, and returns the total, which the
 /// last entry receives too. Throws InputError, naming `what`, if the total overflows Index.
 Index counts_to_offsets(const ExecutionSpace& space, const Array<Index>& counts, const char* what);

@@ -214,7 +214,7 @@ Mesh make_voronoi(const Voronoi& voronoi, const ExecutionSpace& space) {
     const detail::Tessellation tessellation = detail::tessellate(sites);
     const auto data = std::make_shared<detail::MeshData>(
         detail::complete_mesh(space, detail::voronoi_arrays(space, sites, tessellation)));
-    Mesh mesh(data);
+    Mesh mesh = detail::mesh_of(data);
     const auto crowded = detail::crowded_sites(space, mesh);
     if (crowded.empty()) {
       data->warnings = detail::check_cell_closure(space, mesh);

@@ -43,7 +43,7 @@ TEST(Agreement, ABoxIsBuiltInBlocksThatStayBoxes) {
   const Index held[] = {24 * 24, 24 * 14, this_rank() == 1 ? 24 * 12 : 24 * 10, 14 * 14};
   EXPECT_EQ(subdomain.mesh().cell_count(), held[rank_count() - 1]);
   EXPECT_EQ(std::count(owners.begin(), owners.end(), this_rank()), 24 * 24 / rank_count());
-  EXPECT_TRUE(subdomain.mesh().data().box.has_value());
+  EXPECT_TRUE(detail::data_of(subdomain.mesh()).box.has_value());
   EXPECT_EQ(subdomain.cell_count(), 24 * 24);
   EXPECT_NEAR(subdomain.volume(), 6, 1e-12);
 }

@@ -37,7 +37,7 @@ TEST(Box, IsSoundInEveryDimensionPeriodicOrNot) {
       EXPECT_THAT(boundary_measures(mesh),
                   testing::Each(Pair(testing::_, testing::DoubleNear(mesh.volume() / 2, 1e-12))));
 
-      const detail::BoxIndexing indexing(mesh.data().box.value_or(detail::BoxGrid{}));
+      const detail::BoxIndexing indexing(detail::data_of(mesh).box.value_or(detail::BoxGrid{}));
       const auto faces = fetched(mesh.arrays().cell_faces);
       for (Index face = 0; face < mesh.face_count(); ++face) {
         const auto [cell, axis, side] = indexing.place(face);
@@ -110,7 +110,7 @@ TEST(Selections, AddABoundaryAndKeepTheOthers) {
   EXPECT_THAT(boundary_measures(mesh),
               ElementsAre(Pair("corner", 1), Pair("xmax", 1), Pair("xmin", 1), Pair("ymax", 1),
                           Pair("ymin", 1)));
-  EXPECT_TRUE(mesh.data().box.has_value());
+  EXPECT_TRUE(detail::data_of(mesh).box.has_value());
   EXPECT_EQ(box.arrays().boundaries.size(), 4U);
 }
 

@@ -200,7 +200,7 @@ TEST(MakeMesh, KeepsTheCoordinatesOfAPlaneAlongTheAxes) {
     return Point{p[0] + 2, p[1], 7};
   }));
   EXPECT_THAT(fetched(raised.arrays().cell_points), ElementsAre(2.5, 0.5));
-  EXPECT_FALSE(raised.data().frame.tilted);
+  EXPECT_FALSE(detail::data_of(raised).frame.tilted);
   const Mesh upright = make_mesh(mapped(square, [](const Point& p) {
     return Point{p[0], 7, p[1] + 2};
   }));

@@ -82,10 +82,10 @@ public:
     const auto measures = gather_rows(as_table(mesh().arrays().cell_measures), numbers);
     if (rank_ == 0) {
       auto whole = std::make_shared<detail::MeshData>(outline_);
-      whole->frame = mesh().data().frame;
+      whole->frame = detail::data_of(mesh()).frame;
       whole->arrays.cell_points = points;
       whole->arrays.cell_measures = Array<const double>(measures.data(), measures.extent(0));
-      write(Mesh(std::move(whole)),
+      write(detail::mesh_of(std::move(whole)),
             {Array<const double>(values.data(), values.extent(0)), gradients});
     }
   }
@@ -122,7 +122,7 @@ private:
   /// The own cells, with only what the VTU writer reads.
   Mesh own_piece() const {
     auto piece = std::make_shared<detail::MeshData>();
-    const detail::MeshData& part = mesh().data();
+    const detail::MeshData& part = detail::data_of(mesh());
     piece->frame = part.frame;
     piece->arrays.cell_points = own_rows(part.arrays.cell_points);
     if (outline_.box) {
@@ -143,7 +143,7 @@ private:
     }
     tags.resize(own_.size());
     piece->arrays.cell_tags = detail::to_device({}, "anisoflux::cli::own_tags", tags);
-    return Mesh(std::move(piece));
+    return detail::mesh_of(std::move(piece));
   }
 
   mpi::Subdomain subdomain_;
@@ -167,7 +167,7 @@ std::shared_ptr<const Distribution> distribute(const Box& box) {
 std::shared_ptr<const Distribution> distribute(const Mesh& whole) {
   detail::MeshData outline;
   if (world()->rank() == 0 && whole.dimension() == 2) {
-    outline.connectivity = whole.data().connectivity;
+    outline.connectivity = detail::data_of(whole).connectivity;
   }
   return std::make_shared<RankDistribution>(detail::distribute_mesh({}, world(), whole, {}),
                                             std::move(outline));

@@ -105,7 +105,7 @@ TEST(Voronoi, KeepsCellsThatRebuildTheSameMesh) {
   for (const Voronoi& voronoi : {sites_in_cube(2, 300), sites_in_cube(3, 300),
                                  lattice(2, 9, false, 1e-12), lattice(3, 5, true, 0)}) {
     const Mesh mesh = make_voronoi(voronoi);
-    const Mesh rebuilt = make_mesh(*mesh.data().connectivity);
+    const Mesh rebuilt = make_mesh(*detail::data_of(mesh).connectivity);
     EXPECT_EQ(rebuilt.face_count(), mesh.face_count());
     EXPECT_THAT(rebuilt.warnings(), testing::IsEmpty());
     EXPECT_TRUE(check_admissibility(rebuilt).admissible);
