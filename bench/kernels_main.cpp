@@ -21,7 +21,8 @@ public:
     if (name != name_) {
       subject_.reset();
       Benchmark benchmark = make_benchmark(name, size_);
-      // The kernels see the cells in the solver's order. These problems have uniform data.
+      // The kernels see the cells in the solver's order. Only meshes with uniform data are
+      // reordered.
       Mesh& mesh = benchmark.problem.mesh;
       mesh = detail::make_control_volumes(ExecutionSpace(), mesh, {}).mesh;
       Solver solver(benchmark.options);
@@ -47,7 +48,8 @@ void run_kernels(double size) {
   benchmark::AddCustomContext("triad_bytes_per_second", std::to_string(triad.run()));
 
   Subjects subjects(size);
-  for (const std::string problem : {"box-2d", "box-3d", "voronoi-3d"}) {
+  for (const std::string problem :
+       {"box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-3d"}) {
     for (const auto& group : {scheme_kernels(), solver_kernels()}) {
       for (const Kernel& kernel : group) {
         const auto run = [&subjects, &triad, problem, kernel](benchmark::State& state) {

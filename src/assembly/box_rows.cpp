@@ -1,5 +1,6 @@
 #include "assembly/box_rows.hpp"
 
+#include "scheme/box_walk.hpp"
 #include "support/unroll.hpp"
 
 namespace anisoflux::detail {
@@ -16,6 +17,14 @@ template <int D> struct BoxRow {
   KOKKOS_FORCEINLINE_FUNCTION BoxRow(const BoxScheme& scheme, Index row, TensorShape shape)
       : box(scheme), cell(row), has_corners(shape == TensorShape::full) {
     box.locate(cell, position, D);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION BoxRow(const BoxScheme& scheme, Index row, TensorShape shape,
+                                     const Index* place)
+      : box(scheme), cell(row), has_corners(shape == TensorShape::full) {
+    for (int axis = 0; axis < D; ++axis) {
+      position[axis] = place[axis];
+    }
   }
 
   KOKKOS_FORCEINLINE_FUNCTION bool has(int face) const {
@@ -53,28 +62,38 @@ template <int D> struct BoxRow {
   }
 
   /// The row's coefficient of the difference across face `far` of the neighbour beyond `face`.
-  KOKKOS_FORCEINLINE_FUNCTION double via(const DiscreteProblem& problem, int face, int far) const {
+  template <class Number = double>
+  KOKKOS_FORCEINLINE_FUNCTION Number via(const DiscreteProblem& problem, int face, int far) const {
     const Index neighbour = cell + step(face);
-    const double shared = 0.25 * problem.geometry.volumes(neighbour) *
-                          box.weight(neighbour, face / 2, 1 - face % 2) *
-                          problem.terms.tensors.entry(neighbour, face / 2, far / 2, D);
-    return (face % 2 == far % 2 ? -shared : shared) * box.weights(neighbour, far);
+    const Number shared = 0.25 * load<Number>(problem.geometry.volumes(neighbour)) *
+                          box.weight<Number>(neighbour, face / 2, 1 - face % 2) *
+                          entry<Number>(problem, neighbour, face / 2, far / 2);
+    return (face % 2 == far % 2 ? -shared : shared) *
+           box.weight<Number>(neighbour, far / 2, far % 2);
   }
 
   /// The row's coefficient of the difference across its own face.
-  KOKKOS_FORCEINLINE_FUNCTION double across(const DiscreteProblem& problem, int face) const {
+  template <class Number = double>
+  KOKKOS_FORCEINLINE_FUNCTION Number across(const DiscreteProblem& problem, int face) const {
     const int axis = face / 2;
-    double skew = 0;
+    Number skew{};
     ANISOFLUX_UNROLL
     for (int j = 0; j < D; ++j) {
       if (j != axis && has_corners) {
-        skew += (box.weight(cell, j, 1) - box.weight(cell, j, 0)) *
-                problem.terms.tensors.entry(cell, axis, j, D);
+        skew += (box.weight<Number>(cell, j, 1) - box.weight<Number>(cell, j, 0)) *
+                entry<Number>(problem, cell, axis, j);
       }
     }
-    skew *= 0.25 * problem.geometry.volumes(cell);
-    return (face % 2 == 0 ? skew : -skew) * box.weights(cell, face) -
-           box.conductance(problem, cell, position, axis, face % 2, D);
+    skew *= 0.25 * load<Number>(problem.geometry.volumes(cell));
+    return (face % 2 == 0 ? skew : -skew) * box.weight<Number>(cell, axis, face % 2) -
+           box.conductance<Number>(problem, cell, position, axis, face % 2, D);
+  }
+
+  template <class Number>
+  KOKKOS_FORCEINLINE_FUNCTION static Number entry(const DiscreteProblem& problem, Index of, int i,
+                                                  int j) {
+    const Tensors& tensors = problem.terms.tensors;
+    return load<Number>(tensors.entry(of, i, j, D), tensors.step != 0);
   }
 };
 
@@ -86,13 +105,16 @@ template <int D> struct StencilColumns {
   KOKKOS_FORCEINLINE_FUNCTION Index corner(int a, int b) const { return face(a) + row.step(b); }
 };
 
-template <int D> class StencilValues {
+/// The rows of as many cells as Number has lanes. They are read one `lane` at a time.
+template <int D, class Number> class StencilValues {
 public:
+  int lane = 0;
+
   KOKKOS_FORCEINLINE_FUNCTION StencilValues(const BoxRow<D>& row, const DiscreteProblem& problem)
-      : centre_(problem.terms.diagonal(row.cell)) {
+      : centre_(load<Number>(problem.terms.diagonal(row.cell))) {
     ANISOFLUX_UNROLL
     for (int a = 0; a < 2 * D; ++a) {
-      faces_[a] = row.across(problem, a);
+      faces_[a] = row.template across<Number>(problem, a);
       centre_ -= faces_[a];
     }
     ANISOFLUX_UNROLL
@@ -103,22 +125,47 @@ public:
       ANISOFLUX_UNROLL
       for (int b = 0; b < 2 * D; ++b) {
         if (b / 2 != a / 2) {
-          const double coefficient = row.via(problem, a, b);
+          const auto coefficient = row.template via<Number>(problem, a, b);
           faces_[a] -= coefficient;
-          corners_[max(a, b)][min(a, b)] += coefficient;
+          corners_[place(max(a, b), min(a, b))] += coefficient;
         }
       }
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION double centre() const { return centre_; }
-  KOKKOS_FORCEINLINE_FUNCTION double face(int a) const { return faces_[a]; }
-  KOKKOS_FORCEINLINE_FUNCTION double corner(int a, int b) const { return corners_[a][b]; }
+  KOKKOS_FORCEINLINE_FUNCTION double centre() const { return in_lane(centre_, lane); }
+  KOKKOS_FORCEINLINE_FUNCTION double face(int a) const { return in_lane(faces_[a], lane); }
+  KOKKOS_FORCEINLINE_FUNCTION double corner(int a, int b) const {
+    return in_lane(corners_[place(a, b)], lane);
+  }
 
 private:
-  double centre_;
-  double faces_[2 * D]{};
-  double corners_[2 * D][2 * D]{};
+  /// Face a is on a higher axis than face b.
+  KOKKOS_FUNCTION static constexpr int place(int a, int b) {
+    return 2 * (a / 2) * (a / 2 - 1 + a % 2) + b;
+  }
+
+  Number centre_;
+  Number faces_[2 * D]{};
+  Number corners_[2 * D * (D - 1) + 1]{};
+};
+
+template <int D> struct AssembleBoxRow {
+  BoxScheme box;
+  DiscreteProblem problem;
+  SparseMatrix matrix;
+
+  template <class Number>
+  KOKKOS_FORCEINLINE_FUNCTION void visit(Index cell, const Index* position) const {
+    const BoxRow<D> row(box, cell, problem.terms.tensors.shape, position);
+    StencilValues<D, Number> stencil(row, problem);
+    for (int lane = 0; lane < lanes_of<Number>; ++lane) {
+      if (box.roles(cell + lane) != BoxRole::general_row) {
+        stencil.lane = lane;
+        row.write(stencil, matrix.values.data() + matrix.offsets(cell + lane));
+      }
+    }
+  }
 };
 
 template <int D>
@@ -134,25 +181,16 @@ void write_box_columns_in(const ExecutionSpace& space, const BoxScheme& box, Ten
       });
 }
 
-template <int D>
-void assemble_box_rows_in(const ExecutionSpace& space, const BoxScheme& box,
-                          const DiscreteProblem& problem, const SparseMatrix& matrix) {
-  for_each(
-      space, "anisoflux::assembly::box_rows", box.indexing.cell_count, KOKKOS_LAMBDA(Index cell) {
-        if (box.roles(cell) != BoxRole::general_row) {
-          const BoxRow<D> row(box, cell, problem.terms.tensors.shape);
-          row.write(StencilValues<D>(row, problem), matrix.values.data() + matrix.offsets(cell));
-        }
-      });
-}
-
-/// What the Dirichlet values on side `far` of the box add to a row that touches it.
+/// What the data on side `far` of the box add to a row that touches it.
 template <int D>
 KOKKOS_FORCEINLINE_FUNCTION double boundary_term(const BoxRow<D>& row,
                                                  const DiscreteProblem& problem, int far) {
   const BoxIndexing& indexing = row.box.indexing;
   const int axis = far / 2;
   const Index own = indexing.face(row.cell, axis, far % 2, row.position[axis]);
+  if (row.box.has_given_flux(problem.terms.boundary, own)) {
+    return problem.geometry.areas(own) * problem.terms.boundary.value(own);
+  }
   double term = row.across(problem, far) * problem.terms.boundary.value(own);
   ANISOFLUX_UNROLL
   for (int face = 0; face < 2 * D; ++face) {
@@ -220,7 +258,8 @@ void write_box_columns(const ExecutionSpace& space, const BoxScheme& box, Tensor
 void assemble_box_rows(const ExecutionSpace& space, const BoxScheme& box,
                        const DiscreteProblem& problem, const SparseMatrix& matrix) {
   with_dimension(box.indexing.dimension, [&](auto dim) {
-    assemble_box_rows_in<decltype(dim)::value>(space, box, problem, matrix);
+    constexpr int d = decltype(dim)::value;
+    walk_box<d>(space, "anisoflux::assembly::box_rows", AssembleBoxRow<d>{box, problem, matrix});
   });
 }
 

@@ -18,7 +18,7 @@ void write_box_columns(const ExecutionSpace& space, const BoxScheme& box, Tensor
 void assemble_box_rows(const ExecutionSpace& space, const BoxScheme& box,
                        const DiscreteProblem& problem, const SparseMatrix& matrix);
 
-/// The load and the Dirichlet data's diffusive part.
+/// The load and the boundary data's diffusive part.
 void assemble_box_rhs(const ExecutionSpace& space, const BoxScheme& box,
                       const DiscreteProblem& problem, const Array<double>& rhs);
 

@@ -45,7 +45,7 @@ Discretization::Discretization(const ExecutionSpace& space, const Mesh& mesh,
 
   Array<const Index> cells_with_forms;
   if (tuning.closed_form_on_boxes && has_closed_form(mesh, options, shape)) {
-    box_ = make_box_scheme(space, mesh, terms.boundary);
+    box_ = make_box_scheme(space, mesh, terms);
     cells_with_forms = cells_with_role(space, *box_, BoxRole::lends_form);
     if (cells_with_forms.extent(0) != 0) {
       general_rows_ = cells_with_role(space, *box_, BoxRole::general_row);

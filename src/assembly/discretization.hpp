@@ -25,8 +25,8 @@ struct Fields {
 Fields allocate_fields(const ExecutionSpace& space, const Mesh& mesh);
 
 /// One scheme on one mesh, for one shape of tensor and one kind of condition on each face. It turns
-/// Terms into a linear system, and that system's solution into Fields. Only the first call of each
-/// function allocates.
+/// Terms into a linear system, and that system's solution into Fields. Later terms may have a flow
+/// only if the first ones do. Only the first call of each function allocates.
 class Discretization {
 public:
   /// `options` names a scheme that the mesh allows.

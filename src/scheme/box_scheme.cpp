@@ -1,5 +1,6 @@
 #include "scheme/box_scheme.hpp"
 
+#include "scheme/box_walk.hpp"
 #include "support/select_where.hpp"
 #include "support/transfer.hpp"
 #include "support/unroll.hpp"
@@ -10,17 +11,26 @@
 namespace anisoflux::detail {
 namespace {
 
-Array<BoxRole> assign_roles(const ExecutionSpace& space, const Mesh& mesh,
-                            const BoundaryData& boundary, const BoxIndexing& indexing) {
-  const Index cells = mesh.cell_count();
+Array<Index> find_natural_faces(const ExecutionSpace& space, const Mesh& mesh,
+                                const BoundaryData& boundary) {
+  const char* const label = "anisoflux::scheme::natural_faces";
+  const auto faces = mesh.boundary_faces();
+  const auto natural = select_where(
+      space, label, faces.extent_int(0),
+      KOKKOS_LAMBDA(Index slot) { return boundary.kinds(slot) != FaceKind::dirichlet; });
+  for_each(
+      space, label, natural.extent_int(0),
+      KOKKOS_LAMBDA(Index k) { natural(k) = faces(natural(k)); });
+  return natural;
+}
+
+/// `natural_forms` says whether there are flux or Robin faces without a closed form.
+Array<BoxRole> assign_roles(const ExecutionSpace& space, const BoundaryData& boundary,
+                            const BoxIndexing& indexing, bool natural_forms) {
+  const Index cells = indexing.cell_count;
   const auto roles = allocate<BoxRole>(space, "anisoflux::scheme::box_roles", cells);
   const auto periodic_end = indexing.periodic.data() + indexing.dimension;
-  const bool all_dirichlet =
-      std::find(indexing.periodic.data(), periodic_end, true) == periodic_end &&
-      find_first(
-          space, "anisoflux::scheme::find_natural_face", boundary.kinds.extent_int(0),
-          KOKKOS_LAMBDA(Index slot) { return boundary.kinds(slot) != FaceKind::dirichlet; }) < 0;
-  if (all_dirichlet) {
+  if (!natural_forms && std::find(indexing.periodic.data(), periodic_end, true) == periodic_end) {
     for_each(
         space, "anisoflux::scheme::box_roles", cells,
         KOKKOS_LAMBDA(Index cell) { roles(cell) = BoxRole::closed_form; });
@@ -37,8 +47,9 @@ Array<BoxRole> assign_roles(const ExecutionSpace& space, const Mesh& mesh,
           const Index at = indexing.position(cell, axis);
           for (int side = 0; side < 2; ++side) {
             if (at == side * (indexing.extents[axis] - 1) &&
-                (indexing.periodic[axis] || boundary.kinds(boundary.slots(indexing.face(
-                                                cell, axis, side, at))) != FaceKind::dirichlet)) {
+                (indexing.periodic[axis] ||
+                 (natural_forms && boundary.kinds(boundary.slots(indexing.face(
+                                       cell, axis, side, at))) != FaceKind::dirichlet))) {
               near(cell) = 0;
             }
           }
@@ -63,27 +74,57 @@ Array<BoxRole> assign_roles(const ExecutionSpace& space, const Mesh& mesh,
   return roles;
 }
 
-template <int D>
-void weigh_box_in(const ExecutionSpace& space, const BoxScheme& box, const Tensors& tensors) {
-  for_each(
-      space, "anisoflux::scheme::box_weights", box.indexing.cell_count, KOKKOS_LAMBDA(Index cell) {
-        Index position[D];
-        box.locate(cell, position, D);
-        ANISOFLUX_UNROLL
-        for (int axis = 0; axis < D; ++axis) {
-          const double own = tensors.diagonal(cell, axis, D);
-          for (int side = 0; side < 2; ++side) {
-            double weight = 2 * box.inverse_widths(position[axis], axis);
-            if (box.has_neighbour(position, axis, side)) {
-              const Distances distances{box.half_widths(position[axis], axis),
-                                        box.half_widths(position[axis] + 2 * side - 1, axis)};
-              weight = distances.harmonic_weight(
-                  own, tensors.diagonal(cell + box.step(axis, side), axis, D));
-            }
-            box.weights(cell, 2 * axis + side) = weight;
-          }
+/// As if every boundary face had a Dirichlet condition.
+template <int D> struct WeighCell {
+  BoxScheme box;
+  Tensors tensors;
+
+  template <class Number>
+  KOKKOS_FORCEINLINE_FUNCTION void visit(Index cell, const Index* position) const {
+    const bool varies = tensors.step != 0;
+    ANISOFLUX_UNROLL
+    for (int axis = 0; axis < D; ++axis) {
+      const auto own = load<Number>(tensors.diagonal(cell, axis, D), varies);
+      for (int side = 0; side < 2; ++side) {
+        Number weight = 2 * load<Number>(box.inverse_widths(position[axis], axis), axis == 0);
+        if (box.has_neighbour(position, axis, side)) {
+          const DistancesOf<Number> distances{
+              load<Number>(box.half_widths(position[axis], axis), axis == 0),
+              load<Number>(box.half_widths(position[axis] + 2 * side - 1, axis), axis == 0)};
+          weight = distances.harmonic_weight(
+              own, load<Number>(tensors.diagonal(cell + box.step(axis, side), axis, D), varies));
         }
+        put(box.weights(cell, 2 * axis + side), weight);
+      }
+    }
+  }
+};
+
+/// A Robin face is a film in series with half the cell. No difference drives a given flux.
+void weigh_natural_faces(const ExecutionSpace& space, const BoxScheme& box, const Terms& terms) {
+  for_each(
+      space, "anisoflux::scheme::natural_weights", box.natural_faces.extent_int(0),
+      KOKKOS_LAMBDA(Index k) {
+        const Index face = box.natural_faces(k);
+        const BoxIndexing::Place place = box.indexing.place(face);
+        double& weight = box.weights(place.cell, 2 * place.axis + place.side);
+        const double conduction =
+            terms.tensors.diagonal(place.cell, place.axis, box.indexing.dimension);
+        weight = box.has_given_flux(terms.boundary, face)
+                     ? 0
+                     : 1 / (1 / weight + conduction / terms.boundary.coefficient(face));
       });
+}
+
+/// Outward and per unit area, through a face of a cell; 0 unless that face's flux is given.
+KOKKOS_FORCEINLINE_FUNCTION double given_flux(const BoxScheme& box, const BoundaryData& boundary,
+                                              Index cell, const Index* position, int axis,
+                                              int side) {
+  if (box.has_neighbour(position, axis, side)) {
+    return 0;
+  }
+  const Index face = box.indexing.face(cell, axis, side, position[axis]);
+  return box.has_given_flux(boundary, face) ? boundary.value(face) : 0;
 }
 
 KOKKOS_FORCEINLINE_FUNCTION double box_difference(const BoxScheme& box,
@@ -97,9 +138,8 @@ KOKKOS_FORCEINLINE_FUNCTION double box_difference(const BoxScheme& box,
 }
 
 template <int D>
-void box_gradients_in(const ExecutionSpace& space, const BoxScheme& box,
-                      const BoundaryData& boundary, bool harmonic, const Array<const double>& x,
-                      const Table<double>& gradients) {
+void box_gradients_in(const ExecutionSpace& space, const BoxScheme& box, const Terms& terms,
+                      bool harmonic, const Array<const double>& x, const Table<double>& gradients) {
   for_each(
       space, "anisoflux::scheme::box_gradients", box.indexing.cell_count,
       KOKKOS_LAMBDA(Index cell) {
@@ -116,7 +156,12 @@ void box_gradients_in(const ExecutionSpace& space, const BoxScheme& box,
                                       ? box.weight(cell, axis, side)
                                       : 1 / (box.half_widths(position[axis], axis) +
                                              box.half_widths(position[axis] + 2 * side - 1, axis));
-            slopes[side] = weight * box_difference(box, boundary, x, cell, position, axis, side);
+            slopes[side] =
+                weight * box_difference(box, terms.boundary, x, cell, position, axis, side);
+            if (const double flux = given_flux(box, terms.boundary, cell, position, axis, side);
+                flux != 0) {
+              slopes[side] = -flux / terms.tensors.diagonal(cell, axis, D);
+            }
           }
           gradients(cell, axis) = (slopes[1] - slopes[0]) / 2;
         }
@@ -156,7 +201,12 @@ void box_fluxes_in(const ExecutionSpace& space, const BoxScheme& box,
             const double cross =
                 cross_flux<D>(box, problem, gradients, cell, axis, side) +
                 (interior ? cross_flux<D>(box, problem, gradients, other, axis, 0) : 0);
-            fluxes(box.indexing.face(cell, axis, side, position[axis])) =
+            const Index face = box.indexing.face(cell, axis, side, position[axis]);
+            if (!interior && box.has_given_flux(problem.terms.boundary, face)) {
+              fluxes(face) = problem.geometry.areas(face) * problem.terms.boundary.value(face);
+              continue;
+            }
+            fluxes(face) =
                 (side == 0 ? -cross : cross) -
                 box.conductance(problem, cell, position, axis, side, D) *
                     box_difference(box, problem.terms.boundary, x, cell, position, axis, side);
@@ -173,9 +223,9 @@ bool has_closed_form(const Mesh& mesh, const SchemeOptions& options, TensorShape
           (options.name == Scheme::egh && shape == TensorShape::scalar));
 }
 
-BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh,
-                          const BoundaryData& boundary) {
-  const BoxGrid& grid = data_of(mesh).box.value(); // NOLINT(bugprone-unchecked-optional-access)
+BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh, const Terms& terms) {
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access)
+  const BoxGrid& grid = data_of(mesh).box.value();
   const BoxIndexing indexing(grid);
   const int dim = indexing.dimension;
   const std::size_t longest =
@@ -191,12 +241,16 @@ BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh,
       inverse_widths[axis * longest + at] = 1 / width;
     }
   }
+  const Array<Index> natural = find_natural_faces(space, mesh, terms.boundary);
+  const bool natural_forms =
+      natural.extent(0) != 0 && (terms.tensors.shape == TensorShape::full || terms.has_flow());
   return {indexing,
           inverse_strides,
           to_device(space, "anisoflux::scheme::box_half_widths", half_widths, dim),
           to_device(space, "anisoflux::scheme::box_inverse_widths", inverse_widths, dim),
           allocate<double>(space, "anisoflux::scheme::box_weights", mesh.cell_count(), 2 * dim),
-          assign_roles(space, mesh, boundary, indexing)};
+          assign_roles(space, terms.boundary, indexing, natural_forms),
+          natural_forms ? Array<Index>() : natural};
 }
 
 Array<Index> cells_with_role(const ExecutionSpace& space, const BoxScheme& box, BoxRole least) {
@@ -208,17 +262,18 @@ Array<Index> cells_with_role(const ExecutionSpace& space, const BoxScheme& box, 
 
 void weigh_box(const ExecutionSpace& space, const BoxScheme& box, const DiscreteProblem& problem) {
   with_dimension(box.indexing.dimension, [&](auto dim) {
-    weigh_box_in<decltype(dim)::value>(space, box, problem.terms.tensors);
+    constexpr int d = decltype(dim)::value;
+    walk_box<d>(space, "anisoflux::scheme::box_weights", WeighCell<d>{box, problem.terms.tensors});
   });
+  weigh_natural_faces(space, box, problem.terms);
 }
 
 void box_gradients(const ExecutionSpace& space, const BoxScheme& box,
                    const DiscreteProblem& problem, const Array<const double>& x,
                    const Table<double>& gradients) {
   with_dimension(box.indexing.dimension, [&](auto dim) {
-    box_gradients_in<decltype(dim)::value>(space, box, problem.terms.boundary,
-                                           problem.options.name == Scheme::egh_normal, x,
-                                           gradients);
+    box_gradients_in<decltype(dim)::value>(
+        space, box, problem.terms, problem.options.name == Scheme::egh_normal, x, gradients);
   });
 }
 

@@ -6,10 +6,13 @@
 //     volume (Σ Λ(i, i) (s₊² + s₋²)/2 + Σ Λ(i, j) g(i) g(j), j ≠ i).
 //
 // For a scalar this is also `egh`, but for the gradient that is reported. Only the weights w need
-// storing. Cells with a flux, Robin or periodic face, and those near them, keep a Form instead.
+// storing. Under a scalar or diagonal tensor and no flow, a flux or Robin face only changes its own
+// weight. Otherwise cells with such a face keep a Form instead, as do those with a periodic face
+// and those near either.
 
 #include "mesh/box_indexing.hpp"
 #include "scheme/discrete_problem.hpp"
+#include "support/packs.hpp"
 
 #include <cstdint>
 
@@ -31,6 +34,8 @@ struct BoxScheme {
   /// Indexed (cell, 2 axis + side).
   Table<double> weights;
   Array<const BoxRole> roles;
+  /// The flux and Robin faces that have a closed form.
+  Array<const Index> natural_faces;
 
   /// Multiplies by reciprocals: integer divisions would take a third of a row's time.
   KOKKOS_FORCEINLINE_FUNCTION void locate(Index cell, Index* position, int dim) const {
@@ -50,23 +55,32 @@ struct BoxScheme {
     return side == 0 ? -indexing.strides[axis] : indexing.strides[axis];
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION double weight(Index cell, int axis, int side) const {
-    return weights(cell, 2 * axis + side);
+  template <class Number = double>
+  KOKKOS_FORCEINLINE_FUNCTION Number weight(Index cell, int axis, int side) const {
+    return load<Number>(weights(cell, 2 * axis + side));
   }
 
   /// The two-point conductance of a face.
-  KOKKOS_FORCEINLINE_FUNCTION double conductance(const DiscreteProblem& problem, Index cell,
+  template <class Number = double>
+  KOKKOS_FORCEINLINE_FUNCTION Number conductance(const DiscreteProblem& problem, Index cell,
                                                  const Index* position, int axis, int side,
                                                  int dim) const {
-    return problem.geometry.volumes(cell) * inverse_widths(position[axis], axis) *
-           problem.terms.tensors.diagonal(cell, axis, dim) * weight(cell, axis, side);
+    const Tensors& tensors = problem.terms.tensors;
+    return load<Number>(problem.geometry.volumes(cell)) *
+           load<Number>(inverse_widths(position[axis], axis), axis == 0) *
+           load<Number>(tensors.diagonal(cell, axis, dim), tensors.step != 0) *
+           weight<Number>(cell, axis, side);
+  }
+
+  /// Of a boundary face.
+  KOKKOS_FORCEINLINE_FUNCTION bool has_given_flux(const BoundaryData& boundary, Index face) const {
+    return natural_faces.extent(0) != 0 && !has_value(boundary.kinds(boundary.slots(face)));
   }
 };
 
 bool has_closed_form(const Mesh& mesh, const SchemeOptions& options, TensorShape shape);
 
-BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh,
-                          const BoundaryData& boundary);
+BoxScheme make_box_scheme(const ExecutionSpace& space, const Mesh& mesh, const Terms& terms);
 
 /// The cells whose role is `least` or a later one.
 Array<Index> cells_with_role(const ExecutionSpace& space, const BoxScheme& box, BoxRole least);

@@ -18,17 +18,19 @@ struct HalfFace {
 };
 
 /// Positive distances from two cell points to the face between them. `other` is 0 on the boundary.
-struct Distances {
-  double own;
-  double other;
+template <class Number> struct DistancesOf {
+  Number own;
+  Number other;
 
-  KOKKOS_FUNCTION double total() const { return own + other; }
+  KOKKOS_FUNCTION Number total() const { return own + other; }
   /// Turns a difference across the face into the slope on the own side, when the two sides conduct
   /// as given and the flux is continuous.
-  KOKKOS_FUNCTION double harmonic_weight(double own_conduction, double other_conduction) const {
+  KOKKOS_FUNCTION Number harmonic_weight(Number own_conduction, Number other_conduction) const {
     return other_conduction / (other_conduction * own + own_conduction * other);
   }
 };
+
+using Distances = DistancesOf<double>;
 
 enum class Points { cell_points, centroids };
 

@@ -28,13 +28,13 @@ struct Tensors {
 
   KOKKOS_FUNCTION bool is_zero(Index cell) const { return values(cell * step, 0) == 0; }
 
-  KOKKOS_FORCEINLINE_FUNCTION double diagonal(Index cell, int i, int dim) const {
+  KOKKOS_FORCEINLINE_FUNCTION const double& diagonal(Index cell, int i, int dim) const {
     const int unpacked = shape == TensorShape::diagonal ? i : 0;
     return values(cell * step, shape == TensorShape::full ? packed(i, i, dim) : unpacked);
   }
 
   /// For the full shape only.
-  KOKKOS_FORCEINLINE_FUNCTION double entry(Index cell, int i, int j, int dim) const {
+  KOKKOS_FORCEINLINE_FUNCTION const double& entry(Index cell, int i, int j, int dim) const {
     return values(cell * step, packed(i, j, dim));
   }
 

@@ -167,7 +167,8 @@ Findings TermReader::read(const Problem& problem, const TimeTerm& time) {
     findings |= read_flow(space_, problem, terms_.tensors, flow_);
   }
   terms_.flow = (findings & found::flow) != 0 ? flow_ : Array<double>();
-  findings |= when(had_flow != terms_.has_flow(), found::new_values);
+  findings |= when(had_flow && !terms_.has_flow(), found::new_values) |
+              when(!had_flow && terms_.has_flow(), found::new_structure);
   return findings | read_mean_gradient(problem, terms_);
 }
 

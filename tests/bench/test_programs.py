@@ -17,7 +17,7 @@ def test_every_kernel_reports_its_rates():
     options = ["--size=0.002", "--benchmark_min_time=0.000001", "--benchmark_format=json"]
     output = programs.output_of([programs.binary("bench_kernels"), *options], programs.pinned(1))
     runs = {run["name"].rsplit("/", 1)[0]: run for run in json.loads(output)["benchmarks"]}
-    for problem in ("box-2d", "box-3d", "voronoi-3d"):
+    for problem in ("box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-3d"):
         for kernel in KERNELS.split():
             run = runs[f"{problem}/{kernel}"]
             assert min(run["cells"], run["bytes"], run["of_triad"]) > 0

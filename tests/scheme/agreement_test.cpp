@@ -116,6 +116,15 @@ TEST(AgreesWithSerialVersion, OnBoxesOfEveryDimension) {
   }
 }
 
+// A CPU takes the inner cells of a line several at a time.
+TEST(AgreesWithSerialVersion, OnBoxesWithLongLines) {
+  std::mt19937 random(3);
+  for (const std::vector<Index>& cells :
+       std::vector<std::vector<Index>>{{13, 5}, {6, 3, 2}, {6, 2, 1, 2}, {6, 1, 2, 1, 1, 2}}) {
+    expect_agreement(make_box(random_box(cells, random)), {Scheme::egh_normal}, 20);
+  }
+}
+
 TEST(AgreesWithSerialVersion, OnDelaunayTrianglesInAnyOrder) {
   for (unsigned seed = 1; seed <= 2; ++seed) {
     const Mesh mesh = make_mesh(renumbered(delaunay_triangles(4, seed), seed));
