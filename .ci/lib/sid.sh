@@ -53,6 +53,9 @@ make_serial_headers() {
   edit "$1/View/Kokkos_ViewLegacy.hpp" '
     s|^#define KOKKOS_VIEWLEGACY_HPP|&\n#include <check_access.hpp>|
     s|^#define KOKKOS_IMPL_VIEW_OPERATOR_VERIFY\(\.\.\.\)|& check_access(__VA_ARGS__);|'
+  # Serial gives all its instances one number, and the tests must tell them apart.
+  edit "$1/Serial/Kokkos_Serial.hpp" \
+    's|(impl_instance_id\(\) const noexcept \{ return) 1;|\1 *this == Serial() ? 1 : 2;|'
 }
 
 # make_gpu_headers FOLDER CUDA|HIP SETUP_NAME MACRO...

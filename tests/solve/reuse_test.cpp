@@ -3,8 +3,11 @@
 #include "tests/support/meshes.hpp"
 #include "tests/support/problems.hpp"
 
+#include <anisoflux/anisoflux.hpp>
+
 #include <gmock/gmock.h>
 
+#include <set>
 #include <string>
 
 namespace anisoflux::test {
@@ -14,6 +17,8 @@ using testing::IsEmpty;
 
 struct Events {
   std::vector<std::string> allocations, kernels, copies;
+  /// Beside each kernel, the number of its execution-space instance.
+  std::vector<std::uint32_t> instances;
 };
 
 Events& recorded() {
@@ -30,8 +35,9 @@ Events record(const std::function<void()>& work) {
   };
   const Unhook unhook;
   recorded() = {};
-  const auto on_kernel = [](const char* label, std::uint32_t, std::uint64_t*) {
+  const auto on_kernel = [](const char* label, std::uint32_t instance, std::uint64_t*) {
     recorded().kernels.emplace_back(label);
+    recorded().instances.push_back(instance);
   };
   tools::set_begin_parallel_for_callback(on_kernel);
   tools::set_begin_parallel_reduce_callback(on_kernel);
@@ -82,6 +88,58 @@ TEST(Reuse, EverythingIsLabelled) {
     labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
     EXPECT_GT(labels.size(), 20U);
     EXPECT_THAT(labels, testing::Each(is_labelled));
+  }
+}
+
+TEST(Reuse, KernelsRunOnTheCallersInstance) {
+#if KOKKOS_VERSION < 40000
+  GTEST_SKIP() << "this Kokkos has one instance of its host spaces";
+#else
+  using Kokkos::Tools::Experimental::device_id;
+  const ExecutionSpace space =
+      Kokkos::Experimental::partition_space(ExecutionSpace(), std::vector{1, 1})[1];
+  if (device_id(space) == device_id(ExecutionSpace())) {
+    GTEST_SKIP() << "this backend gives all its instances one number";
+  }
+  const std::vector<Problem> problems = problems_of_every_kind();
+  const Events events = record([&] {
+    make_box({{4, 4}}, space);
+    const Mesh mesh = make_mesh(tetrahedra(2, 1, 0.2), space);
+    const Mesh from_arrays(mesh.arrays(), space);
+    check_admissibility(mesh, space);
+    const Gradient gradient(mesh, space);
+    for (const Problem& problem : problems) {
+      choose_scheme(problem, {}, space);
+      Solver solver({}, space);
+      solver.solve(problem);
+      const LinearSystem system = solver.system();
+      LinearSolver({}, space).setup(system.matrix, Symmetry::general);
+      solver.sensitivity(1.0);
+      solver.step(problem, 0.1);
+    }
+  });
+  std::set<std::string> strays;
+  for (std::size_t k = 0; k < events.kernels.size(); ++k) {
+    if (events.instances[k] != device_id(space)) {
+      strays.insert(events.kernels[k]);
+    }
+  }
+  EXPECT_GT(events.kernels.size(), 1000U);
+  EXPECT_THAT(strays, IsEmpty());
+#endif
+}
+
+TEST(Reuse, TheFirstKrylovLoopCopiesNothing) {
+  for (const Problem& problem : problems_of_every_kind()) {
+    std::vector<std::size_t> copies_so_far;
+    Options options;
+    options.solver.progress = [&](int, double) {
+      copies_so_far.push_back(recorded().copies.size());
+    };
+    const Events events = record([&] { solve(problem, options); });
+    ASSERT_GT(copies_so_far.size(), 3U);
+    EXPECT_EQ(copies_so_far.front(), copies_so_far.back());
+    EXPECT_THAT(events.copies, testing::Not(IsEmpty())) << "the hook misses the input's copies";
   }
 }
 
@@ -157,7 +215,16 @@ TEST(Reuse, FollowsEveryKindOfChange) {
         [&] {
           problem.diffusion = {{1, 0.5}, {0.5, 2}};
         },
-        [&] { problem.velocity = Field(); },
+        [&] { problem.velocity = {}; },
+        [&] {
+          problem.diffusion = {1, 3};
+        },
+        [&] {
+          problem.velocity = {-5, 2};
+        },
+        [&] {
+          problem.velocity = {0, 0};
+        },
         [&] {
           problem.wells = {{{0.4, 0.4}, 1}};
         },
