@@ -6,7 +6,7 @@ install(EXPORT anisoflux NAMESPACE anisoflux:: FILE anisoflux-targets.cmake
   DESTINATION ${package_folder})
 configure_package_config_file(cmake/anisoflux-config.cmake.in anisoflux-config.cmake
   INSTALL_DESTINATION ${package_folder} NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
-write_basic_package_version_file(anisoflux-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(anisoflux-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/anisoflux-config.cmake
   ${PROJECT_BINARY_DIR}/anisoflux-config-version.cmake DESTINATION ${package_folder})
 
