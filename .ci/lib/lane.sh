@@ -61,7 +61,7 @@ build_and_test() {
   quietly cmake -S "$root" -B "$build" -G Ninja -DCMAKE_BUILD_TYPE=None \
     "-DCMAKE_CXX_FLAGS=${sanitize[*]} -ffile-prefix-map=$root=." \
     "-DCMAKE_C_FLAGS=${sanitize[*]}" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
-    -DCMAKE_UNITY_BUILD=ON -DANISOFLUX_TUNE_FOR_HOST=OFF \
+    -DCMAKE_UNITY_BUILD=ON \
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
     -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
   CI=true build_targets all
