@@ -25,7 +25,13 @@ void check_refinable(const Case& description, int levels) {
   if (!description.exact.values) {
     refuse(file, "converge needs the solution to compare with: add [exact] with its key u");
   }
-  for (const Coefficient* coefficient : description.coefficients()) {
+  auto coefficients = description.coefficients();
+  for (const auto* exact : {&description.exact.values, &description.exact.gradient}) {
+    if (*exact) {
+      coefficients.push_back(&**exact);
+    }
+  }
+  for (const Coefficient* coefficient : coefficients) {
     if (coefficient->is_table()) {
       refuse(coefficient->place, "converge cannot refine a table: give an expression");
     }
@@ -96,7 +102,11 @@ ConvergenceSummary converge_case(const Case& description, int levels) {
   cases.front().output = {};
   while (static_cast<int>(cases.size()) < levels) {
     cases.push_back(refine(cases.back()));
-    require_room(cases.back());
+    try {
+      require_room(cases.back());
+    } catch (const InputError& error) {
+      refuse("--levels", fmt::format("ask for fewer than {}: {}", cases.size(), error.what()));
+    }
   }
 
   ConvergenceSummary summary;

@@ -60,7 +60,9 @@ template <class Section>
 std::vector<bool> select_where(const Section& section, const Expression& where,
                                const std::vector<Group>& groups, const CaseMesh& domain,
                                const Sites& sites, std::vector<int> pieces = {}) {
-  if (find_named(groups, section.name) != nullptr) {
+  if (std::any_of(groups.begin(), groups.end(), [&](const Group& group) {
+        return group.name == section.name || std::to_string(group.number) == section.name;
+      })) {
     refuse(section.place, fmt::format("the mesh has a \"{}\" already: give the selection another "
                                       "name, or leave out its where key",
                                       section.name));

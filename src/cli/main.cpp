@@ -72,6 +72,12 @@ Case read_mesh_or_case(const Arguments& arguments) {
 }
 
 int run_command(const std::string& command, const Arguments& arguments) {
+  const auto extension =
+      CLI::detail::to_lower(std::filesystem::path(arguments.file).extension().string());
+  if (command != "check" && (extension == ".msh" || extension == ".vtu" || extension == ".vtk")) {
+    throw InputError(arguments.file + " is a mesh, and " + command +
+                     " needs a case file that names it in mesh.file");
+  }
   const Case description = command == "check" ? read_mesh_or_case(arguments)
                                               : read_case(arguments.file, arguments.assignments);
   const KokkosSession session;
@@ -85,6 +91,11 @@ int run_command(const std::string& command, const Arguments& arguments) {
   }
   const SolveSummary summary = solve_case(description);
   return print_summary(summary, summary.report.warnings, summary.failure, arguments.json);
+}
+
+/// Known before parsing, so that a mistake on the command line is answered in JSON too.
+bool asks_for_json(int count, char** words) {
+  return std::find(words, words + count, std::string_view("--json")) != words + count;
 }
 
 int run_program(int count, char** words) {
@@ -101,8 +112,7 @@ int run_program(int count, char** words) {
       ->add_option("--levels", arguments.levels, "Meshes to solve on, the case's own first")
       ->capture_default_str();
 
-  // Known before parsing, so that a mistake on the command line is answered in JSON too.
-  const bool json = std::find(words, words + count, std::string_view("--json")) != words + count;
+  const bool json = asks_for_json(count, words);
   try {
     app.parse(count, words);
     if (app.get_subcommands().empty()) {
@@ -135,7 +145,7 @@ int main(int count, char** words) {
     std::signal(SIGXFSZ, SIG_IGN);
     return anisoflux::cli::run_program(count, words);
   } catch (const std::exception& error) {
-    std::cerr << "error: " << error.what() << '\n';
-    return anisoflux::cli::other_failure;
+    return anisoflux::cli::print_failure(error.what(), anisoflux::cli::asks_for_json(count, words),
+                                         anisoflux::cli::other_failure);
   }
 }

@@ -11,18 +11,22 @@
 namespace anisoflux::cli {
 namespace {
 
+/// The step whose file this would be, if it is one of the series.
+std::size_t step_in_name(const detail::SeriesIndex& series, const std::filesystem::path& file) {
+  const std::size_t number_start = series.step_path(0).filename().string().rfind('_') + 1;
+  const std::string name = file.filename().string();
+  return std::strtoul(name.c_str() + std::min(number_start, name.size()), nullptr, 10);
+}
+
 /// Of the files of a series, only one that exists already can be an input or be in the way.
 void check_earlier_steps(const detail::SeriesIndex& series, std::size_t last,
                          const std::vector<std::filesystem::path>& inputs) {
   const auto folder = std::filesystem::absolute(series.step_path(0)).parent_path();
-  const std::size_t number_start = series.step_path(0).filename().string().rfind('_') + 1;
   std::error_code reported_later;
   for (const auto& entry : std::filesystem::directory_iterator(folder, reported_later)) {
-    const std::string name = entry.path().filename().string();
-    const std::size_t step =
-        std::strtoul(name.c_str() + std::min(number_start, name.size()), nullptr, 10);
+    const std::size_t step = step_in_name(series, entry.path());
     for (const auto& file : vtu_files(series.step_path(step))) {
-      if (step <= last && file.filename() == name) {
+      if (step <= last && file.filename() == entry.path().filename()) {
         detail::check_outputs({file}, inputs);
       }
     }
@@ -41,14 +45,25 @@ Outputs::Outputs(const Case& description)
   std::vector<std::filesystem::path> single_files{files_.csv, files_.png, files_.matrix,
                                                   files_.rhs};
   if (description.time && !files_.vtu.empty()) {
-    const auto pvd = std::filesystem::path(files_.vtu).replace_extension(".pvd");
+    auto pvd = files_.vtu;
+    if (pvd.extension() == ".vtu" || pvd.extension() == ".pvd") {
+      pvd.replace_extension();
+    }
+    pvd += ".pvd";
     const detail::SeriesIndex& series = series_.emplace(pvd);
     if (files_.vtu == pvd) {
       files_.vtu.clear();
     }
     single_files.push_back(pvd);
     paths = vtu_files(series.step_path(0));
-    check_earlier_steps(series, (time_.steps - 1) / files_.every + 1, description.inputs);
+    const std::size_t last = (time_.steps - 1) / files_.every + 1;
+    check_earlier_steps(series, last, description.inputs);
+    for (const auto& path : single_files) {
+      if (const std::size_t step = step_in_name(series, path);
+          step > 0 && step <= last && series.step_path(step).filename() == path.filename()) {
+        paths.push_back(series.step_path(step));
+      }
+    }
   }
   if (!files_.vtu.empty()) {
     const auto files = vtu_files(files_.vtu);

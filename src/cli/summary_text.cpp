@@ -135,9 +135,9 @@ std::string to_text(const ConvergenceSummary& summary) {
                         level.report.iterations, error_columns(summary.levels, i, &ErrorNorms::l2),
                         error_columns(summary.levels, i, &ErrorNorms::gradient_l2));
   }
-  if (summary.order.l2) {
+  if (summary.order.l2 && std::isfinite(*summary.order.l2)) {
     text += fmt::format("fitted order: {:.2f} for u", *summary.order.l2);
-    if (summary.order.gradient_l2) {
+    if (summary.order.gradient_l2 && std::isfinite(*summary.order.gradient_l2)) {
       text += fmt::format(", {:.2f} for its gradient", *summary.order.gradient_l2);
     }
     text += '\n';

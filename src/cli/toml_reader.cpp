@@ -129,6 +129,9 @@ void convert(const toml::node& node, const std::string& file, Setting& setting) 
 }
 
 std::vector<std::string> parse_key(std::string_view key, const std::string& place) {
+  if (!key.empty() && key.find('[') < key.find_first_of("\"'")) {
+    refuse(place, "a key cannot pick an item of a list: set the whole list");
+  }
   const toml::table document = parse_toml(fmt::format("{}=0", key), place);
   std::vector<std::string> parts;
   for (const toml::table* table = &document; table != nullptr && table->size() == 1;

@@ -42,6 +42,17 @@ bool is_same_file(const std::filesystem::path& a, const std::filesystem::path& b
          std::filesystem::equivalent(first.parent_path(), second.parent_path(), error);
 }
 
+/// Whether this is the file to which standard output or error was redirected.
+bool holds_standard_stream(const struct stat& file) {
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
+    struct stat open {};
+    if (::fstat(stream, &open) == 0 && open.st_dev == file.st_dev && open.st_ino == file.st_ino) {
+      return true;
+    }
+  }
+  return false;
+}
+
 } // namespace
 
 OutputFile::OutputFile(std::filesystem::path path)
@@ -53,6 +64,10 @@ OutputFile::OutputFile(std::filesystem::path path)
   const bool exists = ::stat(path_.c_str(), &old) == 0;
   if (exists ? ::access(path_.c_str(), W_OK) != 0 : errno != ENOENT) {
     throw InputError(cannot_write(path_, errno));
+  }
+  if (exists && !S_ISCHR(old.st_mode) && holds_standard_stream(old)) {
+    throw InputError(
+        message("cannot write ", path_.string(), ": the standard output or error goes there too"));
   }
   if (exists && !S_ISREG(old.st_mode)) {
     // A device or a pipe must not be replaced. A folder fails here.

@@ -29,7 +29,7 @@ public:
   const Vec3& middle(Index side) const { return middles_[side]; }
 
   Bounds bounds(Index side) const {
-    const Vec3 margin = Vec3{1, 1, 1} * tolerance(side, side);
+    const Vec3 margin = Vec3{1, 1, 1} * (tolerance(side, side) + bulge(side, 1));
     Bounds box;
     for (Index i = 0; i < size(side); ++i) {
       box.include(corner(side, i) - margin);
@@ -46,9 +46,10 @@ public:
            covers(b, middles_[a]);
   }
 
-  /// Whether the middle of `a` lies on `b`.
+  /// Whether the middle of `a` lies on `b`, or on a curve of which `b` is a chord.
   bool rests_on(Index a, Index b) const {
-    return std::abs(height(b, middles_[a])) <= tolerance(a, b) + warps_[b] &&
+    const double tilt = length(cross(surface_.sides[a].normal, surface_.sides[b].normal));
+    return std::abs(height(b, middles_[a])) <= tolerance(a, b) + bulge(b, tilt) + warps_[b] &&
            covers(b, middles_[a]);
   }
 
@@ -65,14 +66,21 @@ private:
     return dot(point - middles_[side], surface_.sides[side].normal);
   }
 
+  double scale(Index side) const {
+    const double depth = surface_.sides[side].depth;
+    return surface_.dimension == 1 ? depth : min(depth, length(corner(side, 0) - middles_[side]));
+  }
+
   /// A gap this narrow beside the cells is not meant.
   double tolerance(Index a, Index b) const {
-    const auto scale = [&](Index side) {
-      const double depth = surface_.sides[side].depth;
-      return surface_.dimension == 1 ? depth : min(depth, length(corner(side, 0) - middles_[side]));
-    };
     return 1e-3 * min(scale(a), scale(b)) +
            4 * epsilon * (largest_component(middles_[a]) + offset_);
+  }
+
+  /// How far a curved surface may stand off the side where it is tilted by that sine. The limit is
+  /// that of a circle with 16 sides. A parallel face that far off is across a real slit.
+  double bulge(Index side, double tilt) const {
+    return surface_.dimension == 1 ? 0 : min(tilt, 0.1) * scale(side);
   }
 
   /// Seen along the side's normal, edges included.
@@ -154,7 +162,8 @@ void find_inner_walls(const Connectivity& mesh, const Frame& frame,
   const auto warn = [&](const InnerWall& wall, const char* cause) {
     if (wall.count > 0) {
       warnings.push_back(message(
-          wall.count, " boundary faces lie against others and act as an inner wall, the first at ",
+          wall.count,
+          " boundary faces lie against or very near others and act as an inner wall, the first at ",
           describe_position(mesh, surface.corners_of(wall.side)), " between cells ",
           surface.sides[wall.side].cell, " and ", surface.sides[wall.other].cell, ": ", cause));
     }

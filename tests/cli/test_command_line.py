@@ -100,6 +100,7 @@ def test_set_overrides_adds_and_replaces(program):
         ("equation.diffusion=[1, 2", "--set equation.diffusion"),
         ("equation.source.file=a", "equation.source is not a table"),
         ("solver.tolerance=1e-3\nmethod=1", "one value"),
+        ("well[0].rate=1", "set the whole list"),
     ],
 )
 def test_bad_assignments(program, assignment, message):

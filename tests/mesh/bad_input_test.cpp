@@ -98,6 +98,16 @@ TEST(InnerWalls, GetAWarningThatNamesTheCause) {
   EXPECT_THAT(warnings(tetrahedra(2), tetrahedra(2), 1.01), testing::IsEmpty());
 }
 
+TEST(InnerWalls, AreFoundOnCurves) {
+  const auto bent = [](const Point& x) {
+    return Point{x[0] + 0.1 * x[1] * (1 - x[1]), x[1], x[2]};
+  };
+  for (const Connectivity& halves : {side_by_side(right_triangles(2), right_triangles(4), 1),
+                                     side_by_side(tetrahedra(2), tetrahedra(3), 1)}) {
+    EXPECT_THAT(make_mesh(mapped(halves, bent)).warnings(), warns_of("do not match"));
+  }
+}
+
 /// Two segments, as a host code might hand them over.
 struct CallerArrays {
   std::vector<double> points{0.5, 1.5};

@@ -1,6 +1,7 @@
 #include "io/readers/elements.hpp"
 
 #include "io/hash.hpp"
+#include "io/text.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -103,12 +104,12 @@ void Elements::merge_repeats(int dimension) {
   }
 }
 
-std::vector<Group> Elements::groups_of(int dimension) const {
+std::vector<Group> Elements::groups_of(int dimension, std::vector<std::string>& warnings) const {
   std::vector<bool> used(group_sets_.size());
   for (const int tag : layers[dimension].tags) {
     used[tag] = true;
   }
-  std::map<int, std::vector<int>> tags_by_number;
+  std::map<std::int64_t, std::vector<int>> tags_by_number;
   for (std::size_t tag = 0; tag < used.size(); ++tag) {
     for (std::size_t i = 0; used[tag] && i < group_sets_[tag].size(); ++i) {
       tags_by_number[group_sets_[tag][i]].push_back(static_cast<int>(tag));
@@ -116,13 +117,27 @@ std::vector<Group> Elements::groups_of(int dimension) const {
   }
   std::vector<Group> groups;
   std::map<std::string, std::size_t> by_name;
-  for (const auto& [number, tags] : tags_by_number) {
+  for (const auto& [key, tags] : tags_by_number) {
+    const auto number = static_cast<int>(key);
     const auto named = group_names.find({dimension, number});
     const bool has_name = named != group_names.end() && !named->second.empty();
-    const auto name = has_name ? named->second : std::to_string(number);
+    auto name = has_name ? named->second : std::to_string(number);
+    // A case file could not tell such a name from all other faces, or from that other group.
+    const auto as_number = parse_integer(name);
+    if ((name == "default" && dimension < this->dimension()) ||
+        (as_number && *as_number != number && tags_by_number.count(*as_number) != 0)) {
+      warnings.push_back(message("the name ", excerpt(name), " of group ", number,
+                                 " means something else, so the group goes by its number"));
+      name = std::to_string(number);
+    }
     const auto [entry, is_new] = by_name.try_emplace(name, groups.size());
     if (is_new) {
       groups.push_back({name, {}, number});
+    } else if (groups[entry->second].number >= 0) {
+      warnings.push_back(message("groups ", groups[entry->second].number, " and ", number,
+                                 " are both called ", excerpt(name),
+                                 ": they are joined, and go by that name only"));
+      groups[entry->second].number = -1;
     }
     auto& members = groups[entry->second].tags;
     members.insert(members.end(), tags.begin(), tags.end());
@@ -138,8 +153,8 @@ void Elements::move_into(MeshSource& source) {
   const int top = dimension();
   merge_repeats(top - 1);
   auto& mesh = source.connectivity;
-  mesh.regions = groups_of(top);
-  mesh.boundaries = groups_of(top - 1);
+  mesh.regions = groups_of(top, source.warnings);
+  mesh.boundaries = groups_of(top - 1, source.warnings);
 
   const auto& faces = layers[top - 1];
   const auto start = [&](Index i) { return faces.items.items.begin() + faces.items.offsets[i]; };

@@ -73,7 +73,7 @@ public:
   void move_into(MeshSource& source);
 
 private:
-  std::vector<Group> groups_of(int dimension) const;
+  std::vector<Group> groups_of(int dimension, std::vector<std::string>& warnings) const;
 
   std::map<std::vector<int>, int> tags_{{{}, 0}};
   std::vector<std::vector<int>> group_sets_ = std::vector<std::vector<int>>(1);

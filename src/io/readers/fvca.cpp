@@ -6,6 +6,8 @@
 
 #include <anisoflux/errors.hpp>
 
+#include <algorithm>
+
 namespace anisoflux::detail {
 namespace {
 
@@ -100,6 +102,14 @@ MeshSource parse_fvca5(std::string_view text) {
     }
     read_fvca_lists(in, "vertex", mesh.vertices.size(), mesh.cells, length->second);
     refuse_surplus_records(in);
+  }
+  std::vector<bool> is_used(mesh.vertices.size());
+  for (const Index vertex : mesh.cells.items) {
+    is_used[vertex] = true;
+  }
+  if (const auto unused = std::count(is_used.begin(), is_used.end(), false); unused > 0) {
+    source.warnings.push_back(
+        message(unused, " vertices are in no cell: the file may be truncated"));
   }
   for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
     const Index sides = mesh.cells.offsets[cell + 1] - mesh.cells.offsets[cell];

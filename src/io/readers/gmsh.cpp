@@ -3,6 +3,8 @@
 #include "io/readers/gmsh_types.hpp"
 #include "io/readers/numbering.hpp"
 
+#include <set>
+
 namespace anisoflux::detail {
 namespace {
 
@@ -31,6 +33,10 @@ public:
     }
     const int dimension = elements_.dimension();
     entities_.check(dimension, source_.warnings);
+    if (partitions_.size() == 1) {
+      source_.warnings.push_back(message("every element is in partition ", *partitions_.begin(),
+                                         ": the file may hold only one piece of a split mesh"));
+    }
     if (version_ == 2) {
       elements_.merge_repeats(dimension);
     }
@@ -166,6 +172,7 @@ private:
 
   void read_element(const GmshType& type, std::int64_t number, int tag) {
     auto& layer = elements_.layers[type.shape.dimension];
+    const auto start = in_.rest();
     for (int i = 0; i < type.nodes; ++i) {
       const auto node = in_.read_number("a node number");
       const Index vertex = nodes_.find(node);
@@ -175,6 +182,12 @@ private:
       if (i < type.shape.corners) {
         layer.items.items.push_back(vertex);
       }
+    }
+    const auto nodes = start.substr(0, start.size() - in_.rest().size());
+    if (!in_.binary() && nodes.find('\n') != std::string_view::npos &&
+        !Cursor(in_).line().empty()) {
+      in_.fail("element ", number,
+               " runs into this line: it has too few nodes, or the one before too many");
     }
     layer.high_order += type.nodes > type.shape.corners ? 1 : 0;
     layer.close(type.shape.type, tag, number);
@@ -191,11 +204,15 @@ private:
                 });
   }
 
-  /// The first tag of an element of version 2 is its physical group, or 0.
+  /// The first tag of an element of version 2 is its physical group, or 0. The fourth is its
+  /// partition.
   int read_element_tags(Index count) {
     const int group = count > 0 ? in_.check_group(in_.integer("a physical group number")) : 0;
     for (Index i = 1; i < count; ++i) {
-      in_.integer("a tag");
+      const auto tag = in_.integer("a tag");
+      if (i == 3 && tag > 0) {
+        partitions_.insert(tag);
+      }
     }
     const auto [entry, is_new] = tags_by_group_.try_emplace(group);
     if (is_new && group != 0) {
@@ -229,6 +246,7 @@ private:
   int version_ = 2;
   bool has_elements_ = false;
   std::map<int, int> tags_by_group_;
+  std::set<std::int64_t> partitions_;
   std::map<std::string_view, std::string_view> sections_;
   GmshEntities entities_;
   Numbering nodes_;

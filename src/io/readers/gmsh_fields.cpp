@@ -3,6 +3,8 @@
 #include "io/encoding.hpp"
 #include "io/readers/numbering.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <set>
 
@@ -65,6 +67,7 @@ void add_gmsh_fields(const std::vector<GmshField>& fields, const ElementLayer& c
 
   std::map<std::string, std::int64_t> first_steps;
   std::set<std::string> with_later_steps;
+  std::set<std::string> with_conflicts;
   for (const auto& field : fields) {
     const auto [first, is_new] = first_steps.try_emplace(field.name, field.step);
     auto& table = source.fields[field.name];
@@ -79,10 +82,21 @@ void add_gmsh_fields(const std::vector<GmshField>& fields, const ElementLayer& c
     }
     for (std::size_t i = 0; i < field.elements.size(); ++i) {
       const Index cell = numbering.find(field.elements[i]);
-      if (cell != Numbering::absent) {
-        std::copy_n(&field.table.values[i * columns], columns, &table.values[cell * columns]);
+      if (cell == Numbering::absent) {
+        continue;
+      }
+      const double* given = &field.table.values[i * columns];
+      double* kept = &table.values[cell * columns];
+      if (std::isnan(*kept)) {
+        std::copy_n(given, columns, kept);
+      } else if (!std::equal(given, given + columns, kept)) {
+        with_conflicts.insert(field.name);
       }
     }
+  }
+  for (const auto& name : with_conflicts) {
+    source.warnings.push_back(message("the field ", excerpt(name),
+                                      " gives some elements two values; the first were read"));
   }
   for (const auto& name : with_later_steps) {
     source.warnings.push_back(

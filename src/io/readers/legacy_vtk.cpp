@@ -4,6 +4,7 @@
 #include "io/readers/cursor.hpp"
 #include "io/readers/vtk_grid.hpp"
 
+#include <algorithm>
 #include <charconv>
 
 namespace anisoflux::detail {
@@ -23,6 +24,13 @@ std::string decode_percent_escapes(std::string_view word) {
   return to_utf8(name);
 }
 
+/// VTK numbers the cells in this order, whatever that of the sections in the file.
+constexpr std::array<std::pair<std::string_view, Index>, 4> polydata_sections{
+    {{"VERTICES", vtk_cell::poly_vertex},
+     {"LINES", vtk_cell::poly_line},
+     {"POLYGONS", vtk_cell::polygon},
+     {"TRIANGLE_STRIPS", vtk_cell::triangle_strip}}};
+
 class LegacyVtkReader {
 public:
   explicit LegacyVtkReader(std::string_view bytes) : in_(bytes), budget_(bytes.size()) {}
@@ -35,6 +43,7 @@ public:
         in_.fail_expecting("a keyword (is the count before it right?)", word);
       }
     }
+    join_polydata();
     if (lattice_) {
       fill_lattice();
     }
@@ -134,10 +143,8 @@ private:
   }
 
   bool read_geometry(const std::string& keyword) {
-    const std::map<std::string_view, Index> polydata{{"VERTICES", vtk_cell::poly_vertex},
-                                                     {"LINES", vtk_cell::poly_line},
-                                                     {"POLYGONS", vtk_cell::polygon},
-                                                     {"TRIANGLE_STRIPS", vtk_cell::triangle_strip}};
+    const auto* section = std::find_if(polydata_sections.begin(), polydata_sections.end(),
+                                       [&](const auto& known) { return known.first == keyword; });
     if (keyword == "POINTS") {
       const Index count = in_.text_count("the number of points", 3);
       piece_.coordinates = read_numbers(in_.word(), count, 3);
@@ -145,18 +152,23 @@ private:
       piece_.cells = read_cell_array();
     } else if (keyword == "CELL_TYPES") {
       piece_.types = read_indices("int", in_.text_count("the number of cell types"));
-    } else if (polydata.count(keyword) != 0) {
-      const auto lists = read_cell_array();
-      for (Index i = 0; i < lists.size(); ++i) {
-        piece_.cells.items.insert(piece_.cells.items.end(), lists.items.begin() + lists.offsets[i],
-                                  lists.items.begin() + lists.offsets[i + 1]);
-        close_checked(piece_.cells);
-        piece_.types.push_back(polydata.at(keyword));
-      }
+    } else if (section != polydata_sections.end()) {
+      polydata_.emplace(section - polydata_sections.begin(), read_cell_array());
     } else {
       return read_lattice(keyword);
     }
     return true;
+  }
+
+  void join_polydata() {
+    for (const auto& [section, lists] : polydata_) {
+      for (Index i = 0; i < lists.size(); ++i) {
+        piece_.cells.items.insert(piece_.cells.items.end(), lists.items.begin() + lists.offsets[i],
+                                  lists.items.begin() + lists.offsets[i + 1]);
+        close_checked(piece_.cells);
+        piece_.types.push_back(polydata_sections[section].second);
+      }
+    }
   }
 
   bool read_lattice(const std::string& keyword) {
@@ -238,7 +250,11 @@ private:
       return;
     }
     CellTable table{columns, read_numbers(type, rows, columns)};
-    if (on_cells_ && !name.empty() && columns > 0 && rows == rows_) {
+    if (on_cells_ && !name.empty() && columns > 0) {
+      if (rows != rows_) {
+        in_.fail("the array ", excerpt(name), ", which ends here, has ", rows,
+                 " rows, but CELL_DATA has ", rows_);
+      }
       if (is_tensor && columns == 6) {
         reorder_symmetric_tensors(table);
       }
@@ -301,6 +317,8 @@ private:
   ExpansionBudget budget_;
   std::string dataset_;
   VtkPiece piece_;
+  /// By their place in `polydata_sections`.
+  std::multimap<std::size_t, IndexLists> polydata_;
   std::optional<Lattice> lattice_;
   std::array<std::vector<double>, 3> axes_;
   std::array<double, 3> origin_{};
