@@ -103,9 +103,9 @@ void solve_densely(const ExecutionSpace& space, const Table<const double>& inver
                    const Array<const Real>& b, const Array<Real>& x) {
   const Index size = inverse.extent_int(0);
   for_each(
-      space, "anisoflux::linalg::dense_solve", size, KOKKOS_LAMBDA(Index row) {
-        double total = 0;
-        for (Index column = 0; column < size; ++column) {
+      space, "anisoflux::linalg::dense_solve", x.extent_int(0), KOKKOS_LAMBDA(Index row) {
+        double total = 0; // and so in the padding
+        for (Index column = 0; column < size && row < size; ++column) {
           total += inverse(row, column) * b(column);
         }
         x(row) = static_cast<Real>(total / scale);
