@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.22)
-project(anisoflux VERSION 0.1.0 LANGUAGES CXX)
+file(STRINGS include/anisoflux/version.h anisoflux_version REGEX "_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL "[0-9]+" anisoflux_version "${anisoflux_version}")
+list(JOIN anisoflux_version . anisoflux_version)
+project(anisoflux VERSION ${anisoflux_version} LANGUAGES CXX)
 
 # As a subproject, only the core library is built unless the parent asks for more.
 include(CMakeDependentOption)

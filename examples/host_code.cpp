@@ -93,7 +93,7 @@ bool run() {
   double spread = 0;
   for (int step = 1; step <= 10; ++step) {
     turn_fibres(points, step * dt, tensors);
-    const anisoflux::Solution& solution = solver.step(problem, dt);
+    const anisoflux::Solution solution = solver.step(problem, dt);
     temperature = solution.values;
     spread = solution.report.max - solution.report.min;
     std::printf("t = %.1f: %d iterations, spread %.4f\n", step * dt, solution.report.iterations,

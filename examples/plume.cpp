@@ -68,7 +68,7 @@ double error_at(Index n) {
   for (int step = 1; step <= n; ++step) {
     transport.boundary["default"] =
         anisoflux::dirichlet(sample(at.boundary_points, Gaussian{step * dt}));
-    const anisoflux::Solution& solution = solver.step(transport, dt);
+    const anisoflux::Solution solution = solver.step(transport, dt);
     concentration = solution.values;
 
     // The mass must follow the outflow by the step's own formula: backward Euler once, then BDF2.

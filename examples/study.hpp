@@ -56,12 +56,12 @@ inline double relative_error(const anisoflux::Mesh& mesh, const Array<const doub
 }
 
 /// A main program: prints `error_at(n)` for each resolution n, those on the command line if there
-/// are any, and fails unless the last two show at least the expected order.
+/// are any, and fails if the last two show less than the expected order.
 inline int study(int argc, char** argv, std::vector<Index> resolutions, double (*error_at)(Index),
                  double expected_order) {
   try {
     const Kokkos::ScopeGuard kokkos(argc, argv);
-    if (argc > 2) {
+    if (argc > 1) {
       resolutions.clear();
       for (int k = 1; k < argc; ++k) {
         resolutions.push_back(std::stoi(argv[k]));
@@ -78,7 +78,7 @@ inline int study(int argc, char** argv, std::vector<Index> resolutions, double (
       last_error = error;
       last_n = n;
     }
-    return order >= expected_order ? EXIT_SUCCESS : EXIT_FAILURE;
+    return resolutions.size() == 1 || order >= expected_order ? EXIT_SUCCESS : EXIT_FAILURE;
   } catch (const std::exception& error) {
     std::printf("failed: %s\n", error.what());
     return EXIT_FAILURE;

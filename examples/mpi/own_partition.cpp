@@ -57,14 +57,14 @@ bool solve_on(MPI_Comm solvers) {
                       {"ymin", anisoflux::flux(-0.5)},
                       {"ymax", anisoflux::flux(0.5)}};
   anisoflux::Solver solver = anisoflux::mpi::make_solver(subdomain);
-  const anisoflux::Report& report = solver.solve(problem).report;
+  const anisoflux::Report report = solver.solve(problem).report;
 
   const double outflow = report.boundary_flux.at("xmax");
   int rank = 0;
   MPI_Comm_rank(solvers, &rank);
   if (rank == 0) {
     std::printf("%lld cells, %d iterations, outflow %.7f\n",
-                static_cast<long long>(subdomain.cell_count()), report.iterations, outflow);
+                static_cast<long long>(subdomain.whole_cell_count()), report.iterations, outflow);
   }
   return std::fabs(outflow - 2) < 1e-5;
 }

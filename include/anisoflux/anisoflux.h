@@ -6,6 +6,8 @@
  * Arrays are in host memory and are copied. They hold item after item, each with its components
  * together. An array to be filled comes with its `size` in entries, which must be exactly right. */
 
+#include <anisoflux/version.h>
+
 /* NOLINTBEGIN(modernize-*) */
 #include <stdint.h>
 
@@ -80,8 +82,9 @@ typedef struct anisoflux_counts {
   int32_t boundary_faces;
 } anisoflux_counts;
 
+/* The selectors of different functions have different numbers, so that a slip is refused. */
 enum anisoflux_geometry {
-  ANISOFLUX_CELL_CENTROIDS,
+  ANISOFLUX_CELL_CENTROIDS = 100,
   ANISOFLUX_CELL_MEASURES,
   ANISOFLUX_FACE_CENTROIDS,
   ANISOFLUX_FACE_MEASURES,
@@ -106,7 +109,7 @@ ANISOFLUX_STATUS anisoflux_mesh_face_cells(const anisoflux_mesh* mesh, int32_t i
 /* Problems: storage du/dt - div(diffusion grad u) + div(velocity u) + reaction u = source */
 
 enum anisoflux_coefficient {
-  ANISOFLUX_DIFFUSION, /* 1, d, d(d+1)/2 (the upper triangle by rows) or d*d components */
+  ANISOFLUX_DIFFUSION = 200, /* 1, d, d(d+1)/2 (the upper triangle by rows) or d*d components */
   ANISOFLUX_SOURCE,
   ANISOFLUX_REACTION,
   ANISOFLUX_STORAGE,
@@ -116,9 +119,9 @@ enum anisoflux_coefficient {
 };
 
 enum anisoflux_condition {
-  ANISOFLUX_DIRICHLET, /* u = value */
-  ANISOFLUX_FLUX,      /* outward diffusive flux = value */
-  ANISOFLUX_ROBIN,     /* outward diffusive flux = coefficient (u - value) */
+  ANISOFLUX_DIRICHLET = 300, /* u = value */
+  ANISOFLUX_FLUX,            /* outward diffusive flux = value */
+  ANISOFLUX_ROBIN,           /* outward diffusive flux = coefficient (u - value) */
   ANISOFLUX_OUTFLOW
 };
 
@@ -150,7 +153,7 @@ enum anisoflux_convection { ANISOFLUX_EXPONENTIAL, ANISOFLUX_UPWIND };
 enum anisoflux_method { ANISOFLUX_AUTO_METHOD, ANISOFLUX_CG, ANISOFLUX_GMRES, ANISOFLUX_KK_GMRES };
 enum anisoflux_preconditioner { ANISOFLUX_AMG, ANISOFLUX_JACOBI, ANISOFLUX_NO_PRECONDITIONER };
 enum anisoflux_time_method { ANISOFLUX_BDF2, ANISOFLUX_BACKWARD_EULER };
-enum anisoflux_result { ANISOFLUX_VALUES, ANISOFLUX_GRADIENTS, ANISOFLUX_FLUXES };
+enum anisoflux_result { ANISOFLUX_VALUES = 400, ANISOFLUX_GRADIENTS, ANISOFLUX_FLUXES };
 
 /* The members of this struct and the next are those of options.hpp and report.hpp. */
 typedef struct anisoflux_options {

@@ -7,3 +7,4 @@
 #include <anisoflux/mesh.hpp>
 #include <anisoflux/problem.hpp>
 #include <anisoflux/solver.hpp>
+#include <anisoflux/version.h>

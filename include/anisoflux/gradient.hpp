@@ -14,7 +14,8 @@ public:
 
   /// A_KL, a row for each entry of `MeshArrays::cell_faces`.
   Table<const double> coefficients() const { return coefficients_; }
-  /// Where the cell values and the boundary values live.
+  /// Where the cell values and the boundary values live. A Solution has other points if its scheme
+  /// is `hybrid` on an admissible mesh, or if its cells were merged.
   Table<const double> cell_points() const { return cell_points_; }
   Table<const double> boundary_points() const { return boundary_points_; }
 

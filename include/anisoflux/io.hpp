@@ -7,6 +7,7 @@
 #include <anisoflux/field.hpp>
 #include <anisoflux/mesh.hpp>
 #include <anisoflux/sparse_matrix.hpp>
+#include <anisoflux/voronoi.hpp>
 
 #include <filesystem>
 #include <map>
@@ -42,7 +43,7 @@ struct CellResults {
   Array<const double> values;
   /// Optional.
   Table<const double> gradients{};
-  /// Optional: where the values live, if not at the mesh's cell points.
+  /// Where the values live, as in `Solution::points`. The mesh's cell points if left out.
   Table<const double> points{};
   /// Further fields.
   std::map<std::string, CellTable> fields{};

@@ -35,9 +35,8 @@ public:
   /// After distribute_mesh, each face's number in the whole mesh. Otherwise empty.
   Array<const Index> face_numbers() const;
 
-  /// Of the whole mesh.
-  std::int64_t cell_count() const;
-  double volume() const;
+  std::int64_t whole_cell_count() const;
+  double whole_volume() const;
 
   /// Gives each ghost its owner's value. Collective.
   void share(const Array<double>& cell_values) const;

@@ -23,7 +23,8 @@ struct SchemeOptions {
   /// Scales the stabilisation.
   double alpha = 1;
   /// Keeps linear solutions exact where a cell point does not face the centroid of its boundary
-  /// face, as on clipped Voronoi cells. The matrix is then unsymmetric.
+  /// face, as on clipped Voronoi cells. The matrix is then unsymmetric. The `automatic` scheme also
+  /// turns it on where circumcentres need it; a named one never does.
   bool exact_boundary_flux = false;
   Convection convection = Convection::exponential;
 };
@@ -42,7 +43,7 @@ struct LinearOptions {
 };
 
 struct PicardOptions {
-  /// On the largest change of u in an iteration, relative to the largest |u|.
+  /// On the largest change of u in an iteration, relative to the range of u.
   double tolerance = 1e-7;
   int max_iterations = 50;
   /// Share of each update that is taken, in (0, 1].

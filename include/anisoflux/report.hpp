@@ -31,9 +31,11 @@ struct Report {
 
   double min = 0;
   double max = 0;
-  /// Total outflow, diffusive and convective, by boundary name.
+  /// Total outflow, diffusive and convective, by boundary name. A face counts under each of its
+  /// names, and under "default" if it has none.
   std::map<std::string, double> boundary_flux;
-  /// |outflow + reaction + accumulation - source|, relative to the sum of their magnitudes.
+  /// |outflow + reaction + accumulation - source|, beyond rounding, relative to the sum of the
+  /// magnitudes of all boundary fluxes and cell terms.
   double imbalance = 0;
 
   struct Seconds {

@@ -16,12 +16,14 @@ class Driver;
 
 /// In the mesh's own numbering. Values and gradients are NaN in cells that were left out.
 struct Solution {
-  /// At `SchemeChoice::cell_points`.
+  /// At `points`.
   Array<const double> values;
   Table<const double> gradients;
   /// Through each face along its normal, diffusive plus convective, integrated over the face.
   Array<const double> fluxes;
   Report report;
+  /// The cell points or, for `hybrid`, the centroids.
+  Table<const double> points{};
 };
 
 /// The unknowns are the cells in the mesh's order, less those left out or merged into an earlier
@@ -41,7 +43,7 @@ struct Sensitivity {
 
 /// Solves a sequence of problems. Each call compares the problem with the last one, and keeps the
 /// pattern, the matrix and the preconditioner as far as they still hold. It starts from the last
-/// solution, and overwrites it.
+/// solution, and overwrites the arrays of that Solution.
 ///
 /// Bad input throws InputError, and a missed tolerance ConvergenceError.
 class Solver {
@@ -57,17 +59,17 @@ public:
   /// Sets the initial values for `step`, or the first guess for `solve`.
   void start(const Mesh& mesh, const Field& values);
 
-  const Solution& solve(const Problem& problem);
+  Solution solve(const Problem& problem);
   /// Advances by `dt`. The problem holds the data at the end of the step.
-  const Solution& step(const Problem& problem, double dt);
+  Solution step(const Problem& problem, double dt);
 
   /// The same, by Picard iteration.
-  const Solution& solve(Problem& problem, const Update& update);
-  const Solution& step(Problem& problem, double dt, const Update& update);
+  Solution solve(Problem& problem, const Update& update);
+  Solution step(Problem& problem, double dt, const Update& update);
 
   /// Assembles the steady system without solving it.
   void assemble(const Problem& problem);
-  /// The system last assembled. It may share the solver's arrays.
+  /// The system last assembled. It may share the solver's arrays: copy it to change it.
   LinearSystem system() const;
 
   /// For the last steady solve, by one adjoint solve. Coefficients count as independent of u.

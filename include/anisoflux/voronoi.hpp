@@ -20,7 +20,7 @@ struct Voronoi {
   std::uint64_t seed = 1;
   /// Each step moves the sites to their cells' centroids, which makes the cells rounder.
   int lloyd_steps = 0;
-  /// Distinct sites strictly inside the box, in the order of their cells. In 2D, z is ignored.
+  /// Distinct sites strictly inside the box, in the order of their cells. In 2D, z is 0.
   std::vector<std::array<double, 3>> points{};
 };
 

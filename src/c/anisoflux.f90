@@ -210,7 +210,8 @@ contains
   end subroutine
 
   ! The last index runs over the items, and one item stands for all: a scalar, values(cell),
-  ! values(component, cell) or values(row, column, cell).
+  ! values(component, cell) or values(row, column, cell). A scalar coefficient may have any shape,
+  ! and a list is one vector.
   subroutine problem_set(self, coefficient, values, stat)
     class(anisoflux_problem), intent(inout) :: self
     integer(c_int), intent(in) :: coefficient
@@ -220,6 +221,12 @@ contains
 
     rows = 1
     if (rank(values) > 0) rows = size(values, rank(values))
+    select case (coefficient)
+    case (anisoflux_source, anisoflux_reaction, anisoflux_storage, anisoflux_flow)
+      rows = size(values)
+    case (anisoflux_velocity, anisoflux_mean_gradient)
+      if (rank(values) == 1 .and. size(values) == self%dimension) rows = 1
+    end select
     components = int(size(values, kind=c_int64_t) / max(rows, 1))
     call conclude(c_problem_set(self%handle, coefficient, rows, components, c_loc(values)), stat)
   end subroutine

@@ -8,15 +8,15 @@ module anisoflux_binding
     enumerator :: anisoflux_not_converged
   end enum
   enum, bind(c)
-    enumerator :: anisoflux_cell_centroids, anisoflux_cell_measures, anisoflux_face_centroids
+    enumerator :: anisoflux_cell_centroids = 100, anisoflux_cell_measures, anisoflux_face_centroids
     enumerator :: anisoflux_face_measures, anisoflux_face_normals
   end enum
   enum, bind(c)
-    enumerator :: anisoflux_diffusion, anisoflux_source, anisoflux_reaction, anisoflux_storage
+    enumerator :: anisoflux_diffusion = 200, anisoflux_source, anisoflux_reaction, anisoflux_storage
     enumerator :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
   end enum
   enum, bind(c)
-    enumerator :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
+    enumerator :: anisoflux_dirichlet = 300, anisoflux_flux, anisoflux_robin, anisoflux_outflow
   end enum
   enum, bind(c)
     enumerator :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
@@ -34,7 +34,7 @@ module anisoflux_binding
     enumerator :: anisoflux_bdf2, anisoflux_backward_euler
   end enum
   enum, bind(c)
-    enumerator :: anisoflux_values, anisoflux_gradients, anisoflux_fluxes
+    enumerator :: anisoflux_values = 400, anisoflux_gradients, anisoflux_fluxes
   end enum
 
   type, bind(c) :: c_cells
@@ -54,9 +54,11 @@ module anisoflux_binding
   end type
 
   type, bind(c) :: anisoflux_options
-    integer(c_int) :: scheme, exact_boundary_flux, convection, method, preconditioner
-    integer(c_int) :: max_iterations, restart, time_method
-    real(c_double) :: alpha, tolerance
+    integer(c_int) :: scheme = anisoflux_auto_scheme, exact_boundary_flux = 0
+    integer(c_int) :: convection = anisoflux_exponential, method = anisoflux_auto_method
+    integer(c_int) :: preconditioner = anisoflux_amg, max_iterations = 1000, restart = 30
+    integer(c_int) :: time_method = anisoflux_bdf2
+    real(c_double) :: alpha = 1, tolerance = 1e-8_c_double
   end type
 
   type, bind(c) :: anisoflux_report

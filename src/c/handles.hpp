@@ -90,8 +90,8 @@ struct anisoflux_problem {
 struct anisoflux_solver {
   anisoflux::Options options;
   anisoflux::Solver solver;
-  /// Null unless the last solve or step succeeded.
-  const anisoflux::Solution* solution = nullptr;
+  /// Empty unless the last solve or step succeeded.
+  std::optional<anisoflux::Solution> solution{};
   std::optional<anisoflux::Report> report{};
   std::string warnings{};
   anisoflux::detail::c::Handle counted{};

@@ -57,7 +57,7 @@ anisoflux_report write_report(const Report& report) {
 }
 
 void forget_results(anisoflux_solver& handle) {
-  handle.solution = nullptr;
+  handle.solution.reset();
   handle.report.reset();
   handle.warnings.clear();
 }
@@ -78,7 +78,7 @@ void advance(anisoflux_solver& handle, const anisoflux_problem* given, std::opti
   forget_results(handle);
   const Problem& problem = require(given, "problem").problem;
   try {
-    handle.solution = dt ? &handle.solver.step(problem, *dt) : &handle.solver.solve(problem);
+    handle.solution = dt ? handle.solver.step(problem, *dt) : handle.solver.solve(problem);
   } catch (const ConvergenceError& error) {
     keep_report(handle, problem.mesh, error.report());
     throw;
@@ -87,10 +87,11 @@ void advance(anisoflux_solver& handle, const anisoflux_problem* given, std::opti
 }
 
 const Solution& solution_of(const anisoflux_solver* solver) {
-  if (require(solver, "solver").solution == nullptr) {
+  const std::optional<Solution>& solution = require(solver, "solver").solution;
+  if (!solution) {
     throw InputError("there is no solution: no solve or step has been made, or the last failed");
   }
-  return *solver->solution;
+  return *solution;
 }
 
 } // namespace

@@ -2,7 +2,7 @@
 #include "cli/groups.hpp"
 #include "cli/mesh_kernels.hpp"
 #include "cli/problem_size.hpp"
-#include "cli/runtime.hpp"
+#include "cli/progress.hpp"
 #include "support/transfer.hpp"
 
 #include <anisoflux/admissibility.hpp>

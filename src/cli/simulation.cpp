@@ -21,7 +21,7 @@ Simulation::Simulation(const Case& description, SampledCase& sampled, Progress& 
     : case_(&description), sampled_(&sampled), progress_(&progress),
       solver_(make_solver(sampled.distribution(), description.options, progress)) {}
 
-const Solution& Simulation::advance(SolveSummary& summary) {
+Solution Simulation::advance(SolveSummary& summary) {
   Problem& problem = sampled_->problem();
   const std::optional<TimeSpec>& time = case_->time;
   int updates = 0;
@@ -46,17 +46,17 @@ const Solution& Simulation::advance(SolveSummary& summary) {
     }
   };
   try {
-    const Solution* solution = nullptr;
+    Solution solution;
     if (time) {
       const double dt = time->end / time->steps;
-      solution = sampled_->depends_on_solution() ? &solver_.step(problem, dt, update)
-                                                 : &solver_.step(problem, dt);
+      solution = sampled_->depends_on_solution() ? solver_.step(problem, dt, update)
+                                                 : solver_.step(problem, dt);
     } else {
-      solution = sampled_->depends_on_solution() ? &solver_.solve(problem, update)
-                                                 : &solver_.solve(problem);
+      solution =
+          sampled_->depends_on_solution() ? solver_.solve(problem, update) : solver_.solve(problem);
     }
-    summary.add(solution->report);
-    return *solution;
+    summary.add(solution.report);
+    return solution;
   } catch (const ConvergenceError& error) {
     summary.add(error.report());
     summary.report.converged = false;
@@ -64,7 +64,7 @@ const Solution& Simulation::advance(SolveSummary& summary) {
   }
 }
 
-const Solution& Simulation::run(Outputs* outputs, SolveSummary& summary) {
+Solution Simulation::run(Outputs* outputs, SolveSummary& summary) {
   const Mesh& mesh = sampled_->problem().mesh;
   if (sampled_->initial_values().extent(0) > 0) {
     solver_.start(mesh, sampled_->initial_values());
@@ -88,7 +88,7 @@ const Solution& Simulation::run(Outputs* outputs, SolveSummary& summary) {
     throw_if_interrupted();
     progress_->step(step, time.steps);
     sampled_->set_time(time.after(step));
-    const Solution& solution = advance(summary);
+    Solution solution = advance(summary);
     record(step, solution);
     if (step == time.steps) {
       return solution;

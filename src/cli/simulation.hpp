@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/outputs.hpp"
+#include "cli/progress.hpp"
 #include "cli/runtime.hpp"
 #include "cli/sampled_case.hpp"
 
@@ -13,12 +14,12 @@ public:
   Simulation(const Case& description, SampledCase& sampled, Progress& progress);
 
   /// Adds the reports to `summary`. Throws ConvergenceError, having added the failed one too.
-  const Solution& run(Outputs* outputs, SolveSummary& summary);
+  Solution run(Outputs* outputs, SolveSummary& summary);
 
   const Solver& solver() const { return solver_; }
 
 private:
-  const Solution& advance(SolveSummary& summary);
+  Solution advance(SolveSummary& summary);
 
   const Case* case_;
   SampledCase* sampled_;

@@ -26,7 +26,7 @@ Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progres
   try {
     SampledCase sampled(flow, domain, {});
     Simulation simulation(flow, sampled, progress);
-    const Solution& solution = simulation.run(nullptr, own);
+    const Solution solution = simulation.run(nullptr, own);
     append_warnings(summary, sampled.warnings(), prefix);
     append_warnings(summary, own.report.warnings, prefix);
     summary.report.seconds = own.report.seconds;
@@ -39,7 +39,7 @@ Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progres
   }
 }
 
-/// The exact solution and its gradient, read and checked before the solve.
+/// The exact solution and its gradient. They are read before the solve, and sampled after it.
 class ExactSolution {
 public:
   ExactSolution(const ExactSpec& exact, const CoefficientBuilder& builder) {
@@ -84,8 +84,10 @@ private:
 };
 
 /// Empty after a missed tolerance. The solver's memory is free again on return, for the outputs.
+/// A failure to write the system goes to `late_failure`, so that it does not cost the solution.
 std::optional<Solution> simulate(const Case& description, SampledCase& sampled, Outputs& outputs,
-                                 Progress& progress, SolveSummary& summary) {
+                                 Progress& progress, SolveSummary& summary,
+                                 std::exception_ptr& late_failure) {
   Simulation simulation(description, sampled, progress);
   std::optional<Solution> solution;
   try {
@@ -104,7 +106,11 @@ std::optional<Solution> simulate(const Case& description, SampledCase& sampled, 
   }
   progress.phase("writing");
   // Also after a failure, which is when the system is most worth a look.
-  outputs.write_system(simulation.solver());
+  try {
+    outputs.write_system(simulation.solver());
+  } catch (const Error&) {
+    late_failure = std::current_exception();
+  }
   return solution;
 }
 
@@ -119,10 +125,16 @@ void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& out
   append_warnings(summary, sampled.warnings());
 
   defer_interrupts();
-  if (const auto solution = simulate(description, sampled, outputs, progress, summary)) {
-    const CellResults results{solution->values, solution->gradients, sampled.scheme().cell_points};
-    outputs.write_solution(*domain.distribution, results);
+  std::exception_ptr late_failure;
+  if (const auto solution =
+          simulate(description, sampled, outputs, progress, summary, late_failure)) {
+    const CellResults results{solution->values, solution->gradients, solution->points};
+    // It may still prove to be bad input, which must leave the old outputs alone.
     exact.measure(*domain.distribution, results, summary);
+    outputs.write_solution(*domain.distribution, results);
+  }
+  if (late_failure) {
+    std::rethrow_exception(late_failure);
   }
 }
 

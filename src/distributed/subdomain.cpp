@@ -157,8 +157,8 @@ const std::vector<std::int64_t>& Subdomain::numbers() const { return data_->part
 const std::vector<int>& Subdomain::owners() const { return data_->part.owners; }
 Array<const bool> Subdomain::owned() const { return data_->owned; }
 Array<const Index> Subdomain::face_numbers() const { return data_->part.face_numbers; }
-std::int64_t Subdomain::cell_count() const { return data_->cell_count; }
-double Subdomain::volume() const { return data_->volume; }
+std::int64_t Subdomain::whole_cell_count() const { return data_->cell_count; }
+double Subdomain::whole_volume() const { return data_->volume; }
 
 void Subdomain::share(const Array<double>& cell_values) const {
   data_->communicator->agree([&] {

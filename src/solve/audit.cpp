@@ -15,8 +15,35 @@ Interval over_ranks(Ranks& ranks, const Extremes::value_type& extremes) {
           ranks.fold(Ranks::Fold::max, extremes.max_val)};
 }
 
-/// A sum, and the sum of its terms' magnitudes, as the two parts of one reduction.
-using NetAndGross = Kokkos::complex<double>;
+/// Sums over the boundary faces.
+struct Inlets {
+  /// The first three are of the flux faces that the flow enters by. An anchor holds u, and does not
+  /// lie downstream.
+  enum Sum { area, inflow, conduction, anchors, count };
+
+  Geometry geometry;
+  Terms terms;
+  Ownership owns;
+  Array<const Index> faces;
+
+  KOKKOS_FUNCTION void operator()(Index slot, double* totals) const {
+    const Index face = faces(slot);
+    const Index cell = geometry.face_cells(face, 0);
+    const FaceKind kind = terms.boundary.kinds(slot);
+    const double flow = terms.flow(face);
+    if (!owns(cell)) {
+      return;
+    }
+    if (kind == FaceKind::flux && flow < 0) {
+      totals[area] += geometry.areas(face);
+      totals[inflow] -= flow;
+      totals[conduction] += geometry.areas(face) *
+                            terms.tensors.along(cell, geometry.normals, face, geometry.dimension);
+    } else if (has_value(kind) ? flow <= 0 : kind == FaceKind::outflow && flow < 0) {
+      totals[anchors] += 1;
+    }
+  }
+};
 
 } // namespace
 
@@ -70,75 +97,29 @@ bool Audit::flow_is_solenoidal() const {
   return ranks.fold(Ranks::Fold::sum, total.real() - 1e-7 * total.imag()) <= 0;
 }
 
-double Audit::balance(const std::vector<BoundaryPart>& parts, const Fields& fields,
-                      Report& report) const {
+double Audit::unanchored_peclet() const {
+  const Geometry geometry(mesh);
   const Ownership owns = ranks.ownership();
   const Terms given = terms;
-  NetAndGross total = reduce<Kokkos::Sum<NetAndGross>>(
-      space, "anisoflux::solve::net_sink", mesh.cell_count(),
-      KOKKOS_LAMBDA(Index cell, NetAndGross & partial) {
-        if (owns(cell) && !given.tensors.is_zero(cell)) {
-          const double sink = given.diagonal(cell) * fields.values(cell);
-          partial +=
-              NetAndGross(sink - given.load(cell), math::fabs(sink) + math::fabs(given.load(cell)));
-        }
-      });
-
-  // What a mean gradient drives through the periodic sides leaves and comes back.
-  const Geometry geometry(mesh);
-  const double passing = sum(
-      space, "anisoflux::solve::periodic_flux", geometry.is_periodic() ? mesh.face_count() : 0,
-      KOKKOS_LAMBDA(Index face) {
-        return owns(geometry.face_cells(face, 0)) && given.jump(geometry, face) != 0
-                   ? math::fabs(fields.fluxes(face))
-                   : 0;
-      });
-  total += NetAndGross(0, 2 * passing);
-  const double defects = sum(
-      space, "anisoflux::solve::cell_imbalances", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
-        return owns(cell) && !given.tensors.is_zero(cell)
-                   ? math::fabs(given.lack(geometry, cell, fields.values(cell), fields.fluxes))
-                   : 0;
-      });
-
-  report.boundary_flux.clear();
-  for (const Group& group : mesh.arrays().boundaries) {
-    report.boundary_flux[group.name] = 0;
-  }
   const auto faces = mesh.boundary_faces();
-  const auto face_cells = mesh.arrays().face_cells;
-  bool has_unnamed = false;
-  double unnamed = 0;
-  for (const BoundaryPart& part : parts) {
-    const auto slots = part.slots;
-    const NetAndGross outflow = reduce<Kokkos::Sum<NetAndGross>>(
-        space, "anisoflux::solve::boundary_outflow", slots.extent_int(0),
-        KOKKOS_LAMBDA(Index k, NetAndGross & partial) {
-          const Index face = faces(slots(k));
-          if (owns(face_cells(face, 0))) {
-            partial += NetAndGross(fields.fluxes(face), math::fabs(fields.fluxes(face)));
-          }
-        });
-    total += outflow;
-    for (const std::string& name : part.names) {
-      report.boundary_flux[name] += outflow.real();
-    }
-    if (part.names.empty() && part.tag != cut_tag) {
-      has_unnamed = true;
-      unnamed += outflow.real();
-    }
+  const auto everywhere = [&](double part) { return ranks.fold(Ranks::Fold::sum, part); };
+  const char* const label = "anisoflux::solve::inlets";
+  const Index slots = terms.has_flow() ? faces.extent_int(0) : 0;
+  const double sinks = sum(
+      space, label, geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) { return given.diagonal(cell) > 0 ? 1.0 : 0.0; });
+  const auto inlets =
+      sums<Inlets::count>(space, label, slots, Inlets{geometry, given, owns, faces});
+  const double volume = sum(
+      space, label, geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
+        return owns(cell) && !given.tensors.is_zero(cell) ? geometry.volumes(cell) : 0;
+      });
+  const double area = everywhere(inlets[Inlets::area]);
+  if (everywhere(sinks + inlets[Inlets::anchors]) > 0 || area == 0) {
+    return 0;
   }
-  if (ranks.any(has_unnamed)) {
-    report.boundary_flux["default"] += unnamed;
-  }
-  for (auto& [name, outflow] : report.boundary_flux) {
-    outflow = ranks.fold(Ranks::Fold::sum, outflow);
-  }
-  const double net = ranks.fold(Ranks::Fold::sum, total.real());
-  const double gross = ranks.fold(Ranks::Fold::sum, total.imag());
-  report.imbalance = gross == 0 ? 0 : std::fabs(net) / gross;
-  const double all_defects = ranks.fold(Ranks::Fold::sum, defects);
-  return gross == 0 ? 0 : all_defects / gross;
+  return everywhere(inlets[Inlets::inflow]) / everywhere(inlets[Inlets::conduction]) *
+         everywhere(volume) / area;
 }
 
 } // namespace anisoflux::detail

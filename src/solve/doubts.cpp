@@ -62,13 +62,26 @@ void LinearStage::warn_of_locking(Report& report) const {
   const double stabilisation = total - ranks_->fold(Ranks::Fold::sum, energy.consistent);
   // Its share of the total would not do: that falls again once u is locked completely.
   const double weak = ranks_->fold(Ranks::Fold::sum, energy.weak);
-  if (stabilisation > 0.1 * weak && stabilisation > 1e-12 * total) {
+  const double allowed = 10 / std::min(anisotropy, 100.0);
+  if (stabilisation > allowed * weak && stabilisation > 1e-12 * total) {
     report.warnings.push_back(
         message("at anisotropy ", brief(anisotropy), " the stabilisation of egh-normal has ",
                 brief(stabilisation / weak),
                 " times the energy of the weakest diffusion. With flux or Robin faces the scheme "
-                "then often locks, and u may be far off: compare with the scheme \"egh\", refine "
-                "the mesh, or use a box"));
+                "then often locks, and u may be far off: compare with the schemes \"egh\" and "
+                "\"hybrid\", refine the mesh, or use a box"));
+  }
+}
+
+void LinearStage::warn_of_loose_inlet(Report& report) const {
+  if (!steady_ || (findings_ & found::flow) == 0) {
+    return;
+  }
+  if (const double peclet = audit().unanchored_peclet(); peclet > 10) {
+    report.warnings.push_back(message(
+        "the flow enters only through flux faces, and at a Péclet number of ", brief(peclet),
+        " the conditions downstream hardly fix the level of u, which may be far off: give the "
+        "inlet a Dirichlet or Robin condition"));
   }
 }
 
@@ -89,11 +102,15 @@ void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& 
                        1e3 * options_.solver.tolerance * std::max(-data.low, data.high);
   if ((report.min < data.low - slack || report.max > data.high + slack) &&
       audit().flow_is_solenoidal()) {
+    const bool is_monotone = report.scheme == Scheme::egh && options_.scheme.alpha == 1 &&
+                             reader_.terms().tensors.shape == TensorShape::scalar;
+    const char* const cause = !is_monotone ? "the scheme has no maximum principle here"
+                                           : "the tolerance may be too loose for this problem";
+    const bool is_bdf2 = !steady_ && options_.time_method == TimeMethod::bdf2;
     report.warnings.push_back(message("u spans [", report.min, ", ", report.max,
                                       "] and so leaves the range [", data.low, ", ", data.high,
-                                      "] of its data, though there is no source: the "
-                                      "scheme has no maximum principle for full tensors",
-                                      steady_ ? "" : ", and BDF2 has none"));
+                                      "] of its data, though there is no source: ", cause,
+                                      is_bdf2 ? ", and BDF2 can overshoot" : ""));
   }
 }
 
@@ -102,9 +119,9 @@ void LinearStage::add_doubts(const Array<const double>& earlier, Report& report)
     report.warnings.emplace_back(
         "cells whose tensor is zero are left out, and so is the source in them");
   }
-  if (!(flux_error_ <= flux_error_allowed())) {
+  if (!(flux_error() <= flux_error_allowed())) {
     report.warnings.push_back(message(
-        "the residual is small, but the fluxes are out of balance by ", brief(flux_error_),
+        "the residual is small, but the fluxes are out of balance by ", brief(flux_error()),
         " of their total: the tolerance and double precision cannot resolve the contrast between "
         "the coefficients, or the offset in u"));
   }
@@ -115,6 +132,7 @@ void LinearStage::add_doubts(const Array<const double>& earlier, Report& report)
                                       " of their total was taken out of the source"));
   }
   warn_of_locking(report);
+  warn_of_loose_inlet(report);
   warn_of_overshoot(earlier, report);
 }
 

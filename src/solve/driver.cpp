@@ -55,6 +55,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
 
   Report& report = solution_.report;
   double change = infinity;
+  double travel = 0; // since the first iteration, whose move says more about the guess than about u
   while (report.picard_iterations < picard.max_iterations) {
     ++report.picard_iterations;
 
@@ -68,7 +69,11 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
     run.stage.solve(report);
     const double distance =
         ranks_->fold(Ranks::Fold::max, approach(space_, values, picard.relaxation, run.iterate));
-    change = distance <= 0 ? 0 : distance / std::max(-report.min, report.max);
+    // An offset in u must not loosen the test, short of asking for less than rounding.
+    travel += report.picard_iterations > 1 ? distance : 0;
+    const double size = std::max(-report.min, report.max);
+    const double scale = std::min(size, std::max(report.max - report.min, travel));
+    change = distance <= 64 * epsilon * size ? 0 : distance / scale;
     if (change <= picard.tolerance) {
       return;
     }
@@ -76,7 +81,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
   report.converged = false;
   throw ConvergenceError(message("the Picard iteration did not converge: after ",
                                  report.picard_iterations, " iterations u still changes by ",
-                                 change, " of its size, above the tolerance ", picard.tolerance,
+                                 change, " of its range, above the tolerance ", picard.tolerance,
                                  "; try relaxation, a better first guess or shorter steps"),
                          report);
 }
@@ -91,6 +96,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
     run.stage.assemble(problem, time, solution_.report);
     run.stage.solve(solution_.report);
   }
+  solution_.points = run.stage.points();
   run.stage.add_doubts(run.earlier, solution_.report);
   run.has_values = true;
   return solution_;
@@ -111,7 +117,7 @@ TimeTerm Driver::begin_step(Run& run, double dt) const {
     run.earliest = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
     run.history = allocate<double>(space_, "anisoflux::solve::history", values.size());
   }
-  copy(space_, values, run.earlier);
+  copy_flushed(space_, values, run.earlier);
   // BDF2 is backward Euler at ratio 0: for its first step, and past its limit of stability.
   constexpr double stable_ratio = 2.414;
   const bool second_order =

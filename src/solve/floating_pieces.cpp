@@ -54,14 +54,18 @@ struct Tally {
   KOKKOS_FUNCTION double operator()(Index cell) const {
     double tallies[] = {terms.diagonal(cell) != 0 ? 1.0 : 0.0, terms.load(cell),
                         math::fabs(terms.load(cell)), 0};
+    for (int a = 0; a < geometry.faces_of(cell) && terms.has_flow(); ++a) {
+      tallies[flow] += math::fabs(terms.flow(geometry.half_face(cell, a).face));
+    }
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
       const HalfFace half = geometry.half_face(cell, a);
-      const double through = terms.has_flow() ? terms.flow(half.face) : 0;
-      tallies[flow] += math::fabs(through);
       if (half.on_boundary()) {
         const FaceKind face = terms.boundary.kind(half);
         const double given = geometry.areas(half.face) * terms.boundary.value(half.face);
-        tallies[anchors] += has_value(face) || (face == FaceKind::outflow && through > 0) ? 1 : 0;
+        // A flow along the boundary crosses it by rounding.
+        const bool drains = face == FaceKind::outflow && terms.has_flow() &&
+                            terms.flow(half.face) > 1e-10 * tallies[flow];
+        tallies[anchors] += has_value(face) || drains ? 1 : 0;
         tallies[net_supply] -= given;
         tallies[gross_supply] += math::fabs(given);
       }

@@ -1,5 +1,6 @@
 #include "solve/linear_stage.hpp"
 
+#include "mesh/mesh_data.hpp"
 #include "solve/export_system.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
@@ -34,6 +35,12 @@ LinearStage::LinearStage(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, O
                          const AssemblyTuning& tuning)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)), options_(std::move(options)),
       tuning_(tuning), reader_(space, mesh_), fields_(allocate_fields(space, mesh_)) {
+  for (const BoundaryPart& part : reader_.boundary_parts()) {
+    if (part.tag == cut_tag && ranks.is_alone()) {
+      throw InputError("the mesh is one rank's part of another: solve on it with the Solver from "
+                       "mpi::make_solver");
+    }
+  }
   fill(space, fields_.values, 0);
 }
 
@@ -138,8 +145,10 @@ void LinearStage::update_preconditioner(Report& report) {
   if (!structure.engine) {
     structure.engine = ranks_->make_engine(space_, options_.solver, structure.renumbering.volumes(),
                                            discretization.problem());
-    structure.x =
-        allocate<double>(space_, "anisoflux::solve::unknowns", discretization.rhs().size());
+    const std::size_t unknowns = discretization.rhs().size();
+    structure.x = allocate<double>(space_, "anisoflux::solve::unknowns", unknowns);
+    structure.defect = allocate<double>(space_, "anisoflux::solve::defect", unknowns);
+    structure.correction = allocate<double>(space_, "anisoflux::solve::correction", unknowns);
   }
   if (std::exchange(preconditioner_, Staleness::pattern) == Staleness::pattern) {
     structure.engine->setup(discretization.matrix(), hints());
@@ -154,28 +163,28 @@ void LinearStage::evaluate(Report& report) {
   Structure& structure = *structure_;
   structure.discretization->evaluate(structure.x, structure.renumbering.working_fields());
   structure.renumbering.carry_back(reader_.terms());
-  const double by_cell = audit().balance(reader_.boundary_parts(), fields_, report);
-  // Constant data drives no flux, and the ratio would compare one rounding error with another.
-  if (steady_ && (findings_ & (found::forcing | found::flow | found::sink)) == 0) {
+  bool fluxes_may_vanish = !steady_ || (findings_ & found::sink) != 0;
+  if (!fluxes_may_vanish && (findings_ & found::forcing) == 0) {
     const Interval data = audit().range_of_boundary_data();
-    if (data.low >= data.high) {
-      report.imbalance = flux_error_ = 0;
-      return;
-    }
+    fluxes_may_vanish = data.low >= data.high;
   }
+  flux_errors_ = audit().balance(reader_.boundary_parts(), fields_, fluxes_may_vanish, report);
+}
+
+double LinearStage::flux_error() const {
   // The cells' imbalances bound the error of a boundary flux, but mostly cancel in it.
-  flux_error_ = std::max(report.imbalance, by_cell / 30);
+  return std::max(flux_errors_.net, flux_errors_.by_cell / 30);
+}
+
+bool LinearStage::needs_correction() const {
+  // In a time step each cell keeps its own imbalance, and the steps add them up.
+  return !(std::max(flux_error(), steady_ ? 0 : flux_errors_.by_cell) <= flux_error_allowed());
 }
 
 /// One round of defect correction. A residual that is small beside the right-hand side can still
-/// be large beside the fluxes, under a strong contrast or a large offset in u.
+/// be large beside the fluxes, under a strong contrast, an offset in u or a short time step.
 LinearOutcome LinearStage::correct(Report& report) {
   Structure& structure = *structure_;
-  if (!structure.defect.is_allocated()) {
-    structure.defect = allocate<double>(space_, "anisoflux::solve::defect", structure.x.size());
-    structure.correction =
-        allocate<double>(space_, "anisoflux::solve::correction", structure.x.size());
-  }
   structure.discretization->residual(structure.x, structure.renumbering.working_fields(),
                                      structure.defect);
   fill(space_, structure.correction, 0);
@@ -208,7 +217,7 @@ void LinearStage::solve(Report& report) {
                            : correct(report);
       report.iterations += outcome.report.iterations;
       evaluate(report);
-      if (!outcome.converged || flux_error_ <= flux_error_allowed()) {
+      if (!outcome.converged || !needs_correction()) {
         break;
       }
     }
@@ -235,6 +244,11 @@ void LinearStage::solve(Report& report) {
     throw ConvergenceError(non_convergence(outcome, options_.solver), report);
   }
   report.imbalance = std::max(report.imbalance, data_imbalance_);
+}
+
+Table<const double> LinearStage::points() const {
+  return last_scheme_ == Scheme::hybrid ? mesh_.arrays().cell_centroids
+                                        : mesh_.arrays().cell_points;
 }
 
 LinearSystem LinearStage::system() const {

@@ -30,6 +30,8 @@ public:
   /// After solve. `earlier` holds the values at the start of a time step, if this is one.
   void add_doubts(const Array<const double>& earlier, Report& report) const;
 
+  /// After assemble: where the values live.
+  Table<const double> points() const;
   LinearSystem system() const;
   Sensitivity sensitivity(const Field& weights);
 
@@ -56,8 +58,11 @@ private:
   void update_preconditioner(Report& report);
   void evaluate(Report& report);
   LinearOutcome correct(Report& report);
+  double flux_error() const;
   double flux_error_allowed() const;
+  bool needs_correction() const;
   void warn_of_locking(Report& report) const;
+  void warn_of_loose_inlet(Report& report) const;
   void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;
 
   ExecutionSpace space_;
@@ -79,7 +84,7 @@ private:
   bool steady_ = true;
   bool has_guess_ = false;
   double data_imbalance_ = 0;
-  double flux_error_ = 0;
+  FluxErrors flux_errors_;
 };
 
 inline constexpr const char* no_system_yet =

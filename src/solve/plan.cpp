@@ -187,7 +187,8 @@ double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan&
   const double ratio =
       can_lock ? ranks.fold(Ranks::Fold::max, greatest_anisotropy(space, tensors, mesh.dimension()))
                : 0;
-  return ratio > 100 * (1 + 1e-9) ? ratio : 0;
+  const double harmless = plan.options.name == Scheme::hybrid ? 100 : 10;
+  return ratio > harmless * (1 + 1e-9) ? ratio : 0;
 }
 
 } // namespace anisoflux::detail

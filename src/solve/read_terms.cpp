@@ -33,7 +33,8 @@ double value_in(const ExecutionSpace& space, const Field& field, Index cell) {
     const double storage = value_in(space, problem.storage, cell);
     require("storage", storage, is_finite(storage) && storage >= 0, "finite and not negative");
     const double history = to_host(space, time.history, cell);
-    require("initial value", history, is_finite(history), "finite");
+    require("initial value", history, is_finite(history),
+            "finite, which it is not in a cell whose tensor was zero in an earlier step");
   }
   throw InputError(message("the source, reaction or storage overflows when integrated over ",
                            describe_cell(space, problem.mesh, cell)));

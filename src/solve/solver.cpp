@@ -16,23 +16,23 @@ void Solver::start(const Mesh& mesh, const Field& values) {
   driver_->agree([&] { driver_->start(mesh, values); });
 }
 
-const Solution& Solver::solve(const Problem& problem) {
+Solution Solver::solve(const Problem& problem) {
   driver_->agree([&] { driver_->solve(problem, {}); });
   return driver_->solution();
 }
 
-const Solution& Solver::step(const Problem& problem, double dt) {
+Solution Solver::step(const Problem& problem, double dt) {
   driver_->agree([&] { driver_->step(problem, dt, {}); });
   return driver_->solution();
 }
 
-const Solution& Solver::solve(Problem& problem, const Update& update) {
+Solution Solver::solve(Problem& problem, const Update& update) {
   const auto refresh = [&](const auto& values) { update(values, problem); };
   driver_->agree([&] { driver_->solve(problem, refresh); });
   return driver_->solution();
 }
 
-const Solution& Solver::step(Problem& problem, double dt, const Update& update) {
+Solution Solver::step(Problem& problem, double dt, const Update& update) {
   const auto refresh = [&](const auto& values) { update(values, problem); };
   driver_->agree([&] { driver_->step(problem, dt, refresh); });
   return driver_->solution();

@@ -20,6 +20,15 @@ void combine(const ExecutionSpace& space, double a, const Array<const double>& x
       KOKKOS_LAMBDA(Index i) { result(i) = a * x(i) + b * y(i); });
 }
 
+void copy_flushed(const ExecutionSpace& space, const Array<const double>& from,
+                  const Array<double>& to) {
+  // With room for a tolerance and for coefficients in any units.
+  constexpr double least = std::numeric_limits<double>::min() / (epsilon * epsilon * epsilon);
+  for_each(
+      space, "anisoflux::solve::copy_flushed", to.extent_int(0),
+      KOKKOS_LAMBDA(Index i) { to(i) = math::fabs(from(i)) < least ? 0 : from(i); });
+}
+
 void multiply(const ExecutionSpace& space, const Array<const double>& factors,
               const Array<double>& values) {
   for_each(

@@ -12,6 +12,11 @@ void assign(const ExecutionSpace& space, const FieldValues& from, const Array<do
 void combine(const ExecutionSpace& space, double a, const Array<const double>& x, double b,
              const Array<const double>& y, const Array<double>& result);
 
+/// Copies, taking values that are about to underflow as zero. A solution that decays for long
+/// enough gets there, and no tolerance can be met on what is left of its digits.
+void copy_flushed(const ExecutionSpace& space, const Array<const double>& from,
+                  const Array<double>& to);
+
 void multiply(const ExecutionSpace& space, const Array<const double>& factors,
               const Array<double>& values);
 

@@ -90,7 +90,11 @@ void take_sites(const Voronoi& voronoi, Sites& sites) {
                                  " lies outside the box or on its boundary"));
       }
     }
-    sites.points.push_back({point[0], point[1], sites.dimension == 3 ? point[2] : 0});
+    if (sites.dimension == 2 && point[2] != 0) {
+      throw InputError(message("the Voronoi point ", sites.points.size(), " has z = ", point[2],
+                               ", but min and max are those of a 2D box"));
+    }
+    sites.points.push_back(to_vec3(point));
   }
 }
 

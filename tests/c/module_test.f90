@@ -20,6 +20,7 @@ program module_test
   call test_tagged_cells()
   call test_steps_and_wells()
   call test_failures()
+  call test_shapes_and_defaults()
   call solver%destroy()
   call problem%destroy()
   call mesh%destroy()
@@ -43,6 +44,27 @@ contains
     character(*), intent(in) :: words
     call expect(stat == anisoflux_bad_input, words)
     call expect(index(anisoflux_last_error(), words) > 0, words)
+  end subroutine
+
+  subroutine test_shapes_and_defaults()
+    type(anisoflux_options) :: declared, defaults
+    real(dp) :: u(3, 2)
+
+    defaults = anisoflux_default_options()
+    call expect(all(transfer(declared, [0]) == transfer(defaults, [0])), 'default options')
+    call mesh%from_box([3, 2])
+    call problem%create(mesh)
+    u = 4
+    call problem%set(anisoflux_source, u)
+    call problem%set(anisoflux_reaction, 2.0_dp)
+    call problem%set(anisoflux_velocity, [1.0_dp, 0.5_dp])
+    call problem%set_boundary('default', anisoflux_dirichlet, 2.0_dp)
+    call solver%create(declared)
+    call solver%solve(problem)
+    call solver%read(anisoflux_values, u)
+    call expect_near(u(:, 2), [2.0_dp, 2.0_dp, 2.0_dp], 'a source in the shape of the box')
+    call problem%set(anisoflux_flux, 1.0_dp, stat)
+    call expect_refusal('is no anisoflux_coefficient')
   end subroutine
 
   subroutine test_faces_and_robin()

@@ -44,8 +44,8 @@ TEST(Agreement, ABoxIsBuiltInBlocksThatStayBoxes) {
   EXPECT_EQ(subdomain.mesh().cell_count(), held[rank_count() - 1]);
   EXPECT_EQ(std::count(owners.begin(), owners.end(), this_rank()), 24 * 24 / rank_count());
   EXPECT_TRUE(detail::data_of(subdomain.mesh()).box.has_value());
-  EXPECT_EQ(subdomain.cell_count(), 24 * 24);
-  EXPECT_NEAR(subdomain.volume(), 6, 1e-12);
+  EXPECT_EQ(subdomain.whole_cell_count(), 24 * 24);
+  EXPECT_NEAR(subdomain.whole_volume(), 6, 1e-12);
 }
 
 TEST(Agreement, OnPeriodicBoxes) {

@@ -44,6 +44,14 @@ TEST_F(Failure, ABadValueIsNamedByItsNumberInTheWhole) {
   expect_refusal(problem, "\"ymax\" has no condition", "a face of cell");
 }
 
+TEST_F(Failure, APartCannotBeSolvedAlone) {
+  if (rank_count() == 1) {
+    EXPECT_TRUE(solve(sound).report.converged);
+  } else {
+    EXPECT_THAT([&] { solve(sound); }, is_refused_with("mpi::make_solver"));
+  }
+}
+
 TEST_F(Failure, IncompatibleDataAndAStrayWellAreRefused) {
   Problem problem(sound.mesh);
   problem.boundary["default"] = flux(0.0);

@@ -189,6 +189,22 @@ TEST(SmallMeshes, RobinEndGivesTheStraightLine) {
   }
 }
 
+// Multigrid is then one dense solve, and the vectors have padding.
+TEST(SmallMeshes, ConvectionConverges) {
+  Problem problem = across_layers(make_box({{5, 5}}), [](const Vector&) { return 1.0; });
+  problem.velocity = {1, 0};
+  EXPECT_NEAR(solve(problem).report.boundary_flux.at("xmax"), 1 / (1 - std::exp(-1.0)), 1e-7);
+}
+
+TEST(SmallMeshes, ASolutionKnowsItsPoints) {
+  const Mesh mesh = make_mesh(acute_triangles(1));
+  const Problem problem = across_layers(mesh, [](const Vector&) { return 1.0; });
+  for (const Scheme scheme : {Scheme::egh, Scheme::hybrid}) {
+    const Solution solution = Solver(exact_options(scheme)).solve(problem);
+    EXPECT_NEAR(values_of(solution.values)[3], 1 - rows_of(solution.points)[3][0], 1e-11);
+  }
+}
+
 TEST(NonConvergence, Throws) {
   Options options;
   options.solver.max_iterations = 2;

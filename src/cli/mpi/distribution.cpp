@@ -32,7 +32,7 @@ public:
   bool owns(Index cell) const override { return subdomain_.owners()[cell] == rank_; }
 
   MeshSummary whole() const override {
-    return {mesh().dimension(), subdomain_.cell_count(), subdomain_.volume(), ghosts_};
+    return {mesh().dimension(), subdomain_.whole_cell_count(), subdomain_.whole_volume(), ghosts_};
   }
 
   double sum(double value) const override { return world()->sum(value); }
@@ -68,7 +68,7 @@ public:
   }
 
   void gather(const CellResults& results, const Writer& write) const override {
-    if (subdomain_.cell_count() > detail::max_index) {
+    if (subdomain_.whole_cell_count() > detail::max_index) {
       throw InputError("the mesh has too many cells for one csv or png file: write a vtu file");
     }
     std::vector<std::int64_t> own_numbers(own_.size());
@@ -106,7 +106,7 @@ private:
   /// The first rank gets the rows of all cells, by their numbers. The others get none.
   Table<const double> gather_rows(const Table<const double>& table,
                                   const detail::Parcels<std::int64_t>& numbers) const {
-    const std::size_t count = rank_ == 0 ? subdomain_.cell_count() : 0;
+    const std::size_t count = rank_ == 0 ? subdomain_.whole_cell_count() : 0;
     const std::size_t columns = table.extent(1);
     const auto parts = world()->gather(detail::to_host({}, own_rows(table)));
     std::vector<double> all(count * columns);

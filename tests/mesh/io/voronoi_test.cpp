@@ -37,7 +37,7 @@ Voronoi lattice(int dimension, int n, bool staggered, double jitter) {
   Voronoi voronoi = sites_in_cube(dimension, 0);
   for (int i = 0; i < n * n * (dimension == 3 ? n : 1); ++i) {
     if (!staggered || (i % n + i / n % n + i / n / n) % 2 == 0) {
-      voronoi.points.push_back({at(i % n), at(i / n % n), at(i / n / n)});
+      voronoi.points.push_back({at(i % n), at(i / n % n), dimension == 3 ? at(i / n / n) : 0});
     }
   }
   return voronoi;
@@ -126,6 +126,9 @@ TEST(Voronoi, RefusesBadSitesByNumber) {
   EXPECT_THAT(with_third_point(0.5, 1.5), is_refused_with("point 2", "outside"));
   EXPECT_THAT(with_third_point(0.5, detail::not_a_number), is_refused_with("point 2"));
   EXPECT_THAT(with_third_point(0.5, 1e-13), is_refused_with("point 2", "boundary"));
+  Voronoi raised;
+  raised.points = {{0.5, 0.5, 0.5}};
+  EXPECT_THAT([&] { make_voronoi(raised); }, is_refused_with("z = 0.5", "2D"));
   EXPECT_THAT([] { make_voronoi({}); }, is_refused_with("positive number"));
   EXPECT_THAT([] { make_voronoi(sites_in_cube(4, 9)); }, is_refused_with("2 or 3"));
   EXPECT_THAT([] { make_voronoi(sites_in_cube(2, 9, 1, 1)); }, is_refused_with("below max"));
