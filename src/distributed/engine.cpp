@@ -92,7 +92,9 @@ public:
     *nonzeros_ = communicator_->offsets(system_->nonzeros()).back();
   }
 
-  LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) override {
+  LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
+                            double enough) override {
+    const double tolerance = max(options_.tolerance, enough);
     const double largest = communicator_->max(largest_own_entry(space_, rhs, own_));
     if (largest == infinity) {
       throw InputError("the right-hand side is not finite: the data is beyond double precision");
@@ -118,11 +120,11 @@ public:
     LinearReport report{options_.method, 0, norm / rhs_norm};
     double best = report.residual;
     int stalls = 0;
-    while (report.residual > options_.tolerance && report.iterations < options_.max_iterations &&
+    while (report.residual > tolerance && report.iterations < options_.max_iterations &&
            stalls < 2) {
       // A Krylov method's own residual cannot be trusted to fall much further than this.
       constexpr double reach = 1e-10;
-      const double goal = max(reach, min(0.5, 0.9 * options_.tolerance / report.residual));
+      const double goal = max(reach, min(0.5, 0.9 * tolerance / report.residual));
       report.iterations +=
           correct(x, norm, unit, goal, options_.max_iterations - report.iterations);
       norm = residual_norm(x);
@@ -133,7 +135,7 @@ public:
         options_.progress(report.iterations, report.residual);
       }
     }
-    if (report.residual <= options_.tolerance) {
+    if (report.residual <= tolerance) {
       return {report, true};
     }
     const double rounding =

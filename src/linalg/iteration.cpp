@@ -51,9 +51,9 @@ double true_residual(const ExecutionSpace& space, const Rows& matrix, const Arra
 } // namespace
 
 Iteration::Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs,
-                     Array<double> x, const LinearOptions& options)
+                     Array<double> x, const LinearOptions& options, double enough)
     : space_(space), matrix_(std::move(matrix)), rhs_(std::move(rhs)), x_(std::move(x)),
-      options_(options) {
+      options_(options), tolerance_(max(options.tolerance, enough)) {
   const double largest = largest_magnitude(space, rhs_, "the right-hand side");
   if (largest == 0) {
     fill(space, x_, 0.0);
@@ -82,7 +82,7 @@ template <class Real> bool Iteration::replace_residual(const Array<Real>& r) {
     return norm;
   };
   const double norm = measure(is_finite(estimate_) ? max(estimate_, epsilon) : 1);
-  if (residual_ > options_.tolerance && is_finite(norm) && (norm < 1e-4 || norm > 1e4)) {
+  if (residual_ > tolerance_ && is_finite(norm) && (norm < 1e-4 || norm > 1e4)) {
     measure(residual_);
   }
   // How far the method's own residual can be trusted to fall before rounding has corrupted it.
@@ -102,9 +102,9 @@ void Iteration::judge(double reach) {
   }
   best_residual_ = min(best_residual_, residual_);
   estimate_ = residual_;
-  goal_ = max(reach * residual_, min(options_.tolerance, residual_ / 2));
+  goal_ = max(reach * residual_, min(tolerance_, residual_ / 2));
 
-  if (residual_ <= options_.tolerance) {
+  if (residual_ <= tolerance_) {
     status_ = Status::converged;
   } else if (broke_down_ || stalls_ >= 2 || !is_finite(residual_)) {
     status_ = Status::stalled;

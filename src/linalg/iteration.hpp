@@ -25,7 +25,7 @@ class Iteration {
 public:
   /// Throws InputError if `rhs` or `x` is not finite. A zero `rhs` is solved here.
   Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs, Array<double> x,
-            const LinearOptions& options);
+            const LinearOptions& options, double enough);
 
   const Array<const double>& rhs() const { return rhs_; }
   const Array<double>& x() const { return x_; }
@@ -63,6 +63,7 @@ private:
   Array<const double> rhs_;
   Array<double> x_;
   const LinearOptions& options_;
+  double tolerance_;
 
   Status status_ = Status::running;
   bool x_is_zero_ = false;

@@ -34,7 +34,12 @@ public:
   /// Follows a change in the matrix's values.
   virtual void update() = 0;
   /// Starts from `x`, and allocates nothing.
-  virtual LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) = 0;
+  LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) {
+    return solve_until(rhs, x, 0);
+  }
+  /// The same, but stops at a relative residual of `enough` if that is above the tolerance.
+  virtual LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
+                                    double enough) = 0;
 };
 
 /// Throws InputError for options that are out of range.

@@ -91,7 +91,8 @@ public:
   }
 
   /// Throws ConvergenceError rather than return an unconverged outcome.
-  LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) override {
+  LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
+                            double enough) override {
     require_matrix("solve");
     const std::size_t rows = matrix_.rows();
     if (rhs.size() != rows || x.size() != rows) {
@@ -101,7 +102,7 @@ public:
     if (rows > 0 && rhs.data() == x.data()) {
       throw InputError("the right-hand side and the solution must be different arrays");
     }
-    const LinearOutcome outcome = engine_->solve(rhs, x);
+    const LinearOutcome outcome = engine_->solve_until(rhs, x, enough);
     if (!outcome.converged) {
       fail(outcome);
     }

@@ -113,8 +113,9 @@ void LocalEngine::update() {
   }
 }
 
-LinearOutcome LocalEngine::solve(const Array<const double>& rhs, const Array<double>& x) {
-  Iteration iteration(space_, rows_of(matrix_), rhs, x, options_);
+LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Array<double>& x,
+                                       double enough) {
+  Iteration iteration(space_, rows_of(matrix_), rhs, x, options_, enough);
   if (iteration.status() == Status::running) {
     if (transfers_are_old_) {
       run_on_kept_transfers(iteration);

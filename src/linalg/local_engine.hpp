@@ -20,7 +20,8 @@ public:
 
   void setup(const SparseMatrix& matrix, const MatrixHints& hints) override;
   void update() override;
-  LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) override;
+  LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
+                            double enough) override;
 
   /// Null unless the preconditioner is multigrid.
   const Hierarchy* hierarchy() const { return hierarchy_.get(); }

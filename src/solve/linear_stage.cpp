@@ -176,9 +176,9 @@ double LinearStage::flux_error() const {
   return std::max(flux_errors_.net, flux_errors_.by_cell / 30);
 }
 
-bool LinearStage::needs_correction() const {
+double LinearStage::error_to_correct() const {
   // In a time step each cell keeps its own imbalance, and the steps add them up.
-  return !(std::max(flux_error(), steady_ ? 0 : flux_errors_.by_cell) <= flux_error_allowed());
+  return std::max(flux_error(), steady_ ? 0 : flux_errors_.by_cell);
 }
 
 /// One round of defect correction. A residual that is small beside the right-hand side can still
@@ -188,7 +188,12 @@ LinearOutcome LinearStage::correct(Report& report) {
   structure.discretization->residual(structure.x, structure.renumbering.working_fields(),
                                      structure.defect);
   fill(space_, structure.correction, 0);
-  const LinearReport pass = structure.engine->solve(structure.defect, structure.correction).report;
+  // Every step of a run may need a correction, so it aims only for a hundredth of the limit. An
+  // error near 1 has swamped the fluxes that measure it, and may be of any size.
+  const double error = error_to_correct();
+  const double enough = steady_ ? 0 : flux_error_allowed() / 100 * (1 - error) / error;
+  const LinearReport pass =
+      structure.engine->solve_until(structure.defect, structure.correction, enough).report;
   report.iterations += pass.iterations;
   if (pass.residual < 1) {
     combine(space_, 1, structure.x, 1, structure.correction, structure.x);
@@ -217,7 +222,7 @@ void LinearStage::solve(Report& report) {
                            : correct(report);
       report.iterations += outcome.report.iterations;
       evaluate(report);
-      if (!outcome.converged || !needs_correction()) {
+      if (!outcome.converged || error_to_correct() <= flux_error_allowed()) {
         break;
       }
     }

@@ -59,8 +59,8 @@ private:
   void evaluate(Report& report);
   LinearOutcome correct(Report& report);
   double flux_error() const;
+  double error_to_correct() const;
   double flux_error_allowed() const;
-  bool needs_correction() const;
   void warn_of_locking(Report& report) const;
   void warn_of_loose_inlet(Report& report) const;
   void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;

@@ -151,12 +151,35 @@ TEST(Time, HugeStorageLeavesTheMatrixNearlyDiagonal) {
   problem.storage = 1e15;
   problem.source = 1e15;
   problem.boundary["default"] = dirichlet(0.0);
-  Solver solver;
+  // Rounding decides whether a correction follows, so the bound is on each Krylov run.
+  int longest_run = 0;
+  Options options;
+  options.solver.progress = [&](int count, double) { longest_run = std::max(longest_run, count); };
+  Solver solver(options);
   solver.start(problem.mesh, 1.0);
   const Report report = solver.step(problem, 1).report;
   EXPECT_NEAR(report.min, 2, 1e-7);
   EXPECT_NEAR(report.max, 2, 1e-7);
-  EXPECT_LE(report.iterations, 3);
+  EXPECT_GE(longest_run, 1);
+  EXPECT_LE(longest_run, 3);
+}
+
+TEST(Time, AnOffsetCostsNeitherAccuracyNorIterations) {
+  Problem problem(make_box({{40, 40}}));
+  problem.diffusion = {{1.5, 0.5}, {0.5, 1.5}};
+  problem.boundary["default"] = flux(0.0);
+  const auto step_from = [&](double offset) {
+    Solver solver;
+    solver.start(problem.mesh, sample(problem.mesh.arrays().cell_points,
+                                      [=](const Vector& x) { return offset + x[0] * x[1]; }));
+    return solver.step(problem, 0.01).report;
+  };
+  const Report plain = step_from(0);
+  for (const double offset : {1e4, 1e5, 1e6}) {
+    const Report shifted = step_from(offset);
+    EXPECT_NEAR(shifted.max - offset, plain.max, 1e-6) << offset;
+    EXPECT_LE(shifted.iterations, plain.iterations + 2) << offset;
+  }
 }
 
 TEST(Wells, DeliverTheirRatesAndBalanceEveryCell) {
