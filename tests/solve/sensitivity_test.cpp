@@ -23,35 +23,40 @@ void expect_finite_differences(Problem problem, Scheme scheme, bool scalar = fal
   source.front() = 5 / volumes.front();
   source.back() = -5 / volumes.back();
 
+  // Every cell changes at once, each at a rate of its own.
+  Vector rates(tensors.size());
+  std::generate(rates.begin(), rates.end(), [&] { return 2 * draw(random) - 1; });
+  Vector supply = rates;
+  for (double& density : supply) {
+    density -= dot(rates, volumes) / problem.mesh.volume();
+  }
+
   Solver solver(exact_options(scheme));
-  const auto functional = [&](std::size_t cell, double factor, double supply) {
+  const auto functional = [&](double tensor_step, double source_step) {
     Rows scaled = tensors;
-    for (double& entry : scaled[cell]) {
-      entry *= factor;
-    }
     Vector supplied = source;
-    supplied[cell] += supply;
-    for (double& density : supplied) {
-      density -= supply * volumes[cell] / problem.mesh.volume();
+    for (std::size_t cell = 0; cell < tensors.size(); ++cell) {
+      for (double& entry : scaled[cell]) {
+        entry *= 1 + tensor_step * rates[cell];
+      }
+      supplied[cell] += source_step * supply[cell];
     }
     problem.diffusion = field_of_rows(scaled);
     problem.source = field_of(supplied);
     return dot(weights, values_of(solver.solve(problem).values));
   };
-  functional(0, 1, 0);
+  functional(0, 0);
   const Sensitivity sensitivity = solver.sensitivity(field_of(weights));
   const Vector by_source = values_of(sensitivity.source);
   const Vector by_tensor = values_of(sensitivity.diffusion);
-  const double uniform = dot(by_source, Vector(by_source.size(), 1)) / problem.mesh.volume();
-  for (std::size_t cell = 0; cell < tensors.size(); cell += tensors.size() / 9) {
-    EXPECT_NEAR(by_source[cell] - uniform * volumes[cell],
-                functional(cell, 1, 0.5) - functional(cell, 1, -0.5), 1e-7 * largest(by_source));
-    // Fourth order allows a step long enough to stand clear of the solver's tolerance.
-    const auto slope = [&](double step) {
-      return (functional(cell, 1 + step, 0) - functional(cell, 1 - step, 0)) / (2 * step);
-    };
-    EXPECT_NEAR(by_tensor[cell], (4 * slope(0.005) - slope(0.01)) / 3, 1e-6 * largest(by_tensor));
-  }
+  EXPECT_NEAR(dot(by_source, supply), functional(0, 0.5) - functional(0, -0.5),
+              1e-7 * largest(by_source));
+  // Fourth order allows a step long enough to stand clear of the solver's tolerance.
+  const auto slope = [&](double step) {
+    return (functional(step, 0) - functional(-step, 0)) / (2 * step);
+  };
+  EXPECT_NEAR(dot(by_tensor, rates), (4 * slope(0.005) - slope(0.01)) / 3,
+              1e-6 * largest(by_tensor));
 }
 
 TEST(Sensitivity, MatchesFiniteDifferences) {
