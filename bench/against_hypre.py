@@ -24,6 +24,7 @@ from programs import (
     output_of,
     progress,
 )
+from stolen_time import undisturbed
 
 TOLERANCE = 1e-8
 
@@ -89,7 +90,7 @@ def export(name: str, system: Path, arguments: argparse.Namespace) -> Figures:
 
 def time_hypre(system: Path, setting: tuple[float, int], cores: int) -> Figures:
     command = ["mpirun", "-n", str(cores), binary("bench_hypre"), str(system), *map(str, setting)]
-    return figures_of(command, OPEN_MPI)
+    return undisturbed(lambda: figures_of(command, OPEN_MPI))
 
 
 def seconds(run: Figures) -> float:
@@ -111,7 +112,7 @@ def race(system: Path, cores: int, repeats: int) -> tuple[Figures, Figures]:
     ours: list[Figures] = []
     theirs: dict[tuple[float, int], list[Figures]] = {setting: [] for setting in SETTINGS}
     for _ in range(repeats):
-        ours.append(bench_solve(cores, "time", system))
+        ours.append(undisturbed(lambda: bench_solve(cores, "time", system)))
         for setting, runs in theirs.items():
             runs.append(time_hypre(system, setting, cores) | {"setting": setting})
         theirs = {setting: runs for setting, runs in theirs.items() if converged(runs[-1])}

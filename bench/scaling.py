@@ -3,8 +3,13 @@
 import argparse
 
 from programs import Figures, bench_solve, core_count, markdown_table
+from stolen_time import undisturbed
 
 STAGES = ["mesh", "assemble", "setup", "solve", "total"]
+
+
+def time_solve(threads: int, size: float) -> Figures:
+    return undisturbed(lambda: bench_solve(threads, "run", "box-3d", size))
 
 
 def table_row(threads: int, run: Figures) -> list[str]:
@@ -25,10 +30,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     cases = [(1, arguments.sizes[0])] + [(core_count(), size) for size in arguments.sizes]
-    rounds = [
-        [bench_solve(threads, "run", "box-3d", size) for threads, size in cases]
-        for _ in range(arguments.repeats)
-    ]
+    rounds = [[time_solve(*case) for case in cases] for _ in range(arguments.repeats)]
     rows = []
     for (threads, _), runs in zip(cases, zip(*rounds, strict=True), strict=True):
         median = sorted(runs, key=lambda run: run["total"])[len(runs) // 2]
