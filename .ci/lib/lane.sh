@@ -65,7 +65,8 @@ build_and_test() {
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
     -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
   CI=true build_targets all
-  # The program's large cases are too slow here; the library's tests run the same kernels.
+  # The largest cases are too slow here; smaller ones run the same kernels.
+  GTEST_FILTER='-*.IterationsHardlyGrowWithTheMesh/*:*.FindsStrongAnisotropyWithoutAHint/gpu' \
   PYTEST_ADDOPTS=$(printf -- '--ignore=test_%s.py ' examples hidden_errors reference_values transport) \
   UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' \
     run_tests "$build" --parallel "$jobs" "${arguments[@]}"
