@@ -29,7 +29,9 @@ def core_count() -> int:
 
 
 def pinned(threads: int) -> dict[str, str]:
-    return {"OMP_NUM_THREADS": str(threads), "OMP_PROC_BIND": "spread", "OMP_PLACES": "cores"}
+    """Threads wait actively, as MPI ranks do: a busy host is slow to wake an idle virtual core."""
+    placement = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "cores"}
+    return placement | {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "active"}
 
 
 def output_of(command: list[str], settings: dict[str, str]) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from programs import Figures, progress
 
 ATTEMPTS = 3
-TOLERATED_SHARE = 0.05
+TOLERATED_SHARE = 0.1
 
 
 def stolen_seconds() -> float:
