@@ -131,7 +131,8 @@ private:
 /// Adds `restricted` times P. False if the table is too small.
 [[gnu::noinline]] KOKKOS_FUNCTION bool prolong_columns(const Interpolant* prolongation,
                                                        Accumulator& restricted, Accumulator& sums) {
-  constexpr Index group = 16;
+  // A CPU overlaps the loads of a group. A GPU has other threads for that, and few registers.
+  constexpr Index group = runs_on_host ? 16 : 1;
   Accumulator local = sums;
   const Index size = restricted.settle();
   for (Index first = 0; first < size; first += group) {
