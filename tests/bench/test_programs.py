@@ -15,6 +15,7 @@ KERNELS = "a_kl gradient pattern_and_assembly reassembly fluxes spmv_float setup
 
 def test_every_kernel_reports_its_rates():
     options = ["--size=0.002", "--benchmark_min_time=0.000001", "--benchmark_format=json"]
+    options += ["--benchmark_filter=."]  # or BENCHMARK_FILTER in the environment would choose
     output = programs.output_of([programs.binary("bench_kernels"), *options], programs.pinned(1))
     runs = {run["name"].rsplit("/", 1)[0]: run for run in json.loads(output)["benchmarks"]}
     for problem in ("box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-3d"):
