@@ -1,6 +1,6 @@
 #include "problems.hpp"
 
-#include "solve/read_tensors.hpp"
+#include "problem/read_tensors.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "assembly/discretization.hpp"
 #include "mesh/mesh_data.hpp"
-#include "solve/read_terms.hpp"
+#include "problem/read_terms.hpp"
 
 #include <anisoflux/gradient.hpp>
 

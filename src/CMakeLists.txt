@@ -5,8 +5,8 @@ target_include_directories(anisoflux PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_link_libraries(anisoflux PUBLIC ${anisoflux_kokkos})
 anisoflux_install_library(anisoflux anisoflux)
 
-foreach(area IN ITEMS support mesh scheme assembly linalg solve)
-  file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
+foreach(area IN ITEMS support mesh problem assembly schemes linalg diagnostics solve)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${area}/*.cpp)
   target_sources(anisoflux PRIVATE ${sources})
 endforeach()
 

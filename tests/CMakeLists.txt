@@ -9,7 +9,7 @@ target_compile_options(anisoflux_test_support PRIVATE -O0)
 target_include_directories(anisoflux_test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(anisoflux_test_support PUBLIC anisoflux::anisoflux GTest::gmock)
 
-foreach(area IN ITEMS mesh scheme linalg solve)
+foreach(area IN ITEMS mesh schemes linalg solve)
   file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
   if(sources)
     anisoflux_add_test(${area} SOURCES ${sources})

@@ -1,6 +1,6 @@
 #include "assembly/box_rows.hpp"
 
-#include "scheme/box_walk.hpp"
+#include "schemes/box_walk.hpp"
 #include "support/unroll.hpp"
 
 namespace anisoflux::detail {

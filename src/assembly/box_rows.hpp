@@ -2,7 +2,7 @@
 
 // The rows of a box that have a closed form: every one whose role is not `general_row`.
 
-#include "scheme/box_scheme.hpp"
+#include "schemes/box_scheme.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 

@@ -2,7 +2,7 @@
 
 // The system of the cell-centred schemes: a cell's row is its balance.
 
-#include "scheme/discrete_problem.hpp"
+#include "schemes/discrete_problem.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 

@@ -4,9 +4,9 @@
 #include "assembly/cell_rows.hpp"
 #include "assembly/face_rows.hpp"
 #include "assembly/pattern.hpp"
-#include "scheme/apply_forms.hpp"
-#include "scheme/build_forms.hpp"
-#include "scheme/convection.hpp"
+#include "schemes/apply_forms.hpp"
+#include "schemes/build_forms.hpp"
+#include "schemes/convection.hpp"
 #include "support/select_where.hpp"
 
 namespace anisoflux::detail {

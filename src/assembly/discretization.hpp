@@ -1,7 +1,7 @@
 #pragma once
 
-#include "scheme/box_scheme.hpp"
-#include "scheme/sensitivity.hpp"
+#include "schemes/box_scheme.hpp"
+#include "schemes/sensitivity.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 

@@ -2,7 +2,7 @@
 
 // The system of `hybrid`: an interior face's row says that what leaves one cell enters the other.
 
-#include "scheme/discrete_problem.hpp"
+#include "schemes/discrete_problem.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 

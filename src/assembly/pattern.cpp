@@ -2,7 +2,7 @@
 
 #include "assembly/box_rows.hpp"
 #include "assembly/rows.hpp"
-#include "scheme/build_forms.hpp"
+#include "schemes/build_forms.hpp"
 #include "support/memory.hpp"
 #include "support/select_where.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scheme/box_scheme.hpp"
+#include "schemes/box_scheme.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 

@@ -8,7 +8,7 @@ namespace anisoflux::detail {
 class LinkedPieces {
 public:
   LinkedPieces() = default;
-  /// As Ranks::link_pieces. The pin of a whole piece is its cell with the lowest number.
+  /// As Decomposition::link_pieces. The pin of a whole piece is its cell with the lowest number.
   LinkedPieces(const SubdomainData& subdomain, const Array<const Index>& piece_of_cell,
                const Array<Index>& pins);
 

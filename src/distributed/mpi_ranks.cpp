@@ -41,9 +41,9 @@ Index find_unshared_tensor(const SubdomainData& subdomain, const Tensors& tensor
       });
 }
 
-class MpiRanks final : public Ranks {
+class MpiDecomposition final : public Decomposition {
 public:
-  explicit MpiRanks(std::shared_ptr<const SubdomainData> subdomain)
+  explicit MpiDecomposition(std::shared_ptr<const SubdomainData> subdomain)
       : subdomain_(std::move(subdomain)), communicator_(subdomain_->communicator.get()) {}
 
   bool is_alone() const override { return false; }
@@ -129,18 +129,18 @@ private:
 };
 
 /// A single rank keeps the library's own multigrid.
-std::shared_ptr<Ranks> ranks_of(const mpi::Subdomain& subdomain) {
+std::shared_ptr<Decomposition> ranks_of(const mpi::Subdomain& subdomain) {
   if (Access::contents(subdomain)->communicator->size() == 1) {
-    return std::make_shared<Ranks>();
+    return std::make_shared<Decomposition>();
   }
-  return std::make_shared<MpiRanks>(Access::contents(subdomain));
+  return std::make_shared<MpiDecomposition>(Access::contents(subdomain));
 }
 
-template <class... Values> void require_same_options(Ranks& ranks, Values... values) {
+template <class... Values> void require_same_options(Decomposition& ranks, Values... values) {
   (ranks.require_same(static_cast<double>(values), "the options"), ...);
 }
 
-void require_same_scheme(Ranks& ranks, const SchemeOptions& options) {
+void require_same_scheme(Decomposition& ranks, const SchemeOptions& options) {
   require_same_options(ranks, options.name, options.alpha, options.exact_boundary_flux,
                        options.convection);
 }

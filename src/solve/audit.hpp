@@ -1,8 +1,8 @@
 #pragma once
 
 #include "assembly/discretization.hpp"
-#include "solve/ranks.hpp"
-#include "solve/read_conditions.hpp"
+#include "problem/read_conditions.hpp"
+#include "solve/decomposition.hpp"
 #include "support/sums.hpp"
 
 #include <anisoflux/report.hpp>

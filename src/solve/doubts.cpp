@@ -1,6 +1,6 @@
 // The reasons to distrust a solution, in words.
 
-#include "scheme/energy.hpp"
+#include "schemes/energy.hpp"
 #include "solve/linear_stage.hpp"
 #include "support/message.hpp"
 
@@ -74,7 +74,7 @@ void LinearStage::warn_of_locking(Report& report) const {
 }
 
 void LinearStage::warn_of_loose_inlet(Report& report) const {
-  if (!steady_ || (findings_ & found::flow) == 0) {
+  if (!steady_ || (flags_ & flag::flow) == 0) {
     return;
   }
   if (const double peclet = audit().unanchored_peclet(); peclet > 10) {
@@ -86,7 +86,7 @@ void LinearStage::warn_of_loose_inlet(Report& report) const {
 }
 
 void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& report) const {
-  if ((findings_ & found::forcing) != 0) {
+  if ((flags_ & flag::forcing) != 0) {
     return;
   }
   Interval data = audit().range_of_boundary_data();
@@ -95,7 +95,7 @@ void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& 
     data = {std::min(data.low, start.low), std::max(data.high, start.high)};
   }
   // A piece that floats gets zero, too.
-  if ((findings_ & found::sink) != 0 || structure_->pieces.any_floats()) {
+  if ((flags_ & flag::sink) != 0 || structure_->pieces.any_floats()) {
     data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
   }
   const double slack = 1e-6 * (data.high - data.low) +
@@ -115,7 +115,7 @@ void LinearStage::warn_of_overshoot(const Array<const double>& earlier, Report& 
 }
 
 void LinearStage::add_doubts(const Array<const double>& earlier, Report& report) const {
-  if ((findings_ & found::source_left_out) != 0) {
+  if ((flags_ & flag::source_left_out) != 0) {
     report.warnings.emplace_back(
         "cells whose tensor is zero are left out, and so is the source in them");
   }

@@ -8,7 +8,7 @@
 
 namespace anisoflux::detail {
 
-Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Ranks> ranks,
+Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Decomposition> ranks,
                const AssemblyTuning& tuning)
     : space_(space), options_(std::move(options)), ranks_(std::move(ranks)), tuning_(tuning) {
   const PicardOptions& picard = options_.picard;
@@ -174,13 +174,13 @@ Sensitivity Driver::sensitivity(const Field& weights) {
   return run_->stage.sensitivity(weights);
 }
 
-SchemeChoice choose_scheme_on(const ExecutionSpace& space, Ranks& ranks, const Problem& problem,
-                              const SchemeOptions& options) {
+SchemeChoice choose_scheme_on(const ExecutionSpace& space, Decomposition& ranks,
+                              const Problem& problem, const SchemeOptions& options) {
   TensorReader reader;
-  Findings findings = 0;
+  Flags flags = 0;
   ranks.require_own(problem.mesh);
-  ranks.agree([&] { findings = reader.read(space, problem.mesh, problem.diffusion); });
-  require_active_cells(ranks.unite(findings));
+  ranks.agree([&] { flags = reader.read(space, problem.mesh, problem.diffusion); });
+  require_active_cells(ranks.unite(flags));
   const Plan plan = make_plan(space, ranks, problem.mesh, reader.tensors(), options);
   const Points where =
       plan.options.name == Scheme::hybrid ? Points::centroids : Points::cell_points;

@@ -8,7 +8,7 @@ namespace anisoflux::detail {
 class Driver {
 public:
   Driver(const ExecutionSpace& space, Options options,
-         std::shared_ptr<Ranks> ranks = std::make_shared<Ranks>(),
+         std::shared_ptr<Decomposition> ranks = std::make_shared<Decomposition>(),
          const AssemblyTuning& tuning = {});
 
   /// Sets the coefficients for the given cell values; empty for a linear problem.
@@ -48,14 +48,14 @@ private:
 
   ExecutionSpace space_;
   Options options_;
-  std::shared_ptr<Ranks> ranks_;
+  std::shared_ptr<Decomposition> ranks_;
   AssemblyTuning tuning_;
   std::unique_ptr<Run> run_;
   Solution solution_;
 };
 
 /// Implements choose_scheme.
-SchemeChoice choose_scheme_on(const ExecutionSpace& space, Ranks& ranks, const Problem& problem,
-                              const SchemeOptions& options);
+SchemeChoice choose_scheme_on(const ExecutionSpace& space, Decomposition& ranks,
+                              const Problem& problem, const SchemeOptions& options);
 
 } // namespace anisoflux::detail

@@ -35,7 +35,7 @@ template <class Term> struct PieceSum {
 };
 
 template <class Term>
-void sum_by_piece(const ExecutionSpace& space, Ranks& ranks, const Pieces& pieces,
+void sum_by_piece(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces,
                   const Array<double>& sums, const Term& term) {
   Kokkos::parallel_for("anisoflux::solve::sum_by_piece",
                        Kokkos::TeamPolicy<ExecutionSpace>(space, pieces.count(), Kokkos::AUTO),
@@ -74,7 +74,7 @@ struct Tally {
   }
 };
 
-Pieces pieces_of(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
                  const Tensors& tensors) {
   const Geometry geometry(mesh);
   const auto joins = allocate<Index>(space, "anisoflux::solve::open_faces", geometry.face_count);
@@ -104,7 +104,7 @@ Pieces pieces_of(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
 }
 
 /// Over all ranks: each piece counts where its pin is owned.
-double count_whole_pieces(const ExecutionSpace& space, Ranks& ranks, const Pieces& pieces) {
+double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces) {
   const Ownership owns = ranks.ownership();
   const auto pins = pieces.pins;
   const double own = sum(
@@ -114,7 +114,8 @@ double count_whole_pieces(const ExecutionSpace& space, Ranks& ranks, const Piece
   return ranks.fold(Ranks::Fold::sum, own);
 }
 
-void measure_pieces(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, Pieces& pieces) {
+void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
+                    Pieces& pieces) {
   pieces.cells =
       group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
   sum_by_piece(space, ranks, pieces, pieces.volumes, mesh.arrays().cell_measures);
@@ -174,19 +175,19 @@ void set_pins(const ExecutionSpace& space, const Mesh& mesh, const Pieces& piece
 
 } // namespace
 
-FloatingPieces::FloatingPieces(const ExecutionSpace& space, Ranks& ranks, Mesh mesh,
-                               const Tensors& tensors, Findings findings)
+FloatingPieces::FloatingPieces(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
+                               const Tensors& tensors, Flags flags)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)),
-      connected_(ranks.is_alone() && data_of(mesh_).box && (findings & found::zero_tensor) == 0) {
+      connected_(ranks.is_alone() && data_of(mesh_).box && (flags & flag::zero_tensor) == 0) {
   if (!connected_) {
     pieces_ = pieces_of(space, ranks, mesh_, tensors);
     connected_ = count_whole_pieces(space, ranks, pieces_) == 1;
   }
 }
 
-double FloatingPieces::pin(const Terms& terms, Findings findings) {
+double FloatingPieces::pin(const Terms& terms, Flags flags) {
   any_floats_ = false;
-  if (connected_ && (findings & found::anchor) != 0) {
+  if (connected_ && (flags & flag::anchor) != 0) {
     return 0;
   }
   if (!pieces_.of_cell.is_allocated()) {

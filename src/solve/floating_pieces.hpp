@@ -1,8 +1,8 @@
 #pragma once
 
 #include "mesh/lists.hpp"
-#include "solve/findings.hpp"
-#include "solve/ranks.hpp"
+#include "problem/flags.hpp"
+#include "solve/decomposition.hpp"
 
 namespace anisoflux::detail {
 
@@ -30,12 +30,12 @@ struct Pieces {
 /// and changes nothing else, since balanced data leaves u zero in that cell.
 class FloatingPieces {
 public:
-  FloatingPieces(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, const Tensors& tensors,
-                 Findings findings);
+  FloatingPieces(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
+                 const Tensors& tensors, Flags flags);
 
   /// Balances the load of each floating piece and pins it. Returns the greatest relative imbalance
   /// that it removed; throws InputError for one too great to come from quadrature.
-  double pin(const Terms& terms, Findings findings);
+  double pin(const Terms& terms, Flags flags);
   /// Takes the pins out again.
   void release(const Terms& terms);
 
@@ -47,7 +47,7 @@ public:
 
 private:
   ExecutionSpace space_;
-  Ranks* ranks_;
+  Decomposition* ranks_;
   Mesh mesh_;
   bool connected_;
   Pieces pieces_;

@@ -31,8 +31,8 @@ private:
 
 } // namespace
 
-LinearStage::LinearStage(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, Options options,
-                         const AssemblyTuning& tuning)
+LinearStage::LinearStage(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
+                         Options options, const AssemblyTuning& tuning)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)), options_(std::move(options)),
       tuning_(tuning), reader_(space, mesh_), fields_(allocate_fields(space, mesh_)) {
   for (const BoundaryPart& part : reader_.boundary_parts()) {
@@ -45,25 +45,25 @@ LinearStage::LinearStage(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, O
 }
 
 void LinearStage::read(const Problem& problem, const TimeTerm& time) {
-  const Findings unfinished = ranks_->unite(pending_);
+  const Flags unfinished = ranks_->unite(pending_);
   if (structure_) {
     structure_->pieces.release(reader_.terms());
   }
-  pending_ = found::new_structure;
-  Findings local = 0;
+  pending_ = flag::new_structure;
+  Flags local = 0;
   ranks_->agree([&] { local = reader_.read(problem, time); });
-  findings_ = ranks_->unite(local);
-  require_active_cells(findings_);
+  flags_ = ranks_->unite(local);
+  require_active_cells(flags_);
   if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
     throw InputError("a mean gradient needs a periodic mesh");
   }
-  if ((unfinished | (findings_ & (found::new_values | found::new_structure))) != 0) {
+  if ((unfinished | (flags_ & (flag::new_values | flag::new_structure))) != 0) {
     ranks_->require_shared(reader_.terms().tensors);
   }
-  pending_ = unfinished | (findings_ & (found::new_values | found::new_structure));
-  if (pending_ == found::new_values &&
+  pending_ = unfinished | (flags_ & (flag::new_values | flag::new_structure));
+  if (pending_ == flag::new_values &&
       !still_holds(space_, *ranks_, structure_->plan, mesh_, reader_.terms().tensors)) {
-    pending_ |= found::new_structure;
+    pending_ |= flag::new_structure;
   }
   steady_ = time.rate == 0;
 }
@@ -72,11 +72,11 @@ void LinearStage::rebuild_structure(Report& report) {
   structure_.reset();
   const Tensors& tensors = reader_.terms().tensors;
   const Plan plan = make_plan(space_, *ranks_, mesh_, tensors, options_.scheme);
-  FloatingPieces pieces(space_, *ranks_, mesh_, tensors, findings_);
+  FloatingPieces pieces(space_, *ranks_, mesh_, tensors, flags_);
   ranks_->agree([&] {
     structure_ = std::make_unique<Structure>(Structure{
         plan, std::move(pieces),
-        Renumbering(space_, mesh_, control_volumes_for(space_, plan, mesh_, tensors, findings_),
+        Renumbering(space_, mesh_, control_volumes_for(space_, plan, mesh_, tensors, flags_),
                     plan.merged.has_value(), fields_)});
   });
   if (last_scheme_ != Scheme::automatic &&
@@ -92,14 +92,14 @@ void LinearStage::rebuild_structure(Report& report) {
 void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report& report) {
   const Stopwatch stopwatch(space_, report.seconds.assemble);
   read(problem, time);
-  if ((pending_ & found::new_structure) != 0) {
+  if ((pending_ & flag::new_structure) != 0) {
     rebuild_structure(report);
   }
   Structure& structure = *structure_;
   const Terms& terms = reader_.terms();
   structure.wells.add(space_, *ranks_, problem, terms);
-  findings_ |= when(!problem.wells.empty(), found::forcing);
-  data_imbalance_ = structure.pieces.pin(terms, findings_);
+  flags_ |= when(!problem.wells.empty(), flag::forcing);
+  data_imbalance_ = structure.pieces.pin(terms, flags_);
 
   bool new_pattern = false;
   ranks_->agree([&] {
@@ -118,14 +118,14 @@ void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report&
         std::max(preconditioner_, from_scratch ? Staleness::pattern : Staleness::values);
     symmetric_ = symmetric;
     structure.locking_anisotropy =
-        locking_anisotropy(space_, *ranks_, structure.plan, mesh_, terms.tensors, findings_);
+        locking_anisotropy(space_, *ranks_, structure.plan, mesh_, terms.tensors, flags_);
     ++report.assemblies;
   }
   pending_ = 0;
 
   report.scheme = structure.plan.options.name;
   report.scheme_reason = structure.plan.reason;
-  report.inactive_cells = (findings_ & found::zero_tensor) != 0 ? audit().count_inactive() : 0;
+  report.inactive_cells = (flags_ & flag::zero_tensor) != 0 ? audit().count_inactive() : 0;
 }
 
 MatrixHints LinearStage::hints() const {
@@ -163,8 +163,8 @@ void LinearStage::evaluate(Report& report) {
   Structure& structure = *structure_;
   structure.discretization->evaluate(structure.x, structure.renumbering.working_fields());
   structure.renumbering.carry_back(reader_.terms());
-  bool fluxes_may_vanish = !steady_ || (findings_ & found::sink) != 0;
-  if (!fluxes_may_vanish && (findings_ & found::forcing) == 0) {
+  bool fluxes_may_vanish = !steady_ || (flags_ & flag::sink) != 0;
+  if (!fluxes_may_vanish && (flags_ & flag::forcing) == 0) {
     const Interval data = audit().range_of_boundary_data();
     fluxes_may_vanish = data.low >= data.high;
   }
@@ -231,7 +231,7 @@ void LinearStage::solve(Report& report) {
   }
   has_guess_ = outcome.converged;
 
-  const Ranks::Size size = ranks_->size_of(structure.discretization->matrix());
+  const Decomposition::Size size = ranks_->size_of(structure.discretization->matrix());
   const Interval range = audit().range_of(fields_.values);
   report.unknowns = size.unknowns;
   report.nonzeros = size.nonzeros;

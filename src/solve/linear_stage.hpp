@@ -1,11 +1,11 @@
 #pragma once
 
+#include "problem/read_terms.hpp"
+#include "problem/wells.hpp"
 #include "solve/audit.hpp"
 #include "solve/floating_pieces.hpp"
 #include "solve/plan.hpp"
-#include "solve/read_terms.hpp"
 #include "solve/renumbering.hpp"
-#include "solve/wells.hpp"
 
 #include <anisoflux/solver.hpp>
 
@@ -14,7 +14,7 @@ namespace anisoflux::detail {
 /// Solves one linear problem after another on one mesh, redoing only what each one changes.
 class LinearStage {
 public:
-  LinearStage(const ExecutionSpace& space, Ranks& ranks, Mesh mesh, Options options,
+  LinearStage(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh, Options options,
               const AssemblyTuning& tuning);
 
   const Mesh& mesh() const { return mesh_; }
@@ -66,7 +66,7 @@ private:
   void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;
 
   ExecutionSpace space_;
-  Ranks* ranks_;
+  Decomposition* ranks_;
   Mesh mesh_;
   Options options_;
   AssemblyTuning tuning_;
@@ -76,9 +76,9 @@ private:
   Scheme last_scheme_ = Scheme::automatic;
 
   /// Of the present problem, over all ranks.
-  Findings findings_ = 0;
+  Flags flags_ = 0;
   /// Changes that the matrix has yet to follow. They outlast an exception.
-  Findings pending_ = found::new_structure;
+  Flags pending_ = flag::new_structure;
   Staleness preconditioner_ = Staleness::pattern;
   bool symmetric_ = true;
   bool steady_ = true;

@@ -165,11 +165,11 @@ bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, co
 }
 
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
-                                   const Tensors& tensors, Findings findings) {
+                                   const Tensors& tensors, Flags flags) {
   if (plan.merged) {
     return *plan.merged;
   }
-  if ((findings & found::zero_tensor) == 0) {
+  if ((flags & flag::zero_tensor) == 0) {
     return make_control_volumes(space, mesh, {});
   }
   const auto leaders = allocate<Index>(space, "anisoflux::solve::leaders", mesh.cell_count());
@@ -177,12 +177,12 @@ ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan
 }
 
 double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
-                          const Mesh& mesh, const Tensors& tensors, Findings findings) {
+                          const Mesh& mesh, const Tensors& tensors, Flags flags) {
   const bool can_lock =
       tensors.shape != TensorShape::scalar &&
       (plan.options.name == Scheme::hybrid
            ? share_of_simplices(space, ranks, mesh) >= 0.1
-           : plan.options.name == Scheme::egh_normal && (findings & found::natural_face) != 0 &&
+           : plan.options.name == Scheme::egh_normal && (flags & flag::natural_face) != 0 &&
                  !ranks.all(data_of(mesh).box.has_value()));
   const double ratio =
       can_lock ? ranks.fold(Ranks::Fold::max, greatest_anisotropy(space, tensors, mesh.dimension()))

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solve/findings.hpp"
-#include "solve/ranks.hpp"
+#include "problem/flags.hpp"
+#include "solve/decomposition.hpp"
 
 #include <optional>
 #include <string>
@@ -30,10 +30,10 @@ bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, co
                  const Tensors& tensors);
 
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
-                                   const Tensors& tensors, Findings findings);
+                                   const Tensors& tensors, Flags flags);
 
 /// The greatest anisotropy, if it is enough to lock the plan's scheme on this mesh; otherwise 0.
 double locking_anisotropy(const ExecutionSpace& space, Ranks& ranks, const Plan& plan,
-                          const Mesh& mesh, const Tensors& tensors, Findings findings);
+                          const Mesh& mesh, const Tensors& tensors, Flags flags);
 
 } // namespace anisoflux::detail

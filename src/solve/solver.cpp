@@ -52,7 +52,7 @@ Solution solve(const Problem& problem, const Options& options, const ExecutionSp
 
 SchemeChoice choose_scheme(const Problem& problem, const SchemeOptions& options,
                            const ExecutionSpace& space) {
-  detail::Ranks alone;
+  detail::Decomposition alone;
   return detail::choose_scheme_on(space, alone, problem, options);
 }
 

@@ -1,0 +1,209 @@
+#include "problem/read_conditions.hpp"
+
+#include "mesh/mesh_data.hpp"
+#include "support/field_values.hpp"
+#include "support/message.hpp"
+#include "support/select_where.hpp"
+#include "support/transfer.hpp"
+
+#include <anisoflux/errors.hpp>
+
+#include <algorithm>
+#include <set>
+
+namespace anisoflux::detail {
+namespace {
+
+constexpr const char* default_name = "default";
+
+std::set<int> tags_of(const Mesh& mesh, const std::string& name) {
+  std::set<int> tags;
+  for (const Group& group : mesh.arrays().boundaries) {
+    if (group.name == name) {
+      tags.insert(group.tags.begin(), group.tags.end());
+    }
+  }
+  return tags;
+}
+
+void check_names(const Problem& problem) {
+  std::vector<std::string> known;
+  for (const Group& group : problem.mesh.arrays().boundaries) {
+    known.push_back(group.name);
+  }
+  known.emplace_back(default_name);
+  for (const auto& [name, condition] : problem.boundary) {
+    if (std::find(known.begin(), known.end(), name) == known.end()) {
+      throw InputError(message("the mesh has no boundary \"", name, "\"; ", suggest(name, known)));
+    }
+  }
+}
+
+/// The name of the condition that holds on a part, or "" if none does. Of two boundaries, one that
+/// lies inside the other wins.
+std::string governing_name(const Problem& problem, const BoundaryPart& part) {
+  std::vector<std::pair<std::set<int>, std::string>> given;
+  for (const std::string& name : part.names) {
+    if (problem.boundary.count(name) != 0) {
+      given.emplace_back(tags_of(problem.mesh, name), name);
+    }
+  }
+  if (given.empty()) {
+    return problem.boundary.count(default_name) != 0 ? default_name : "";
+  }
+  const auto& [least_tags, least_name] =
+      *std::min_element(given.begin(), given.end(), [](const auto& a, const auto& b) {
+        return a.first.size() < b.first.size();
+      });
+  for (const auto& [tags, name] : given) {
+    if (name != least_name &&
+        (tags == least_tags ||
+         !std::includes(tags.begin(), tags.end(), least_tags.begin(), least_tags.end()))) {
+      throw InputError(message("boundaries \"", least_name, "\" and \"", name,
+                               "\" share faces, and each has a condition: keep one of them"));
+    }
+  }
+  return least_name;
+}
+
+/// A condition's field, indexed by face or by boundary slot.
+struct FaceValues {
+  FieldValues values;
+  bool by_face = false;
+
+  KOKKOS_FUNCTION double operator()(Index face, Index slot) const {
+    return values(by_face ? face : slot);
+  }
+};
+
+FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& name) {
+  const bool by_face = field.rows().extent_int(0) == mesh.face_count();
+  return {field_values(field, name,
+                       by_face ? mesh.face_count() : mesh.boundary_faces().extent_int(0),
+                       "boundary face"),
+          by_face};
+}
+
+FaceKind face_kind(Condition::Kind kind) {
+  switch (kind) {
+  case Condition::Kind::dirichlet:
+    return FaceKind::dirichlet;
+  case Condition::Kind::robin:
+    return FaceKind::robin;
+  case Condition::Kind::outflow:
+    return FaceKind::outflow;
+  case Condition::Kind::flux:
+    break;
+  }
+  return FaceKind::flux;
+}
+
+struct ReadCondition {
+  Array<const Index> slots;
+  Array<const Index> faces;
+  Table<const Index> face_cells;
+  Tensors tensors;
+  BoundaryData data;
+  /// `interior` stands for a missing condition.
+  FaceKind given_kind = FaceKind::interior;
+  FaceValues given_value{};
+  FaceValues given_coefficient{};
+
+  KOKKOS_FUNCTION Flags operator()(Index k) const {
+    const Index slot = slots(k);
+    const Index face = faces(slot);
+    FaceKind kind = tensors.is_zero(face_cells(face, 0)) ? FaceKind::wall : given_kind;
+    const bool takes_value = kind != FaceKind::wall && kind != FaceKind::outflow;
+    double value = takes_value ? given_value(face, slot) : 0;
+    const double coefficient = kind == FaceKind::robin ? given_coefficient(face, slot) : 0;
+    if (kind == FaceKind::interior || !is_finite(value) || !is_finite(coefficient) ||
+        coefficient < 0) {
+      return flag::invalid;
+    }
+    if (kind == FaceKind::robin && coefficient == 0) {
+      kind = FaceKind::flux;
+      value = 0;
+    }
+    data.values(slot) = value;
+    return store(data.kinds(slot), kind, flag::new_structure) |
+           store(data.coefficients(slot), coefficient, flag::new_values) |
+           when(has_value(kind), flag::anchor) | when(kind == FaceKind::outflow, flag::sink) |
+           when(kind == FaceKind::flux && value != 0, flag::forcing) |
+           when(kind != FaceKind::dirichlet && kind != FaceKind::wall, flag::natural_face);
+  }
+};
+
+Flags read_part(const ExecutionSpace& space, const Problem& problem, const BoundaryPart& part,
+                const Terms& terms) {
+  const Mesh& mesh = problem.mesh;
+  const std::string name = part.tag == cut_tag ? "" : governing_name(problem, part);
+  ReadCondition read{part.slots, mesh.boundary_faces(), mesh.arrays().face_cells, terms.tensors,
+                     terms.boundary};
+  if (part.tag == cut_tag) {
+    read.given_kind = FaceKind::wall;
+  } else if (!name.empty()) {
+    const Condition& condition = problem.boundary.at(name);
+    const std::string owner = message(" of boundary \"", name, '"');
+    read.given_kind = face_kind(condition.kind);
+    read.given_value = face_values(mesh, condition.value, "the value" + owner);
+    read.given_coefficient = face_values(mesh, condition.coefficient, "the coefficient" + owner);
+  }
+  return inspect_all(
+      space, "anisoflux::problem::read_conditions", part.slots.extent_int(0), read, [&](Index k) {
+        const std::string face = describe_face(
+            space, mesh, to_host(space, mesh.boundary_faces(), to_host(space, part.slots, k)));
+        if (name.empty()) {
+          throw InputError(message(
+              part.names.empty() ? "an unnamed boundary" : "boundary \"" + part.names[0] + '"',
+              " has no condition, on ", face, ": give it one, or give one to \"default\""));
+        }
+        throw InputError(message("boundary \"", name, "\" has, on ", face,
+                                 read.given_kind == FaceKind::robin
+                                     ? ", a negative Robin coefficient or a number"
+                                     : ", a value",
+                                 " that is not finite (NaN or infinite)"));
+      });
+}
+
+} // namespace
+
+std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh) {
+  const auto faces = mesh.boundary_faces();
+  const auto tags = mesh.arrays().face_tags;
+  std::vector<BoundaryPart> parts;
+  std::int64_t lowest = cut_tag;
+  for (Index left = faces.extent_int(0); left > 0;) {
+    const int tag = reduce<Kokkos::Min<int>>(
+        space, "anisoflux::problem::next_tag", faces.extent_int(0),
+        KOKKOS_LAMBDA(Index slot, int& least) {
+          least = tags(faces(slot)) >= lowest ? min(least, tags(faces(slot))) : least;
+        });
+    BoundaryPart part{tag,
+                      select_where(
+                          space, "anisoflux::problem::boundary_part", faces.extent_int(0),
+                          KOKKOS_LAMBDA(Index slot) { return tags(faces(slot)) == tag; }),
+                      {}};
+    for (const Group& group : mesh.arrays().boundaries) {
+      if (std::find(group.tags.begin(), group.tags.end(), tag) != group.tags.end() &&
+          std::find(part.names.begin(), part.names.end(), group.name) == part.names.end()) {
+        part.names.push_back(group.name);
+      }
+    }
+    left -= part.slots.extent_int(0);
+    lowest = std::int64_t{tag} + 1;
+    parts.push_back(std::move(part));
+  }
+  return parts;
+}
+
+Flags read_conditions(const ExecutionSpace& space, const Problem& problem,
+                      const std::vector<BoundaryPart>& parts, const Terms& terms) {
+  check_names(problem);
+  Flags flags = 0;
+  for (const BoundaryPart& part : parts) {
+    flags |= read_part(space, problem, part, terms);
+  }
+  return flags;
+}
+
+} // namespace anisoflux::detail

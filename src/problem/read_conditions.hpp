@@ -1,0 +1,29 @@
+#pragma once
+
+#include "problem/flags.hpp"
+#include "problem/terms.hpp"
+
+#include <anisoflux/problem.hpp>
+
+#include <string>
+#include <vector>
+
+namespace anisoflux::detail {
+
+/// The boundary faces that carry one tag.
+struct BoundaryPart {
+  int tag;
+  /// Positions in Mesh::boundary_faces().
+  Array<const Index> slots;
+  /// Of the boundaries that it belongs to.
+  std::vector<std::string> names;
+};
+
+std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh);
+
+/// Fills `terms.boundary`, after `terms.tensors`. Throws InputError for an unknown name, a bad
+/// value, or a face with no condition or with two.
+Flags read_conditions(const ExecutionSpace& space, const Problem& problem,
+                      const std::vector<BoundaryPart>& parts, const Terms& terms);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,176 @@
+#include "problem/read_terms.hpp"
+
+#include "mesh/mesh_data.hpp"
+#include "support/field_values.hpp"
+#include "support/message.hpp"
+#include "support/transfer.hpp"
+
+#include <anisoflux/errors.hpp>
+
+#include <algorithm>
+
+namespace anisoflux::detail {
+namespace {
+
+double value_in(const ExecutionSpace& space, const Field& field, Index cell) {
+  return field.is_uniform() ? field.uniform()[0] : to_host(space, field.rows(), cell)[0];
+}
+
+[[noreturn]] void refuse_cell_term(const ExecutionSpace& space, const Problem& problem,
+                                   const TimeTerm& time, Index cell) {
+  const auto require = [&](const char* name, double value, bool is_valid, const char* rule) {
+    if (!is_valid) {
+      throw InputError(message("the ", name, " is ",
+                               std::isnan(value) ? std::string("NaN") : message(value), " in ",
+                               describe_cell(space, problem.mesh, cell), "; it must be ", rule));
+    }
+  };
+  const double source = value_in(space, problem.source, cell);
+  require("source", source, is_finite(source), "finite");
+  const double reaction = value_in(space, problem.reaction, cell);
+  require("reaction", reaction, is_finite(reaction), "finite");
+  if (time.rate != 0) {
+    const double storage = value_in(space, problem.storage, cell);
+    require("storage", storage, is_finite(storage) && storage >= 0, "finite and not negative");
+    const double history = to_host(space, time.history, cell);
+    require("initial value", history, is_finite(history),
+            "finite, which it is not in a cell whose tensor was zero in an earlier step");
+  }
+  throw InputError(message("the source, reaction or storage overflows when integrated over ",
+                           describe_cell(space, problem.mesh, cell)));
+}
+
+Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const TimeTerm& time,
+                      const Terms& terms) {
+  const Index cells = problem.mesh.cell_count();
+  const auto volumes = problem.mesh.arrays().cell_measures;
+  const FieldValues source = field_values(problem.source, "the source", cells, "cell");
+  const FieldValues reaction = field_values(problem.reaction, "the reaction", cells, "cell");
+  const FieldValues storage =
+      time.rate == 0 ? FieldValues{} : field_values(problem.storage, "the storage", cells, "cell");
+  return inspect_all(
+      space, "anisoflux::problem::read_cell_terms", cells,
+      KOKKOS_LAMBDA(Index cell)->Flags {
+        const double supply = source(cell);
+        if (terms.tensors.is_zero(cell)) {
+          terms.diagonal(cell) = terms.load(cell) = 0;
+          return when(math::fabs(supply) > 0, flag::source_left_out);
+        }
+        const double decay = reaction(cell);
+        const double capacity = storage(cell);
+        const double diagonal = volumes(cell) * (decay + capacity * time.rate);
+        const double load =
+            volumes(cell) * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));
+        terms.load(cell) = load;
+        return store(terms.diagonal(cell), diagonal, flag::new_values) |
+               when(!is_finite(diagonal) || !is_finite(load) || capacity < 0, flag::invalid) |
+               when(supply != 0 || decay < 0, flag::forcing) | when(decay > 0, flag::sink) |
+               when(diagonal != 0, flag::anchor);
+      },
+      [&](Index cell) { refuse_cell_term(space, problem, time, cell); });
+}
+
+/// Linear between the two centroids.
+KOKKOS_FUNCTION double flow_of_velocity(const Geometry& geometry, const FieldValues& velocity,
+                                        const HalfFace& half) {
+  const int dim = geometry.dimension;
+  const Index cell = geometry.cell_of(half);
+  const Index other = half.on_boundary() ? cell : half.neighbour;
+  double other_share = 0;
+  if (!half.on_boundary()) {
+    const double near = math::fabs(geometry.signed_distance(half, dim));
+    const double far = math::fabs(geometry.signed_distance(geometry.opposite(half), dim));
+    other_share = near + far > 0 ? near / (near + far) : 0.5;
+  }
+  double speed = 0;
+  for (int i = 0; i < dim; ++i) {
+    speed += geometry.normal(half, i) *
+             (velocity(cell, i) + other_share * (velocity(other, i) - velocity(cell, i)));
+  }
+  return geometry.areas(half.face) * speed;
+}
+
+Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tensors& tensors,
+                const Array<double>& flow) {
+  const Mesh& mesh = problem.mesh;
+  const bool by_face = !problem.flow.empty();
+  if (by_face && !problem.velocity.empty()) {
+    throw InputError("the problem has both a velocity and a flow: give one of them");
+  }
+  const FieldValues given = by_face
+                                ? field_values(problem.flow, "the flow", mesh.face_count(), "face")
+                                : field_values(problem.velocity, "the velocity", mesh.cell_count(),
+                                               "cell", mesh.dimension());
+  const Geometry geometry(mesh, Points::centroids);
+  return inspect_all(
+      space, "anisoflux::problem::read_flow", mesh.face_count(),
+      KOKKOS_LAMBDA(Index face)->Flags {
+        const HalfFace half = geometry.first_half(face);
+        double through = 0;
+        if (!tensors.is_zero(geometry.cell_of(half)) &&
+            (half.on_boundary() || !tensors.is_zero(half.neighbour))) {
+          through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
+        }
+        return store(flow(face), through, flag::new_values) | when(through != 0, flag::flow) |
+               when(!is_finite(through), flag::invalid);
+      },
+      [&](Index face) {
+        throw InputError(message(by_face ? "the flow" : "the velocity",
+                                 " is not finite (NaN or infinite) at ",
+                                 describe_face(space, mesh, face)));
+      });
+}
+
+Flags read_mean_gradient(const Problem& problem, Terms& terms) {
+  const std::vector<double>& given = problem.mean_gradient;
+  terms.mean_gradient = {};
+  if (given.empty()) {
+    return 0;
+  }
+  if (given.size() != static_cast<std::size_t>(problem.mesh.dimension()) ||
+      !std::all_of(given.begin(), given.end(), is_finite)) {
+    throw InputError(message("the mean gradient ", format_point(given), " needs ",
+                             problem.mesh.dimension(), " finite components"));
+  }
+  if (std::all_of(given.begin(), given.end(), [](double slope) { return slope == 0; })) {
+    return 0;
+  }
+  if (terms.has_flow()) {
+    throw InputError("a mean gradient cannot be combined with convection: the convective flux "
+                     "would not be periodic");
+  }
+  std::copy(given.begin(), given.end(), terms.mean_gradient.data());
+  return flag::forcing;
+}
+
+} // namespace
+
+TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
+    : space_(space), parts_(split_boundary(space, mesh)) {
+  terms_.diagonal = allocate<double>(space, "anisoflux::problem::diagonal", mesh.cell_count());
+  terms_.load = allocate<double>(space, "anisoflux::problem::load", mesh.cell_count());
+  terms_.boundary = allocate_boundary_data(space, mesh);
+  fill(space, terms_.diagonal, 0);
+}
+
+Flags TermReader::read(const Problem& problem, const TimeTerm& time) {
+  Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
+  terms_.tensors = tensors_.tensors();
+  flags |= read_conditions(space_, problem, parts_, terms_);
+  flags |= read_cell_terms(space_, problem, time, terms_);
+
+  const bool had_flow = terms_.has_flow();
+  if (!problem.flow.empty() || !problem.velocity.empty()) {
+    if (flow_.extent(0) == 0) {
+      flow_ = allocate<double>(space_, "anisoflux::problem::flow", problem.mesh.face_count());
+      fill(space_, flow_, 0);
+    }
+    flags |= read_flow(space_, problem, terms_.tensors, flow_);
+  }
+  terms_.flow = (flags & flag::flow) != 0 ? flow_ : Array<double>();
+  flags |= when(had_flow && !terms_.has_flow(), flag::new_values) |
+           when(!had_flow && terms_.has_flow(), flag::new_structure);
+  return flags | read_mean_gradient(problem, terms_);
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "problem/read_conditions.hpp"
+#include "problem/read_tensors.hpp"
+
+namespace anisoflux::detail {
+
+/// ∂u/∂t ≈ rate u − history. A steady problem has neither.
+struct TimeTerm {
+  double rate = 0;
+  Array<const double> history;
+};
+
+/// Keeps a checked copy of a problem, wells apart, in the caller's numbering, and tells how each
+/// problem differs from the one before.
+class TermReader {
+public:
+  TermReader(const ExecutionSpace& space, const Mesh& mesh);
+
+  Flags read(const Problem& problem, const TimeTerm& time);
+
+  const Terms& terms() const { return terms_; }
+  const std::vector<BoundaryPart>& boundary_parts() const { return parts_; }
+
+private:
+  ExecutionSpace space_;
+  std::vector<BoundaryPart> parts_;
+  TensorReader tensors_;
+  /// Outlives `terms_.flow`, which is emptied while the flow is zero.
+  Array<double> flow_;
+  Terms terms_;
+};
+
+} // namespace anisoflux::detail

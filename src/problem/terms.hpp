@@ -1,0 +1,72 @@
+#pragma once
+
+#include "mesh/geometry.hpp"
+#include "problem/tensors.hpp"
+
+#include <cstdint>
+
+namespace anisoflux::detail {
+
+/// A `wall` lets nothing through, by diffusion or by flow: it faces a cell that is not there.
+enum class FaceKind : std::uint8_t { interior, dirichlet, robin, flux, outflow, wall };
+
+/// Whether the flux through such a face follows from a value of u beyond it.
+KOKKOS_INLINE_FUNCTION constexpr bool has_value(FaceKind kind) { return kind <= FaceKind::robin; }
+
+/// The conditions, an entry for each boundary face.
+struct BoundaryData {
+  /// For each face of the mesh, its entry. Defined on the boundary only.
+  Array<Index> slots;
+  Array<FaceKind> kinds;
+  /// The value of u, or the flux density.
+  Array<double> values;
+  /// Positive on Robin faces.
+  Array<double> coefficients;
+
+  KOKKOS_FUNCTION FaceKind kind(const HalfFace& half) const {
+    return half.on_boundary() ? kinds(slots(half.face)) : FaceKind::interior;
+  }
+  KOKKOS_FUNCTION double value(Index face) const { return values(slots(face)); }
+  KOKKOS_FUNCTION double coefficient(Index face) const { return coefficients(slots(face)); }
+};
+
+/// Only `slots` is filled in.
+BoundaryData allocate_boundary_data(const ExecutionSpace& space, const Mesh& mesh);
+
+/// One checked linear problem on a mesh. In each cell, outflow + diagonal u = load.
+struct Terms {
+  Tensors tensors;
+  /// Reaction and storage, integrated over the cell.
+  Array<double> diagonal;
+  /// Sources and the time step's history, integrated over the cell.
+  Array<double> load;
+  /// Through each face along its normal; empty without convection.
+  Array<double> flow;
+  BoundaryData boundary;
+  Kokkos::Array<double, max_dimension> mean_gradient{};
+
+  KOKKOS_FUNCTION bool has_flow() const { return flow.extent(0) != 0; }
+
+  /// What a cell's balance lacks.
+  template <class Fluxes>
+  KOKKOS_FUNCTION double lack(const Geometry& geometry, Index cell, double value,
+                              const Fluxes& fluxes) const {
+    double rest = load(cell) - diagonal(cell) * value;
+    for (int a = 0; a < geometry.faces_of(cell); ++a) {
+      const HalfFace half = geometry.half_face(cell, a);
+      rest -= half.sign() * fluxes(half.face);
+    }
+    return rest;
+  }
+
+  /// What u gains when the face's second cell is carried across a periodic boundary.
+  KOKKOS_FUNCTION double jump(const Geometry& geometry, Index face) const {
+    double gain = 0;
+    for (int i = 0; i < geometry.dimension && geometry.is_periodic(); ++i) {
+      gain += mean_gradient[i] * geometry.shifts(face, i);
+    }
+    return gain;
+  }
+};
+
+} // namespace anisoflux::detail
