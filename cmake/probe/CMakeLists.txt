@@ -1,11 +1,12 @@
-# Tells scripts/setup, in the file `found`, which Kokkos the project would get. With PREFIX, looks
-# only there.
+# Tells scripts/setup, in the file `found`, which Kokkos the project would get. With
+# ANISOFLUX_KOKKOS_PREFIX, looks only there. The name must be the project's own: CMake's modules
+# read plain ones such as PREFIX, and then fail to identify the compiler.
 cmake_minimum_required(VERSION 3.22)
 project(probe LANGUAGES CXX)
 
-if(PREFIX)
-  set(Kokkos_ROOT ${PREFIX})
-  set(only_there PATHS ${PREFIX} NO_DEFAULT_PATH)
+if(ANISOFLUX_KOKKOS_PREFIX)
+  set(Kokkos_ROOT ${ANISOFLUX_KOKKOS_PREFIX})
+  set(only_there PATHS ${ANISOFLUX_KOKKOS_PREFIX} NO_DEFAULT_PATH)
 endif()
 find_package(KokkosKernels QUIET ${only_there})
 

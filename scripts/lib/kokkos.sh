@@ -11,11 +11,12 @@ upstream_kernels_sha256=2d3b3e10ac112e382b88c50d66e4222ce543fca5d42be6d8376a684b
 use_installed_kokkos() {
   local backend=$1 prefix=${2:-} probe found=() status=0
   probe=$(mktemp -d)
-  cmake -S "$root/cmake/probe" -B "$probe" "-DPREFIX=$prefix" >"$probe/log" 2>&1 || status=$?
+  cmake -S "$root/cmake/probe" -B "$probe" "-DANISOFLUX_KOKKOS_PREFIX=$prefix" \
+    >"$probe/log" 2>&1 || status=$?
   if ((status == 0)) && [[ -f $probe/found ]]; then
     mapfile -t found <"$probe/found"
   elif ((status != 0)); then
-    say "an installed Kokkos is unusable: $(grep -m1 -A2 'CMake Error' "$probe/log" | xargs)"
+    say "an installed Kokkos is unusable: $(grep -m1 -A2 'CMake Error' "$probe/log" | tr -s '\n ' ' ')"
   fi
   rm -r "$probe"
   ((${#found[@]} > 0)) || return 1
