@@ -1,7 +1,8 @@
 #ifndef ANISOFLUX_ANISOFLUX_H
 #define ANISOFLUX_ANISOFLUX_H
 
-/* The C interface, which mirrors the C++ one. Link to anisoflux::c.
+/** @file
+ * The C interface, which mirrors the C++ one. Link to anisoflux::c.
  *
  * Arrays are in host memory and are copied. They hold item after item, each with its components
  * together. An array to be filled comes with its `size` in entries, which must be exactly right. */
@@ -15,209 +16,353 @@
 extern "C" {
 #endif
 
+/** What a call that can fail returns. */
 typedef enum anisoflux_status {
+  /** The call did its work. */
   ANISOFLUX_SUCCESS = 0,
+  /** Any other failure, such as a lack of memory. */
   ANISOFLUX_FAILURE = 1,
+  /** An argument, the mesh or the problem is wrong. The handles stay usable. */
   ANISOFLUX_BAD_INPUT = 2,
+  /** An iteration stopped short of its tolerance. */
   ANISOFLUX_NOT_CONVERGED = 3
 } anisoflux_status;
 
 #ifdef __GNUC__
+/** An anisoflux_status that the caller must not ignore. */
 #define ANISOFLUX_STATUS __attribute__((warn_unused_result)) anisoflux_status
 #else
+/** An anisoflux_status that the caller must not ignore. */
 #define ANISOFLUX_STATUS anisoflux_status
 #endif
 
-/* The cause of this thread's last failure; valid until its next one. */
+/** The cause of this thread's last failure; valid until its next one. */
 const char* anisoflux_last_error(void);
 
-/* Starts Kokkos, unless the program already has. Kokkos can be started only once. */
+/** Starts Kokkos, unless the program already has. Kokkos can be started only once. */
 ANISOFLUX_STATUS anisoflux_initialize(void);
-/* Stops Kokkos if anisoflux_initialize started it. Every handle must have been destroyed. */
+/** Stops Kokkos if anisoflux_initialize started it. Every handle must have been destroyed. */
 ANISOFLUX_STATUS anisoflux_finalize(void);
 
-/* Handles may be destroyed in any order. Destroying NULL does nothing. */
+/** The handle of a mesh. Handles may be destroyed in any order. Destroying NULL does nothing. */
 typedef struct anisoflux_mesh anisoflux_mesh;
+/** The handle of a problem: coefficients and conditions on a mesh. */
 typedef struct anisoflux_problem anisoflux_problem;
+/** The handle of a solver, which also holds the last solution. */
 typedef struct anisoflux_solver anisoflux_solver;
 
 /* Meshes */
 
-/* Cells by their vertices, in VTK's order: segments in 1D, polygons in 2D, and in 3D tetrahedra,
+/** Cells by their vertices, in VTK's order: segments in 1D, polygons in 2D, and in 3D tetrahedra,
  * pyramids, prisms and hexahedra, told apart by their numbers of vertices. */
 typedef struct anisoflux_cells {
+  /** The number of coordinates of a vertex. */
   int32_t dimension;
-  int32_t index_base; /* 0 or 1: the first vertex number, and the first offset */
+  /** 0 or 1: the first vertex number, and the first offset. */
+  int32_t index_base;
+  /** The number of vertices. */
   int32_t vertex_count;
+  /** The number of cells. */
   int32_t cell_count;
-  int32_t tagged_face_count; /* if 0, the sides of the bounding box are named xmin, xmax, ... */
+  /** The number of tagged faces. If 0, the sides of the bounding box are named xmin, xmax, ... */
+  int32_t tagged_face_count;
+  /** The coordinates of each vertex. */
   const double* vertices;
-  const int32_t* cell_offsets; /* cell_count + 1 positions in cell_vertices */
+  /** cell_count + 1 positions in cell_vertices. */
+  const int32_t* cell_offsets;
+  /** The vertices of all cells, cell after cell. */
   const int32_t* cell_vertices;
-  const int32_t* face_offsets; /* tagged_face_count + 1 positions in face_vertices */
+  /** tagged_face_count + 1 positions in face_vertices. */
+  const int32_t* face_offsets;
+  /** The vertices of all tagged faces, face after face. */
   const int32_t* face_vertices;
-  const int32_t* face_tags; /* the faces tagged 7 make the boundary "7"; 0 is no tag */
+  /** A tag for each of those faces. The faces tagged 7 make the boundary "7"; 0 is no tag. */
+  const int32_t* face_tags;
 } anisoflux_cells;
 
-/* Cells of any shape and dimension, by the geometry of their faces. */
+/** Cells of any shape and dimension, by the geometry of their faces. */
 typedef struct anisoflux_faces {
+  /** The number of coordinates of a point. */
   int32_t dimension;
-  int32_t index_base; /* 0 or 1: the first cell number */
+  /** 0 or 1: the first cell number. */
+  int32_t index_base;
+  /** The number of cells. */
   int32_t cell_count;
+  /** The number of faces, interior and boundary. */
   int32_t face_count;
+  /** Where each cell's unknown lives on an admissible mesh. */
   const double* cell_points;
-  const double* cell_centroids; /* optional */
+  /** The centre of mass of each cell. If NULL, the cell points. */
+  const double* cell_centroids;
+  /** The length, area or volume of each cell. */
   const double* cell_measures;
-  const int32_t* face_cells; /* two a face; on the boundary the second is index_base - 1 */
+  /** The two cells beside each face. On the boundary the second is index_base - 1. */
+  const int32_t* face_cells;
+  /** The length or area of each face. */
   const double* face_measures;
-  const double* face_normals; /* of unit length, out of the first cell */
+  /** The normal of each face: of unit length, out of the first cell. */
+  const double* face_normals;
+  /** The centre of mass of each face. */
   const double* face_centroids;
-  const int32_t* face_tags; /* optional; as above */
+  /** A tag for each face, as in anisoflux_cells. May be NULL. */
+  const int32_t* face_tags;
 } anisoflux_faces;
 
+/** The sizes of a mesh. */
 typedef struct anisoflux_counts {
+  /** The number of coordinates of a point. */
   int32_t dimension;
+  /** The number of cells. */
   int32_t cells;
+  /** The number of faces, interior and boundary. */
   int32_t faces;
+  /** The number of faces with one cell. */
   int32_t boundary_faces;
 } anisoflux_counts;
 
 /* The selectors of different functions have different numbers, so that a slip is refused. */
+
+/** The arrays that anisoflux_mesh_read gives. */
 enum anisoflux_geometry {
+  /** The centre of mass of each cell. */
   ANISOFLUX_CELL_CENTROIDS = 100,
+  /** The length, area or volume of each cell. */
   ANISOFLUX_CELL_MEASURES,
+  /** The centre of mass of each face. */
   ANISOFLUX_FACE_CENTROIDS,
+  /** The length or area of each face. */
   ANISOFLUX_FACE_MEASURES,
+  /** The unit normal of each face, out of its first cell. */
   ANISOFLUX_FACE_NORMALS
 };
 
-/* `min` and `max` may be NULL, for the unit cube's corners; so may the flags `periodic`. */
+/** Builds a Cartesian mesh with `cells` along each axis. `min` and `max` may be NULL, for the unit
+ * cube's corners; so may the flags `periodic`. */
 ANISOFLUX_STATUS anisoflux_mesh_from_box(int32_t dimension, const int32_t* cells, const double* min,
                                          const double* max, const int32_t* periodic,
                                          anisoflux_mesh** mesh);
+/** Builds a mesh from vertices and cells. */
 ANISOFLUX_STATUS anisoflux_mesh_from_cells(const anisoflux_cells* cells, anisoflux_mesh** mesh);
+/** Builds a mesh from the geometry of its cells and faces. */
 ANISOFLUX_STATUS anisoflux_mesh_from_faces(const anisoflux_faces* faces, anisoflux_mesh** mesh);
+/** Frees the handle. */
 void anisoflux_mesh_destroy(anisoflux_mesh* mesh);
 
+/** Gives the sizes of the mesh. */
 ANISOFLUX_STATUS anisoflux_mesh_counts(const anisoflux_mesh* mesh, anisoflux_counts* counts);
+/** Fills `array` with one of anisoflux_geometry. */
 ANISOFLUX_STATUS anisoflux_mesh_read(const anisoflux_mesh* mesh, int geometry, double* array,
                                      int64_t size);
-/* As in anisoflux_faces. */
+/** Fills `array` with the two cells beside each face, as in anisoflux_faces. */
 ANISOFLUX_STATUS anisoflux_mesh_face_cells(const anisoflux_mesh* mesh, int32_t index_base,
                                            int32_t* array, int64_t size);
 
 /* Problems: storage du/dt - div(diffusion grad u) + div(velocity u) + reaction u = source */
 
+/** The coefficients that anisoflux_problem_set takes. */
 enum anisoflux_coefficient {
-  ANISOFLUX_DIFFUSION = 200, /* 1, d, d(d+1)/2 (the upper triangle by rows) or d*d components */
+  /** The tensor: 1, d, d(d+1)/2 (the upper triangle by rows) or d*d components. */
+  ANISOFLUX_DIFFUSION = 200,
+  /** The source per unit volume. */
   ANISOFLUX_SOURCE,
+  /** The factor of u. */
   ANISOFLUX_REACTION,
+  /** The factor of du/dt. */
   ANISOFLUX_STORAGE,
+  /** The velocity that carries u: d components. */
   ANISOFLUX_VELOCITY,
-  ANISOFLUX_FLOW,         /* instead of the velocity: its flux, a row for each face */
-  ANISOFLUX_MEAN_GRADIENT /* of u in a periodic box: one row */
+  /** Instead of the velocity: its flux, a row for each face. */
+  ANISOFLUX_FLOW,
+  /** The mean gradient of u in a periodic box: one row. */
+  ANISOFLUX_MEAN_GRADIENT
 };
 
+/** The kinds of boundary condition. */
 enum anisoflux_condition {
-  ANISOFLUX_DIRICHLET = 300, /* u = value */
-  ANISOFLUX_FLUX,            /* outward diffusive flux = value */
-  ANISOFLUX_ROBIN,           /* outward diffusive flux = coefficient (u - value) */
+  /** u = value */
+  ANISOFLUX_DIRICHLET = 300,
+  /** outward diffusive flux = value */
+  ANISOFLUX_FLUX,
+  /** outward diffusive flux = coefficient (u - value) */
+  ANISOFLUX_ROBIN,
+  /** No diffusive flux; what flows out carries u. */
   ANISOFLUX_OUTFLOW
 };
 
-/* Diffusion and storage start as 1, the rest as 0. */
+/** Creates a problem on the mesh. Diffusion and storage start as 1, the rest as 0. */
 ANISOFLUX_STATUS anisoflux_problem_create(const anisoflux_mesh* mesh, anisoflux_problem** problem);
+/** Frees the handle. */
 void anisoflux_problem_destroy(anisoflux_problem* problem);
 
-/* One row for the whole mesh, or a row for each cell. No rows remove a velocity or a flow. */
+/** Sets one of anisoflux_coefficient, from one row for the whole mesh or a row for each cell. No
+ * rows remove a velocity or a flow. */
 ANISOFLUX_STATUS anisoflux_problem_set(anisoflux_problem* problem, int coefficient, int32_t rows,
                                        int32_t components, const double* values);
-/* One row, or one for each boundary face, or one for each face. The name "default" covers all
- * other faces. Only Robin reads `coefficients`; outflow reads neither array. */
+/** Sets the condition of a named boundary, from one row, or one for each boundary face, or one for
+ * each face. The name "default" covers all other faces. Only Robin reads `coefficients`; outflow
+ * reads neither array. */
 ANISOFLUX_STATUS anisoflux_problem_set_boundary(anisoflux_problem* problem, const char* name,
                                                 int condition, int32_t rows, const double* values,
                                                 const double* coefficients);
-/* Replaces the point sources. */
+/** Replaces the point sources. */
 ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates);
 
 /* Solvers */
 
+/** The discretisation of the diffusion. */
 enum anisoflux_scheme {
+  /** Chosen from the mesh and the tensor. */
   ANISOFLUX_AUTO_SCHEME,
+  /** The scheme of Eymard, Gallouet and Herbin, for admissible meshes. */
   ANISOFLUX_EGH,
+  /** Its variant that stabilises with the diffusivity normal to each face. */
   ANISOFLUX_EGH_NORMAL,
+  /** An unknown on each face, for any mesh. */
   ANISOFLUX_HYBRID
 };
-enum anisoflux_convection { ANISOFLUX_EXPONENTIAL, ANISOFLUX_UPWIND };
-enum anisoflux_method { ANISOFLUX_AUTO_METHOD, ANISOFLUX_CG, ANISOFLUX_GMRES, ANISOFLUX_KK_GMRES };
-enum anisoflux_preconditioner { ANISOFLUX_AMG, ANISOFLUX_JACOBI, ANISOFLUX_NO_PRECONDITIONER };
-enum anisoflux_time_method { ANISOFLUX_BDF2, ANISOFLUX_BACKWARD_EULER };
-enum anisoflux_result { ANISOFLUX_VALUES = 400, ANISOFLUX_GRADIENTS, ANISOFLUX_FLUXES };
+/** The discretisation of the convection. */
+enum anisoflux_convection {
+  /** Scharfetter and Gummel's flux. */
+  ANISOFLUX_EXPONENTIAL,
+  /** The upstream value. */
+  ANISOFLUX_UPWIND
+};
+/** The method that solves the linear system. */
+enum anisoflux_method {
+  /** CG for a symmetric matrix, GMRES otherwise. */
+  ANISOFLUX_AUTO_METHOD,
+  /** Conjugate gradients. */
+  ANISOFLUX_CG,
+  /** Restarted GMRES. */
+  ANISOFLUX_GMRES,
+  /** Kokkos Kernels' GMRES, from its version 4. */
+  ANISOFLUX_KK_GMRES
+};
+/** The preconditioner of the Krylov method. */
+enum anisoflux_preconditioner {
+  /** Algebraic multigrid. */
+  ANISOFLUX_AMG,
+  /** The matrix's diagonal. */
+  ANISOFLUX_JACOBI,
+  /** No preconditioner. */
+  ANISOFLUX_NO_PRECONDITIONER
+};
+/** The discretisation in time. */
+enum anisoflux_time_method {
+  /** The backward differentiation formula of second order. */
+  ANISOFLUX_BDF2,
+  /** The implicit Euler method. */
+  ANISOFLUX_BACKWARD_EULER
+};
+/** The arrays that anisoflux_solver_read gives. */
+enum anisoflux_result {
+  /** The value of u in each cell. */
+  ANISOFLUX_VALUES = 400,
+  /** The gradient of u in each cell. */
+  ANISOFLUX_GRADIENTS,
+  /** The flux through each face along its normal, integrated over the face. */
+  ANISOFLUX_FLUXES
+};
 
-/* The members of this struct and the next are those of options.hpp and report.hpp. */
+/** The options of a solver, as in options.hpp. Start from anisoflux_default_options. */
 typedef struct anisoflux_options {
+  /** One of anisoflux_scheme. */
   int scheme;
+  /** If not 0, keeps linear solutions exact on clipped Voronoi cells. The matrix is then
+   * unsymmetric. */
   int exact_boundary_flux;
+  /** One of anisoflux_convection. */
   int convection;
+  /** One of anisoflux_method. */
   int method;
+  /** One of anisoflux_preconditioner. */
   int preconditioner;
+  /** The most Krylov iterations that a solve may take. */
   int max_iterations;
+  /** The length of a GMRES cycle. */
   int restart;
+  /** One of anisoflux_time_method. */
   int time_method;
+  /** Scales the stabilisation. */
   double alpha;
+  /** The limit on the true residual, relative to the right-hand side. */
   double tolerance;
 } anisoflux_options;
 
+/** What the last solve or step did, as in report.hpp. */
 typedef struct anisoflux_report {
+  /** The anisoflux_scheme that was used. */
   int scheme;
+  /** The anisoflux_method that was used. */
   int method;
+  /** 1 if the tolerance was met, else 0. */
   int converged;
+  /** The number of Krylov iterations. */
   int iterations;
+  /** How often the matrix was assembled; 0 if the last one still held. */
   int assemblies;
+  /** How often the preconditioner was set up; 0 if the last one still held. */
   int setups;
+  /** The number of rows of the matrix. */
   int64_t unknowns;
+  /** The number of entries of the matrix. */
   int64_t nonzeros;
+  /** Cells left out because their tensor is zero. */
   int64_t inactive_cells;
+  /** The true residual, relative to the right-hand side. */
   double residual;
+  /** The least cell value. */
   double min;
+  /** The greatest cell value. */
   double max;
+  /** The error in conservation, relative to the magnitudes of all terms. */
   double imbalance;
+  /** The time to build the matrix and the right-hand side. */
   double assemble_seconds;
+  /** The time to set up the preconditioner. */
   double setup_seconds;
+  /** The time to solve the linear system. */
   double solve_seconds;
 } anisoflux_report;
 
+/** The options that a solver has unless it is given others. */
 anisoflux_options anisoflux_default_options(void);
 
-/* `options` may be NULL, for the defaults. */
+/** Creates a solver. `options` may be NULL, for the defaults. */
 ANISOFLUX_STATUS anisoflux_solver_create(const anisoflux_options* options,
                                          anisoflux_solver** solver);
+/** Frees the handle. */
 void anisoflux_solver_destroy(anisoflux_solver* solver);
 
-/* Where this solver's values will live, a row for each cell, and where it wants Dirichlet and Robin
- * values sampled, a row for each boundary face. Either array may be NULL, with a size of 0. */
+/** Where this solver's values will live, a row for each cell, and where it wants Dirichlet and
+ * Robin values sampled, a row for each boundary face. Either array may be NULL, with a size of
+ * 0. */
 ANISOFLUX_STATUS anisoflux_solver_points(const anisoflux_solver* solver,
                                          const anisoflux_problem* problem, double* cell_points,
                                          int64_t cell_size, double* boundary_points,
                                          int64_t boundary_size);
 
-/* Initial values or a first guess: one row, or one for each cell. */
+/** Sets the initial values or a first guess: one row, or one for each cell. */
 ANISOFLUX_STATUS anisoflux_solver_start(anisoflux_solver* solver, const anisoflux_mesh* mesh,
                                         int32_t rows, const double* values);
-/* Change the problem and call these again: they keep whatever still holds. */
+/** Solves the steady problem. Change the problem and call it again: it keeps whatever still
+ * holds. */
 ANISOFLUX_STATUS anisoflux_solver_solve(anisoflux_solver* solver, const anisoflux_problem* problem);
+/** Advances by `dt`. The problem holds the data at the end of the step. */
 ANISOFLUX_STATUS anisoflux_solver_step(anisoflux_solver* solver, const anisoflux_problem* problem,
                                        double dt);
 
-/* These two fail unless the last solve or step succeeded. */
+/** Fills `array` with one of anisoflux_result. Fails unless the last solve or step succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_read(const anisoflux_solver* solver, int result, double* array,
                                        int64_t size);
+/** Gives the total outflow through a named boundary. Fails unless the last solve or step
+ * succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_boundary_flux(const anisoflux_solver* solver, const char* name,
                                                 double* outflow);
-/* Also describes a solve that did not converge. */
+/** Describes the last solve or step, also one that did not converge. */
 ANISOFLUX_STATUS anisoflux_solver_report(const anisoflux_solver* solver, anisoflux_report* report);
-/* Reasons to doubt the mesh or the answer, a line each, valid until the next solve or step. The
+/** Reasons to doubt the mesh or the answer, a line each, valid until the next solve or step. The
  * library never prints: show these to the user. */
 const char* anisoflux_solver_warnings(const anisoflux_solver* solver);
 

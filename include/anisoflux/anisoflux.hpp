@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// The core library in one header. Link to `anisoflux::anisoflux`.
+
 #include <anisoflux/admissibility.hpp>
 #include <anisoflux/errors.hpp>
 #include <anisoflux/gradient.hpp>
@@ -8,3 +11,6 @@
 #include <anisoflux/problem.hpp>
 #include <anisoflux/solver.hpp>
 #include <anisoflux/version.h>
+
+/// Finite volumes for diffusion with a full tensor.
+namespace anisoflux {}

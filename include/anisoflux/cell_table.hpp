@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// Tables of numbers with a row for each cell, as files hold them.
+
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -10,15 +13,18 @@ namespace anisoflux {
 
 /// Numbers on the host, a row for each cell: (cell, column) is at `cell * columns + column`.
 struct CellTable {
+  /// The length of a row.
   int columns = 1;
+  /// The numbers, row after row.
   std::vector<double> values;
 
+  /// The number of rows.
   std::size_t rows() const { return values.size() / static_cast<std::size_t>(columns); }
 };
 
 /// What the caller knows of a coefficient file. The more is known, the fewer files are ambiguous.
 struct TableOptions {
-  /// Any other number of rows is refused.
+  /// The number of rows expected. A file with any other number is refused.
   std::optional<std::int64_t> rows{};
   /// The numbers of columns that make sense. Any, if empty.
   std::vector<int> columns{};
@@ -26,12 +32,15 @@ struct TableOptions {
   std::optional<int> tensor_dimension{};
   /// The Eclipse keywords, or the columns of the header, to take. All, if empty.
   std::vector<std::string> select{};
-  /// '.' or ','. Found from the file if not given.
+  /// The decimal mark, '.' or ','. Found from the file if not given.
   std::optional<char> decimal{};
 };
 
+/// What read_table found in a file.
 struct TableFile {
+  /// The file's numbers.
   CellTable table;
+  /// Reasons to doubt that the file was understood. Show them to the user.
   std::vector<std::string> warnings;
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
-// Not part of anisoflux.hpp, because Kokkos Kernels' headers are slow to compile.
+/// @file
+/// Conversions to and from Kokkos Kernels' matrix type. They are not part of anisoflux.hpp, because
+/// Kokkos Kernels' headers are slow to compile.
 
 #include <anisoflux/errors.hpp>
 #include <anisoflux/sparse_matrix.hpp>
@@ -11,10 +13,10 @@
 
 namespace anisoflux {
 
-/// Its pattern is read-only, as that of a SparseMatrix is.
+/// Kokkos Kernels' matrix in compressed rows. Its pattern is read-only, like a SparseMatrix's.
 using CrsMatrix = KokkosSparse::CrsMatrix<double, const Index, Device, void, Index>;
 
-/// Shares the arrays.
+/// The matrix as a CrsMatrix that shares its arrays.
 inline CrsMatrix to_crs_matrix(const SparseMatrix& matrix) {
   return {"anisoflux::linalg::crs_matrix",
           matrix.rows(),
@@ -25,8 +27,8 @@ inline CrsMatrix to_crs_matrix(const SparseMatrix& matrix) {
           matrix.columns};
 }
 
-/// Shares the arrays, so the ordinal and size types must both be Index. Throws InputError if the
-/// matrix is not square.
+/// The matrix as a SparseMatrix that shares its arrays, so the ordinal and size types must both be
+/// Index. Throws InputError if the matrix is not square.
 template <class Ordinal, class MatrixDevice, class MemoryTraits, class Size>
 SparseMatrix to_sparse_matrix(
     const KokkosSparse::CrsMatrix<double, Ordinal, MatrixDevice, MemoryTraits, Size>& matrix) {

@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// The exceptions that the library throws.
+
 #include <anisoflux/report.hpp>
 
 #include <memory>
@@ -23,6 +26,7 @@ public:
 /// An iteration stopped short of its tolerance.
 class ConvergenceError : public Error {
 public:
+  /// Keeps a copy of the report.
   ConvergenceError(const std::string& message, const Report& report)
       : Error(message), report_(std::make_shared<const Report>(report)) {}
 

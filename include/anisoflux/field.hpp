@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// The values of a coefficient.
+
 #include <anisoflux/views.hpp>
 
 #include <initializer_list>
@@ -12,14 +15,18 @@ namespace anisoflux {
 /// View, of any layout. The View is shared, not copied, and is read anew by each solve.
 class Field {
 public:
+  /// A View of the values, indexed (item, component).
   using Rows = Kokkos::View<const double**, Kokkos::LayoutStride, Device>;
 
   /// No value.
   Field() = default;
 
   // NOLINTBEGIN(google-explicit-constructor): `problem.source = 1.0` is the intended spelling
+  /// The same scalar everywhere.
   Field(double value) : uniform_{value} {}
+  /// The same components everywhere.
   Field(std::vector<double> components) : uniform_(std::move(components)) {}
+  /// The same components everywhere, as in `velocity = {1.0, 0.5}`.
   Field(std::initializer_list<double> components) : uniform_(components) {}
   /// A square matrix, by rows. As a template it leaves `field = {}` unambiguous.
   template <class = void>
@@ -36,12 +43,17 @@ public:
   }
   // NOLINTEND(google-explicit-constructor)
 
+  /// Whether the field has no value.
   bool empty() const { return components() == 0; }
+  /// Whether the value is the same everywhere.
   bool is_uniform() const { return !uniform_.empty(); }
+  /// The number of components of one value.
   int components() const {
     return static_cast<int>(is_uniform() ? uniform_.size() : rows_.extent(1));
   }
+  /// The components of a uniform field; empty for any other.
   const std::vector<double>& uniform() const { return uniform_; }
+  /// The values of a field that varies; empty for a uniform one.
   const Rows& rows() const { return rows_; }
 
 private:

@@ -1,7 +1,9 @@
 #pragma once
 
-// Files. Link to anisoflux::io. A file that cannot be read or opened for writing throws InputError;
-// a failure while writing throws Error, and leaves any older file of that name whole.
+/// @file
+/// Reading and writing files. Link to `anisoflux::io`. A file that cannot be read or opened for
+/// writing throws InputError; a failure while writing throws Error, and leaves any older file of
+/// that name whole.
 
 #include <anisoflux/cell_table.hpp>
 #include <anisoflux/field.hpp>
@@ -21,11 +23,14 @@ namespace detail {
 class SeriesIndex;
 }
 
+/// What read_mesh found in a file.
 struct MeshFile {
+  /// The mesh, with the file's regions and boundaries.
   Mesh mesh;
   /// The file's cell data, by name.
   std::map<std::string, CellTable> fields;
-  /// The reader's doubts. `Mesh::warnings` holds those about the geometry.
+  /// Reasons to doubt that the file was understood. `Mesh::warnings` holds those about the
+  /// geometry.
   std::vector<std::string> warnings;
 };
 
@@ -40,8 +45,9 @@ Field make_field(const CellTable& table, const ExecutionSpace& space = {});
 
 /// What to write for each cell. A NaN value marks a cell that was left out.
 struct CellResults {
+  /// The value of u in each cell.
   Array<const double> values;
-  /// Optional.
+  /// The gradient of u in each cell. Optional.
   Table<const double> gradients{};
   /// Where the values live, as in `Solution::points`. The mesh's cell points if left out.
   Table<const double> points{};
@@ -49,26 +55,33 @@ struct CellResults {
   std::map<std::string, CellTable> fields{};
 };
 
+/// Writes the mesh and the results as a VTK unstructured grid, for ParaView.
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
 
+/// Writes the results as comma-separated text, a row for each cell.
 void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
 
-/// A picture of a plane mesh, or of the middle slice of a box, with a colour bar.
+/// Draws the values on a plane mesh, or on the middle slice of a box, with a colour bar.
 void write_png(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
 
+/// Writes a matrix in Matrix Market format.
 void write_matrix_market(const std::filesystem::path& path, const SparseMatrix& matrix,
                          const ExecutionSpace& space = {});
+/// Writes a vector in Matrix Market format.
 void write_matrix_market(const std::filesystem::path& path, const Array<const double>& vector,
                          const ExecutionSpace& space = {});
 
 /// A time series for ParaView: "u.pvd", and beside it "u_0000.vtu", "u_0001.vtu" and so on.
 class TimeSeries {
 public:
+  /// Starts a series that is listed in the file `pvd`.
   explicit TimeSeries(std::filesystem::path pvd);
+  /// Takes over the other's series.
   TimeSeries(TimeSeries&& other) noexcept;
+  /// Takes over the other's series.
   TimeSeries& operator=(TimeSeries&& other) noexcept;
   ~TimeSeries();
 

@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// Meshes, and the functions that build them.
+
 #include <anisoflux/connectivity.hpp>
 #include <anisoflux/views.hpp>
 
@@ -18,26 +21,34 @@ struct MeshData;
 struct MeshArrays {
   /// Where the unknown of an admissible mesh lives: the centre, circumcentre or Voronoi site.
   Table<const double> cell_points;
-  /// Optional: the cell points if left out.
+  /// The centre of mass of each cell. Optional: the cell points if left out.
   Table<const double> cell_centroids;
+  /// The length, area or volume of each cell.
   Array<const double> cell_measures;
-  /// Optional, together: the faces of cell K are `cell_faces` from offset K up to offset K + 1.
+  /// Where each cell's faces start in `cell_faces`, followed by where the last cell's end.
+  /// Optional, together with `cell_faces`.
   Array<const Index> cell_face_offsets;
+  /// The faces of all cells, cell after cell.
   Array<const Index> cell_faces;
 
-  /// Two columns. The second holds `no_cell` on the boundary.
+  /// The two cells beside each face. The second column holds `no_cell` on the boundary.
   Table<const Index> face_cells;
+  /// The length or area of each face.
   Array<const double> face_measures;
-  /// Of unit length, pointing out of the face's first cell.
+  /// The normal of each face: of unit length, pointing out of the face's first cell.
   Table<const double> face_normals;
+  /// The centre of mass of each face.
   Table<const double> face_centroids;
   /// Optional, for periodic meshes: the translation that brings a face's second cell beside it.
   Table<const double> face_shifts;
 
-  /// Optional: 0 if left out. The tags of interior faces are ignored.
+  /// A tag for each cell. Optional: 0 if left out.
   Array<const int> cell_tags;
+  /// A tag for each face. Optional: 0 if left out. The tags of interior faces are ignored.
   Array<const int> face_tags;
+  /// Names for sets of cell tags.
   std::vector<Group> regions;
+  /// Names for sets of face tags.
   std::vector<Group> boundaries;
 };
 
@@ -48,16 +59,20 @@ public:
   /// left out. Throws InputError.
   explicit Mesh(MeshArrays arrays, const ExecutionSpace& space = {});
 
+  /// The number of coordinates of a point.
   int dimension() const;
+  /// The number of cells.
   Index cell_count() const;
+  /// The number of faces, interior and boundary.
   Index face_count() const;
+  /// The sum of the cells' measures.
   double volume() const;
 
-  /// Only `face_shifts` may be empty here.
+  /// The geometry, with the optional arrays filled in. Only `face_shifts` may be empty.
   const MeshArrays& arrays() const;
   /// The faces with one cell, ascending. Boundary data is given in this order.
   Array<const Index> boundary_faces() const;
-  /// Doubts that arose while the mesh was built.
+  /// Reasons to doubt the mesh, found while it was built. Show them to the user.
   const std::vector<std::string>& warnings() const;
 
 private:
@@ -72,8 +87,9 @@ private:
 struct Box {
   /// Cells along each axis.
   std::vector<Index> cells;
-  /// Corners; the unit cube's if empty.
+  /// The lower corner; the origin if empty.
   std::vector<double> min{};
+  /// The upper corner; (1, ..., 1) if empty.
   std::vector<double> max{};
   /// Instead of the three above: the increasing coordinates of the faces along each axis.
   std::vector<std::vector<double>> coordinates{};
@@ -81,9 +97,11 @@ struct Box {
   std::vector<bool> periodic{};
 };
 
+/// Builds the Cartesian mesh. Throws InputError.
 Mesh make_box(const Box& box, const ExecutionSpace& space = {});
 
-/// Finds the faces and computes the geometry. A non-planar face becomes several triangles.
+/// Builds a mesh from vertices and cells: finds the faces and computes the geometry. A non-planar
+/// face becomes several triangles.
 Mesh make_mesh(Connectivity connectivity, const ExecutionSpace& space = {});
 
 } // namespace anisoflux

@@ -1,9 +1,9 @@
 #pragma once
 
-// One solve across MPI ranks. Link to anisoflux::mpi.
-//
-// The functions here, and those of a Solver from make_solver, are collective: all ranks call them
-// in the same order. An error on one rank is thrown on all of them, with the same text.
+/// @file
+/// One solve across MPI ranks. Link to `anisoflux::mpi`. The functions here, and those of a Solver
+/// from make_solver, are collective: all ranks call them in the same order. An error on one rank is
+/// thrown on all of them, with the same text.
 
 #include <anisoflux/solver.hpp>
 
@@ -18,24 +18,28 @@ namespace anisoflux::detail {
 struct SubdomainData;
 }
 
+/// One solve across MPI ranks.
 namespace anisoflux::mpi {
 
 /// One rank's part of a mesh: the cells that it owns, and ghosts of other ranks' cells round them.
 /// It works on a duplicate of the communicator. Copies share their arrays.
 class Subdomain {
 public:
-  /// Build the Problem on this mesh, with coefficients and conditions for the ghosts too. On a rank
-  /// that owns no cell it holds ghosts only.
+  /// This rank's cells and ghosts. Build the Problem on this mesh, with coefficients and conditions
+  /// for the ghosts too. On a rank that owns no cell it holds ghosts only.
   const Mesh& mesh() const;
-  /// For each cell of `mesh()`: its number in the whole mesh, and the rank that owns it.
+  /// For each cell of `mesh()`, its number in the whole mesh.
   const std::vector<std::int64_t>& numbers() const;
+  /// For each cell of `mesh()`, the rank that owns it.
   const std::vector<int>& owners() const;
   /// For each cell of `mesh()`, whether this rank owns it.
   Array<const bool> owned() const;
   /// After distribute_mesh, each face's number in the whole mesh. Otherwise empty.
   Array<const Index> face_numbers() const;
 
+  /// The number of cells of the whole mesh.
   std::int64_t whole_cell_count() const;
+  /// The volume of the whole mesh.
   double whole_volume() const;
 
   /// Gives each ghost its owner's value. Collective.
@@ -48,11 +52,11 @@ private:
   std::shared_ptr<const detail::SubdomainData> data_;
 };
 
-/// Each rank builds only its own block of the box.
+/// Divides a box among the ranks. Each builds only its own block.
 Subdomain distribute_box(MPI_Comm communicator, const Box& box, const ExecutionSpace& space = {});
 
-/// Every rank passes the same whole mesh, and may drop it afterwards. `owners` gives the rank of
-/// each cell; if it is empty, METIS does.
+/// Divides a mesh among the ranks. Every rank passes the same whole mesh, and may drop it
+/// afterwards. `owners` gives the rank of each cell; if it is empty, METIS does.
 Subdomain distribute_mesh(MPI_Comm communicator, const Mesh& whole, std::vector<int> owners = {},
                           const ExecutionSpace& space = {});
 
@@ -64,11 +68,12 @@ Subdomain make_subdomain(MPI_Comm communicator, const Mesh& local,
                          std::vector<std::int64_t> numbers, std::vector<int> owners,
                          const ExecutionSpace& space = {});
 
-/// For problems on `subdomain.mesh()`, with the same options, wells and time steps on all ranks.
-/// Its solutions hold for the ghosts too, and its reports are those of the whole mesh. On more than
-/// one rank it has no `system` and no `sensitivity`.
+/// A Solver for problems on `subdomain.mesh()`, with the same options, wells and time steps on all
+/// ranks. Its solutions hold for the ghosts too, and its reports are those of the whole mesh. On
+/// more than one rank it has no `system` and no `sensitivity`.
 Solver make_solver(const Subdomain& subdomain, Options options = {});
 
+/// The scheme that the whole problem gets, and this rank's points for its data.
 SchemeChoice choose_scheme(const Subdomain& subdomain, const Problem& problem,
                            const SchemeOptions& options = {});
 

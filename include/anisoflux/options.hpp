@@ -1,24 +1,77 @@
 #pragma once
 
+/// @file
+/// The options of a solve.
+
 #include <functional>
 #include <string_view>
 
 namespace anisoflux {
 
-enum class Scheme { automatic, egh, egh_normal, hybrid };
-enum class Convection { exponential, upwind };
-enum class Method { automatic, cg, gmres, kk_gmres };
-enum class Preconditioner { amg, jacobi, none };
-enum class TimeMethod { bdf2, backward_euler };
+/// The discretisation of the diffusion.
+enum class Scheme {
+  /// Chosen from the mesh and the tensor. Report::scheme_reason says why.
+  automatic,
+  /// The scheme of Eymard, Gallouët and Herbin, for admissible meshes.
+  egh,
+  /// Its variant that stabilises with the diffusivity normal to each face.
+  egh_normal,
+  /// An unknown on each face, for any mesh.
+  hybrid
+};
+
+/// The discretisation of the convection.
+enum class Convection {
+  /// Scharfetter and Gummel's flux: second order where diffusion matters, upwind where it does not.
+  exponential,
+  /// The upstream value: first order.
+  upwind
+};
+
+/// The method that solves the linear system.
+enum class Method {
+  /// CG for a symmetric matrix, GMRES otherwise.
+  automatic,
+  /// Conjugate gradients.
+  cg,
+  /// Restarted GMRES.
+  gmres,
+  /// Kokkos Kernels' GMRES, from its version 4.
+  kk_gmres
+};
+
+/// The preconditioner of the Krylov method.
+enum class Preconditioner {
+  /// Algebraic multigrid.
+  amg,
+  /// The matrix's diagonal.
+  jacobi,
+  /// No preconditioner.
+  none
+};
+
+/// The discretisation in time.
+enum class TimeMethod {
+  /// The backward differentiation formula of second order.
+  bdf2,
+  /// The implicit Euler method, of first order.
+  backward_euler
+};
 
 /// The spelling of case files and reports, such as "egh-normal".
 std::string_view name(Scheme scheme);
+/// The spelling of case files and reports, such as "upwind".
 std::string_view name(Convection convection);
+/// The spelling of case files and reports, such as "kk-gmres".
 std::string_view name(Method method);
+/// The spelling of case files and reports, such as "amg".
 std::string_view name(Preconditioner preconditioner);
+/// The spelling of case files and reports, such as "backward-euler".
 std::string_view name(TimeMethod method);
 
+/// How the equation is discretised in space.
 struct SchemeOptions {
+  /// The scheme for the diffusion.
   Scheme name = Scheme::automatic;
   /// Scales the stabilisation.
   double alpha = 1;
@@ -26,15 +79,19 @@ struct SchemeOptions {
   /// face, as on clipped Voronoi cells. The matrix is then unsymmetric. The `automatic` scheme also
   /// turns it on where circumcentres need it; a named one never does.
   bool exact_boundary_flux = false;
+  /// The scheme for the convection.
   Convection convection = Convection::exponential;
 };
 
+/// How the linear system is solved.
 struct LinearOptions {
   /// `automatic` is CG for a symmetric matrix and GMRES otherwise.
   Method method = Method::automatic;
+  /// The preconditioner of the Krylov method.
   Preconditioner preconditioner = Preconditioner::amg;
-  /// On the true residual, relative to the right-hand side.
+  /// The limit on the true residual, relative to the right-hand side.
   double tolerance = 1e-8;
+  /// A solve that needs more iterations throws ConvergenceError.
   int max_iterations = 1000;
   /// Length of a GMRES cycle.
   int restart = 30;
@@ -42,18 +99,25 @@ struct LinearOptions {
   std::function<void(int iteration, double residual)> progress;
 };
 
+/// How coefficients that depend on u are iterated.
 struct PicardOptions {
-  /// On the largest change of u in an iteration, relative to the range of u.
+  /// The limit on the largest change of u in an iteration, relative to the range of u.
   double tolerance = 1e-7;
+  /// A solve that needs more iterations throws ConvergenceError.
   int max_iterations = 50;
   /// Share of each update that is taken, in (0, 1].
   double relaxation = 1;
 };
 
+/// All the options of a Solver.
 struct Options {
+  /// The discretisation in space.
   SchemeOptions scheme;
+  /// The linear solver.
   LinearOptions solver;
+  /// The iteration for coefficients that depend on u.
   PicardOptions picard;
+  /// The discretisation in time.
   TimeMethod time_method = TimeMethod::bdf2;
 };
 

@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// The equation, its coefficients and its boundary conditions.
+
 #include <anisoflux/field.hpp>
 #include <anisoflux/mesh.hpp>
 #include <anisoflux/options.hpp>
@@ -14,10 +17,23 @@ namespace anisoflux {
 /// A boundary condition. A Field that varies has a row for each of `Mesh::boundary_faces()`, or
 /// for each face of the mesh; only the rows of the faces under this condition are read.
 struct Condition {
-  enum class Kind { dirichlet, flux, robin, outflow };
+  /// The kinds of condition. n is the outward normal.
+  enum class Kind {
+    /// u = value
+    dirichlet,
+    /// −Λ∇u·n = value
+    flux,
+    /// −Λ∇u·n = coefficient (u − value)
+    robin,
+    /// No diffusive flux; what flows out carries u.
+    outflow
+  };
 
+  /// What the condition prescribes.
   Kind kind = Kind::flux;
+  /// The prescribed u or flux.
   Field value = 0.0;
+  /// The transfer coefficient of a Robin condition.
   Field coefficient = 0.0;
 };
 
@@ -34,7 +50,9 @@ inline Condition outflow() { return {Condition::Kind::outflow}; }
 
 /// A source concentrated in the cell that holds `position`.
 struct Well {
+  /// A point of the domain, with one coordinate a dimension.
   std::vector<double> position;
+  /// The source integrated over the cell; negative for a sink.
   double rate = 0;
 };
 
@@ -42,31 +60,38 @@ struct Well {
 ///
 /// A Field that varies has a row for each cell, sampled at its centroid.
 struct Problem {
+  /// Laplace's equation on the mesh, without boundary conditions yet.
   explicit Problem(Mesh domain) : mesh(std::move(domain)) {}
 
+  /// The domain.
   Mesh mesh;
-  /// Symmetric positive definite, with 1 component (a scalar), d (a diagonal), d(d+1)/2 (the upper
-  /// triangle by rows) or d². Cells where it is zero are left out.
+  /// The tensor Λ: symmetric positive definite, with 1 component (a scalar), d (a diagonal),
+  /// d(d+1)/2 (the upper triangle by rows) or d². Cells where it is zero are left out.
   Field diffusion = 1.0;
+  /// The source per unit volume.
   Field source = 0.0;
+  /// The factor of u.
   Field reaction = 0.0;
-  /// Read by time steps only.
+  /// The factor of ∂u/∂t. Read by time steps only.
   Field storage = 1.0;
-  /// d components, or empty.
+  /// The velocity that carries u: d components, or empty.
   Field velocity;
   /// Instead of `velocity`: its flux through each face, along the face's normal, such as the
   /// `fluxes` of another solution.
   Field flow;
+  /// Point sources, in addition to `source`.
   std::vector<Well> wells;
   /// For periodic meshes: u − mean_gradient·x is periodic. Zero if empty.
   std::vector<double> mean_gradient;
-  /// By the mesh's boundary names. "default" covers every other face.
+  /// The conditions, by the mesh's boundary names. "default" covers every other face.
   std::map<std::string, Condition> boundary;
 };
 
 /// The scheme that a problem gets, and the points where that scheme wants its data.
 struct SchemeChoice {
+  /// The scheme chosen.
   Scheme scheme = Scheme::automatic;
+  /// Why, in words for the user.
   std::string reason;
   /// Where the values of a solution live, a row a cell.
   Table<const double> cell_points;
@@ -75,7 +100,8 @@ struct SchemeChoice {
   Table<const double> boundary_points;
 };
 
-/// Reads the mesh and the diffusion only. Throws InputError if the named scheme cannot be used.
+/// Tells which scheme a solve will use. Reads the mesh and the diffusion only. Throws InputError if
+/// the named scheme cannot be used.
 SchemeChoice choose_scheme(const Problem& problem, const SchemeOptions& options = {},
                            const ExecutionSpace& space = {});
 

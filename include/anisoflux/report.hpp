@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// The report of a solve.
+
 #include <anisoflux/options.hpp>
 
 #include <cstdint>
@@ -11,38 +14,54 @@ namespace anisoflux {
 
 /// What one steady solve or time step did.
 struct Report {
+  /// The scheme that was used.
   Scheme scheme = Scheme::automatic;
+  /// Why that scheme, in words for the user.
   std::string scheme_reason;
+  /// The linear solver that was used.
   Method method = Method::automatic;
+  /// The number of rows of the matrix.
   std::int64_t unknowns = 0;
+  /// The number of entries of the matrix.
   std::int64_t nonzeros = 0;
   /// Cells left out because their tensor is zero.
   std::int64_t inactive_cells = 0;
 
+  /// Whether the tolerances were met.
   bool converged = false;
   /// Krylov iterations, summed over the Picard iterations if there are any.
   int iterations = 0;
+  /// Picard iterations, for coefficients that depend on u.
   int picard_iterations = 0;
   /// The true residual, relative to the right-hand side.
   double residual = 0;
-  /// Matrix assemblies and preconditioner set-ups; 0 where the last ones still held.
+  /// How often the matrix was assembled; 0 if the last one still held.
   int assemblies = 0;
+  /// How often the preconditioner was set up; 0 if the last one still held.
   int setups = 0;
 
+  /// The least cell value.
   double min = 0;
+  /// The greatest cell value.
   double max = 0;
   /// Total outflow, diffusive and convective, by boundary name. A face counts under each of its
   /// names, and under "default" if it has none.
   std::map<std::string, double> boundary_flux;
-  /// |outflow + reaction + accumulation - source|, beyond rounding, relative to the sum of the
-  /// magnitudes of all boundary fluxes and cell terms.
+  /// The error in conservation: |outflow + reaction + accumulation - source|, beyond rounding,
+  /// relative to the sum of the magnitudes of all boundary fluxes and cell terms.
   double imbalance = 0;
 
+  /// Elapsed times, in seconds.
   struct Seconds {
+    /// Building the matrix and the right-hand side.
     double assemble = 0;
+    /// Setting up the preconditioner.
     double setup = 0;
+    /// Solving the linear system.
     double solve = 0;
-  } seconds;
+  };
+  /// Where the time went.
+  Seconds seconds;
 
   /// Reasons to doubt the answer. The library never prints: show these to the user.
   std::vector<std::string> warnings;

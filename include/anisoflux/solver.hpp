@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// Steady, transient and nonlinear solves.
+
 #include <anisoflux/errors.hpp>
 #include <anisoflux/problem.hpp>
 #include <anisoflux/report.hpp>
@@ -14,22 +17,28 @@ namespace detail {
 class Driver;
 }
 
-/// In the mesh's own numbering. Values and gradients are NaN in cells that were left out.
+/// The result of a solve, on the device and in the mesh's own numbering. Values and gradients are
+/// NaN in cells that were left out.
 struct Solution {
-  /// At `points`.
+  /// The value of u in each cell, at `points`.
   Array<const double> values;
+  /// The gradient of u, a row for each cell.
   Table<const double> gradients;
-  /// Through each face along its normal, diffusive plus convective, integrated over the face.
+  /// The flux through each face along its normal, diffusive plus convective, integrated over the
+  /// face.
   Array<const double> fluxes;
+  /// What the solve did, and its warnings.
   Report report;
-  /// The cell points or, for `hybrid`, the centroids.
+  /// Where the values live: the cell points or, for `hybrid`, the centroids.
   Table<const double> points{};
 };
 
-/// The unknowns are the cells in the mesh's order, less those left out or merged into an earlier
-/// one. For `hybrid` they are the interior faces.
+/// An assembled system, `matrix` x = `rhs`. The unknowns are the cells in the mesh's order, less
+/// those left out or merged into an earlier one. For `hybrid` they are the interior faces.
 struct LinearSystem {
+  /// The matrix.
   SparseMatrix matrix;
+  /// The right-hand side.
   Array<const double> rhs;
 };
 
@@ -51,20 +60,25 @@ public:
   /// Sets the coefficients of the problem that depend on u, from the given cell values.
   using Update = std::function<void(const Array<const double>& values, Problem& problem)>;
 
+  /// A solver whose kernels run on `space`.
   explicit Solver(Options options = {}, const ExecutionSpace& space = {});
+  /// Takes over the other's state.
   Solver(Solver&& other) noexcept;
+  /// Takes over the other's state.
   Solver& operator=(Solver&& other) noexcept;
   ~Solver();
 
   /// Sets the initial values for `step`, or the first guess for `solve`.
   void start(const Mesh& mesh, const Field& values);
 
+  /// Solves the steady problem.
   Solution solve(const Problem& problem);
   /// Advances by `dt`. The problem holds the data at the end of the step.
   Solution step(const Problem& problem, double dt);
 
-  /// The same, by Picard iteration.
+  /// Solves a steady problem whose coefficients depend on u, by Picard iteration.
   Solution solve(Problem& problem, const Update& update);
+  /// Advances a problem whose coefficients depend on u by `dt`, by Picard iteration.
   Solution step(Problem& problem, double dt, const Update& update);
 
   /// Assembles the steady system without solving it.
@@ -72,7 +86,8 @@ public:
   /// The system last assembled. It may share the solver's arrays: copy it to change it.
   LinearSystem system() const;
 
-  /// For the last steady solve, by one adjoint solve. Coefficients count as independent of u.
+  /// Differentiates Σ weights(K) u(K) for the last steady solve, by one adjoint solve. Coefficients
+  /// count as independent of u.
   Sensitivity sensitivity(const Field& weights);
 
 private:

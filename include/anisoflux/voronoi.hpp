@@ -1,5 +1,8 @@
 #pragma once
 
+/// @file
+/// Voronoi meshes. Link to `anisoflux::io`.
+
 #include <anisoflux/mesh.hpp>
 
 #include <array>
@@ -13,10 +16,11 @@ namespace anisoflux {
 struct Voronoi {
   /// The number of sites to draw at random; 0 if `points` are given.
   Index cells = 0;
-  /// The box's corners. Their length is the dimension.
+  /// The box's lower corner. Its length is the dimension.
   std::vector<double> min{0, 0};
+  /// The box's upper corner.
   std::vector<double> max{1, 1};
-  /// A seed draws the same sites on every platform.
+  /// The seed of the random sites. It draws the same ones on every platform.
   std::uint64_t seed = 1;
   /// Each step moves the sites to their cells' centroids, which makes the cells rounder.
   int lloyd_steps = 0;
@@ -24,8 +28,8 @@ struct Voronoi {
   std::vector<std::array<double, 3>> points{};
 };
 
-/// An admissible mesh with the sites as its cell points. Part of `anisoflux::io`. Throws
-/// InputError.
+/// Builds the Voronoi mesh. It is admissible, with the sites as its cell points. Part of
+/// `anisoflux::io`. Throws InputError.
 Mesh make_voronoi(const Voronoi& voronoi, const ExecutionSpace& space = {});
 
 } // namespace anisoflux
