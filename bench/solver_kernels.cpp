@@ -1,15 +1,14 @@
 #include "measure.hpp"
 
 #include "linalg/local_engine.hpp"
-#include "linalg/multigrid.hpp"
-#include "linalg/sliced_kernels.hpp"
+#include "linalg/matrix/products.hpp"
 
 #include <algorithm>
 
 namespace anisoflux::bench {
 namespace {
 
-template <class Real> Array<Real> ones_for(const detail::SlicedMatrix<Real>& matrix) {
+template <class Real> Array<Real> ones_for(const detail::Operator<Real>& matrix) {
   const auto x = detail::make_vector<Real>(ExecutionSpace(), "anisoflux::bench::x", matrix.rows);
   detail::for_each(
       ExecutionSpace(), "anisoflux::bench::fill", matrix.rows,
@@ -17,31 +16,26 @@ template <class Real> Array<Real> ones_for(const detail::SlicedMatrix<Real>& mat
   return x;
 }
 
-template <class Real>
-void multiply(const detail::SlicedMatrix<Real>& matrix, const Array<Real>& x,
-              const Array<Real>& y) {
-  const ExecutionSpace space;
-  detail::RowLauncher<Real>(space, matrix)
-      .each_product(
-          "anisoflux::bench::spmv", x,
-          KOKKOS_LAMBDA(detail::Row i, Real product) { y(i) = product; });
-}
-
 /// Values, such columns as are stored, and two vectors. Padding does not count.
 template <class Real>
 double product_bytes(const Subject& subject, const detail::SlicedMatrix<Real>& matrix) {
-  if (matrix.exact.count() > 0) {
-    return subject.matrix_bytes() + 2 * sizeof(Real) * subject.rows();
-  }
   return sizeof(Real) * (subject.nonzeros() + 2 * subject.rows()) +
          4 * std::min<double>(matrix.columns_in_use, subject.nonzeros() - subject.rows());
 }
 
+/// The product of a Krylov method in single precision.
+double operator_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
+  if (hierarchy.is_filtered()) {
+    return subject.matrix_bytes() + 2 * sizeof(float) * subject.rows();
+  }
+  return product_bytes(subject, detail::make_sliced<float>(ExecutionSpace(), hierarchy.matrix(),
+                                                           detail::native_target));
+}
+
 /// Two products on each level, and both transfers.
-double cycle_bytes(const Subject& subject, const detail::Hierarchy& hierarchy,
-                   const detail::SlicedMatrix<float>& finest) {
-  const bool is_sliced = finest.exact.count() == 0;
-  double bytes = is_sliced ? 2 * product_bytes(subject, finest) : 0;
+double cycle_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
+  const bool is_sliced = !hierarchy.is_filtered();
+  double bytes = is_sliced ? 2 * operator_bytes(subject, hierarchy) : 0;
   for (const auto& level : hierarchy.levels()) {
     const bool is_counted = &level == &hierarchy.levels().front() && is_sliced;
     bytes += is_counted ? 0 : 16.0 * static_cast<double>(level.matrix.nonzeros);
@@ -55,7 +49,7 @@ double cycle_bytes(const Subject& subject, const detail::Hierarchy& hierarchy,
 double setup_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
   double coarse = 0;
   for (const auto& level : hierarchy.levels()) {
-    const bool is_given = &level == &hierarchy.levels().front() && !hierarchy.is_thinned();
+    const bool is_given = &level == &hierarchy.levels().front() && !hierarchy.is_filtered();
     coarse += is_given ? 0 : static_cast<double>(level.matrix.nonzeros);
   }
   return 2 * subject.matrix_bytes() + 4 * subject.nonzeros() + 44 * coarse;
@@ -71,9 +65,11 @@ template <class Real> void time_spmv(const Subject& subject, const Meter& meter)
   const detail::Rows rows = detail::rows_of(subject.system.matrix);
   const auto matrix = detail::make_sliced<Real>(space, rows, detail::native_target);
   detail::load_values(space, rows, 1, 1, {}, matrix);
-  const auto x = ones_for(matrix);
-  const auto y = ones_for(matrix);
-  meter(product_bytes(subject, matrix), [&] { multiply(matrix, x, y); });
+  const detail::StoredOperator<Real, detail::SlicedProduct<Real>> sliced(space, matrix, matrix.rows,
+                                                                         matrix.target);
+  const auto x = ones_for(sliced);
+  const auto y = ones_for(sliced);
+  meter(product_bytes(subject, matrix), [&] { sliced.multiply(x, y); });
 }
 
 void time_setup(const Subject& subject, const Meter& meter) {
@@ -94,7 +90,7 @@ void time_cycle(const Subject& subject, const Meter& meter) {
   const auto multigrid = detail::make_multigrid<float>(ExecutionSpace(), hierarchy);
   const auto r = ones_for(multigrid->matrix());
   const auto z = ones_for(multigrid->matrix());
-  meter(cycle_bytes(subject, hierarchy, multigrid->matrix()), [&] { multigrid->apply(r, z); });
+  meter(cycle_bytes(subject, hierarchy), [&] { multigrid->apply(r, z); });
 }
 
 /// From the mesh to the fluxes.
@@ -103,10 +99,8 @@ void time_solve(const Subject& subject, const Meter& meter) {
   double bytes = subject.matrix_bytes();
   {
     const detail::Hierarchy hierarchy = hierarchy_of(subject);
-    const auto multigrid = detail::make_multigrid<float>(ExecutionSpace(), hierarchy);
-    const auto& finest = multigrid->matrix();
-    const double iteration = cycle_bytes(subject, hierarchy, finest) +
-                             product_bytes(subject, finest) + 40 * subject.rows();
+    const double iteration =
+        cycle_bytes(subject, hierarchy) + operator_bytes(subject, hierarchy) + 40 * subject.rows();
     bytes += setup_bytes(subject, hierarchy) + run().report.iterations * iteration;
   }
   meter(bytes, run);

@@ -1,5 +1,6 @@
 #include "distributed/hypre_system.hpp"
 
+#include "linalg/matrix/vectors.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -135,7 +136,7 @@ void HypreSystem::fill_matrix(const OwnRows& rows) {
   if (!std::isfinite(largest)) {
     throw InputError("the matrix is not finite: the coefficients are beyond double precision");
   }
-  scale_ = std::ldexp(1.0, -std::clamp(std::ilogb(largest), -1020, 1020));
+  scale_ = 1 / power_of_two_near(largest);
 
   MPI_Comm handle = communicator_->checked_handle();
   HYPRE_IJMatrixCreate(handle, first, last, first, last, &objects.matrix);

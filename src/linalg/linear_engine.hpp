@@ -21,14 +21,17 @@ struct LinearOutcome {
   bool at_rounding_level = false;
 };
 
-/// Solves linear systems: on this process, or across MPI ranks.
-class LinearEngine {
-public:
-  LinearEngine() = default;
-  LinearEngine(const LinearEngine&) = delete;
-  LinearEngine& operator=(const LinearEngine&) = delete;
-  virtual ~LinearEngine() = default;
+/// The base of an abstract class, whose objects are held by pointer.
+struct Interface {
+  Interface() = default;
+  Interface(const Interface&) = delete;
+  Interface& operator=(const Interface&) = delete;
+  virtual ~Interface() = default;
+};
 
+/// Solves linear systems: on this process, or across MPI ranks.
+class LinearEngine : public Interface {
+public:
   /// Shares the matrix, which may have no rows.
   virtual void setup(const SparseMatrix& matrix, const MatrixHints& hints) = 0;
   /// Follows a change in the matrix's values.
@@ -42,11 +45,14 @@ public:
                                     double enough) = 0;
 };
 
-/// Throws InputError for options that are out of range.
+/// Throws InputError for a tolerance or a count that is out of range.
+void check_ranges(const LinearOptions& options);
+
+/// Throws InputError for options that are out of range, or that this build lacks.
 std::unique_ptr<LinearEngine> make_linear_engine(const ExecutionSpace& space,
                                                  LinearOptions options);
 
-/// With ascending columns in each row.
+/// The transpose, with ascending columns in each row.
 SparseMatrix transpose(const ExecutionSpace& space, const SparseMatrix& matrix);
 
 } // namespace anisoflux::detail

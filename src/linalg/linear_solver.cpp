@@ -1,4 +1,5 @@
 #include "linalg/linear_engine.hpp"
+#include "linalg/matrix/rows.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
@@ -31,44 +32,35 @@ void check_offsets(const ExecutionSpace& space, const SparseMatrix& matrix) {
   }
 }
 
-/// The position of the first entry of the row that is out of range or not finite, or -1.
-KOKKOS_INLINE_FUNCTION Index bad_entry(const SparseMatrix& matrix, Index rows, Index row) {
-  for (Index k = matrix.offsets(row); k < matrix.offsets(row + 1); ++k) {
-    if (matrix.columns(k) < 0 || matrix.columns(k) >= rows || !is_finite(matrix.values(k))) {
-      return k;
-    }
-  }
-  return -1;
-}
-
-void check_entries(const ExecutionSpace& space, const SparseMatrix& matrix) {
-  const Index rows = matrix.rows();
+void check_entries(const ExecutionSpace& space, const SparseMatrix& given) {
+  const Rows matrix = rows_of(given);
+  const Index rows = matrix.count();
   const Index row = find_first(
       space, "anisoflux::linalg::check_entries", rows, KOKKOS_LAMBDA(Index i) {
-        double diagonal = 0;
-        for (Index k = matrix.offsets(i); k < matrix.offsets(i + 1); ++k) {
-          diagonal += matrix.columns(k) == i ? matrix.values(k) : 0;
-        }
-        return !(diagonal > 0) || bad_entry(matrix, rows, i) >= 0;
+        bool is_sound = matrix.entry(i, i) > 0;
+        matrix.for_entries(i, [&](Index column, double value) {
+          is_sound = is_sound && column >= 0 && column < rows && is_finite(value);
+        });
+        return !is_sound;
       });
   if (row < 0) {
     return;
   }
-  const Index entry = reduce<Kokkos::Max<Index>>(
-      space, "anisoflux::linalg::find_bad_entry", 1,
-      KOKKOS_LAMBDA(Index, Index & found) { found = bad_entry(matrix, rows, row); });
-  if (entry < 0) {
-    throw InputError(message("row ", row, " of the matrix has no positive diagonal entry"));
+  const Index end = to_host(space, matrix.ends, row);
+  for (Index k = to_host(space, matrix.begins, row); k < end; ++k) {
+    const Index column = to_host(space, matrix.columns, k);
+    if (column < 0 || column >= rows) {
+      throw InputError(message("row ", row, " of the matrix names column ", column,
+                               ", and columns run from 0 to ", rows - 1));
+    }
+    if (!is_finite(to_host(space, matrix.values, k))) {
+      throw InputError(message("the matrix is not finite in row ", row, ", column ", column));
+    }
   }
-  const Index column = to_host(space, matrix.columns, entry);
-  if (column < 0 || column >= rows) {
-    throw InputError(message("row ", row, " of the matrix names column ", column,
-                             ", and columns run from 0 to ", rows - 1));
-  }
-  throw InputError(message("the matrix is not finite in row ", row, ", column ", column));
+  throw InputError(message("row ", row, " of the matrix has no positive diagonal entry"));
 }
 
-/// Checks what the assembly's own matrices need not be checked for.
+/// Checks a caller's matrix and vectors. Those of the library's own assembly need no checks.
 class CheckedEngine final : public LinearEngine {
 public:
   CheckedEngine(const ExecutionSpace& space, LinearOptions options)

@@ -1,6 +1,8 @@
 #include "linalg/local_engine.hpp"
 
-#include "linalg/multigrid.hpp"
+#include "linalg/diagonal.hpp"
+#include "linalg/krylov/cg.hpp"
+#include "linalg/krylov/gmres.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -11,22 +13,30 @@
 namespace anisoflux::detail {
 namespace {
 
-// A pace is the number of iterations for a tenfold fall of the residual.
+// A pace is the number of iterations for a tenfold fall of the residual. Lower limits mend a poor
+// hierarchy sooner, and waste more set-ups on one that would have done.
 constexpr double usual_pace = 3;
+/// A hierarchy that has a fallback is given up beyond this pace, after so many iterations.
 constexpr double trial_pace = 5;
 constexpr double trial_grace = 16;
+/// Kept transfers may be this many times slower than they were when new.
+constexpr double most_slowdown = 1.5;
 /// A new hierarchy costs about as much as this many iterations.
 constexpr double rebuild_cost = 10;
 
 template <class Real>
-std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space, const Preconditioned<Real>& system,
-                                    Method method, int restart) {
-  return method == Method::cg ? make_cg(space, system) : make_gmres(space, system, restart);
+std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space,
+                                    const ApproximateInverse<Real>& inverse, Method method,
+                                    int restart) {
+  if (method == Method::cg) {
+    return std::make_unique<ConjugateGradients<Real>>(space, inverse);
+  }
+  return std::make_unique<Gmres<Real>>(space, inverse, restart);
 }
 
 bool is_at_rounding_level(const Iteration& iteration) {
   return iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
-         iteration.residual() <= 4 * iteration.rounding_level();
+         iteration.residual() <= rounding_margin * iteration.rounding_level();
 }
 
 /// Whether a better preconditioner could help.
@@ -38,18 +48,22 @@ bool is_failing(const Iteration& iteration) {
 
 } // namespace
 
+void check_ranges(const LinearOptions& options) {
+  if (!(options.tolerance > 0 && options.tolerance < 1)) {
+    throw InputError(message("the tolerance must lie between 0 and 1, not ", options.tolerance));
+  }
+  if (options.max_iterations < 1) {
+    throw InputError(message("max_iterations must be at least 1, not ", options.max_iterations));
+  }
+  if (options.restart < 1) {
+    throw InputError(message("restart must be at least 1, not ", options.restart));
+  }
+}
+
 LocalEngine::LocalEngine(const ExecutionSpace& space, LinearOptions options, Target target)
     : space_(space), options_(std::move(options)), target_(target) {
-  if (!(options_.tolerance > 0 && options_.tolerance < 1)) {
-    throw InputError(message("the tolerance must lie between 0 and 1, not ", options_.tolerance));
-  }
-  if (options_.max_iterations < 1) {
-    throw InputError(message("max_iterations must be at least 1, not ", options_.max_iterations));
-  }
-  if (options_.restart < 1) {
-    throw InputError(message("restart must be at least 1, not ", options_.restart));
-  }
-  if (options_.method == Method::kk_gmres && !has_kk_gmres()) {
+  check_ranges(options_);
+  if (options_.method == Method::kk_gmres && !has_kk_gmres) {
     throw InputError("the method kk-gmres needs Kokkos Kernels 4 or later, and this build has an "
                      "older one: use gmres");
   }
@@ -65,28 +79,30 @@ void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
   build();
 }
 
-void LocalEngine::build() {
-  // The old arrays go first, so that both sets never take up memory together.
+/// Old arrays go before new ones come, so that both sets never take up memory together.
+void LocalEngine::release_workspace() {
   krylov_.reset();
   single_.reset();
   double_.reset();
+}
+
+void LocalEngine::build() {
+  release_workspace();
   hierarchy_.reset();
   transfers_are_old_ = false;
   fresh_pace_.reset();
-  is_on_trial_ = false;
+  has_fallback_ = false;
   if (options_.preconditioner == Preconditioner::amg && matrix_.rows() > 0) {
     const Rows rows = rows_of(matrix_);
     hierarchy_ = std::make_unique<Hierarchy>(space_, rows, hints_, target_);
-    is_on_trial_ = hierarchy_->is_thinned() || may_hide_oblique_anisotropy(space_, rows, hints_);
+    has_fallback_ = hierarchy_->is_filtered() || may_hide_oblique_anisotropy(space_, rows, hints_);
   }
   choose_precision(hierarchy_ && hierarchy_->suits_single_precision() &&
                    method_ != Method::kk_gmres);
 }
 
 void LocalEngine::choose_precision(bool single) {
-  krylov_.reset();
-  single_.reset();
-  double_.reset();
+  release_workspace();
   const int restart = max(1, min(options_.restart, min(options_.max_iterations, matrix_.rows())));
   if (single) {
     single_ = make_multigrid<float>(space_, *hierarchy_);
@@ -94,9 +110,13 @@ void LocalEngine::choose_precision(bool single) {
     return;
   }
   double_ = hierarchy_ ? make_multigrid<double>(space_, *hierarchy_)
-                       : make_diagonal(space_, rows_of(matrix_), options_.preconditioner, target_);
-  krylov_ = method_ == Method::kk_gmres ? make_kk_gmres(space_, matrix_, *double_, restart)
-                                        : make_krylov(space_, *double_, method_, restart);
+                       : std::make_unique<Diagonal>(space_, rows_of(matrix_),
+                                                    options_.preconditioner, target_);
+  if (method_ != Method::kk_gmres) {
+    krylov_ = make_krylov(space_, *double_, method_, restart);
+  } else if constexpr (has_kk_gmres) {
+    krylov_ = make_kk_gmres(space_, matrix_, *double_, restart);
+  }
 }
 
 void LocalEngine::update() {
@@ -130,13 +150,13 @@ LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Arr
 
 void LocalEngine::run(Iteration& iteration) {
   for (;;) {
-    iteration.allow(is_on_trial_ ? iteration.count() + trial_grace : infinity, trial_pace);
+    iteration.allow(has_fallback_ ? iteration.count() + trial_grace : infinity, trial_pace);
     krylov_->run(iteration);
-    if (!is_on_trial_ || !is_failing(iteration)) {
+    if (!has_fallback_ || !is_failing(iteration)) {
       break;
     }
-    // Unknown anisotropy rules out thinning, and infinite anisotropy aggregation.
-    hints_.anisotropy = hierarchy_->is_thinned() ? 0 : infinity;
+    // An unknown anisotropy turns filtering off, and an infinite one asks for classical coarsening.
+    hints_.anisotropy = hierarchy_->is_filtered() ? 0 : infinity;
     build();
   }
   if (single_ && is_failing(iteration)) {
@@ -151,7 +171,7 @@ void LocalEngine::run(Iteration& iteration) {
 }
 
 void LocalEngine::run_on_kept_transfers(Iteration& iteration) {
-  iteration.allow(rebuild_cost, 1.5 * fresh_pace_.value_or(usual_pace));
+  iteration.allow(rebuild_cost, most_slowdown * fresh_pace_.value_or(usual_pace));
   krylov_->run(iteration);
   if (is_failing(iteration)) {
     build();

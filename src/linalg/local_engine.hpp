@@ -1,7 +1,7 @@
 #pragma once
 
-#include "linalg/hierarchy.hpp"
-#include "linalg/krylov.hpp"
+#include "linalg/amg/hierarchy.hpp"
+#include "linalg/krylov/krylov.hpp"
 #include "linalg/linear_engine.hpp"
 
 #include <optional>
@@ -11,7 +11,7 @@ namespace anisoflux::detail {
 /// Solves on this process, in single precision wherever that is safe.
 ///
 /// A solve allocates only to mend a preconditioner that is failing: it rebuilds a hierarchy that
-/// updates have made poor, gives up thinning or aggregation where they prove slow, and
+/// updates have made poor, gives up filtering or aggregation where they prove slow, and
 /// leaves single precision if that stalls.
 class LocalEngine final : public LinearEngine {
 public:
@@ -28,6 +28,7 @@ public:
   bool is_single_precision() const { return single_ != nullptr; }
 
 private:
+  void release_workspace();
   void build();
   void choose_precision(bool single);
   void run(Iteration& iteration);
@@ -41,15 +42,15 @@ private:
   Method method_ = Method::automatic;
 
   std::unique_ptr<Hierarchy> hierarchy_;
-  std::unique_ptr<Preconditioned<float>> single_;
-  std::unique_ptr<Preconditioned<double>> double_;
+  std::unique_ptr<ApproximateInverse<float>> single_;
+  std::unique_ptr<ApproximateInverse<double>> double_;
   std::unique_ptr<Krylov> krylov_;
 
-  /// Whether a sturdier hierarchy is to be had if this one is slow.
-  bool is_on_trial_ = false;
+  /// Whether a costlier, more robust hierarchy can replace this one if it proves slow.
+  bool has_fallback_ = false;
   /// Whether the values have changed since the transfers were built.
   bool transfers_are_old_ = false;
-  /// Iterations for each tenfold fall of the residual, while they were new.
+  /// Iterations for each tenfold fall of the residual, while the transfers were new.
   std::optional<double> fresh_pace_;
 };
 

@@ -2,9 +2,8 @@
 
 #include "solving.hpp"
 
-#include "linalg/dense_inverse.hpp"
-#include "linalg/multigrid.hpp"
-#include "linalg/sliced_kernels.hpp"
+#include "linalg/amg/hierarchy.hpp"
+#include "linalg/matrix/products.hpp"
 
 #include <algorithm>
 #include <map>
@@ -32,10 +31,8 @@ std::vector<Real> sliced_product(const HostMatrix& host, const std::vector<doubl
   const auto matrix = detail::make_sliced<Real>(space, rows, target);
   detail::load_values(space, rows, 1, 1, {}, matrix);
   const auto y = padded<Real>(x);
-  detail::RowLauncher<Real>(space, matrix)
-      .each_product(
-          "anisoflux::test::product", padded<Real>(x),
-          KOKKOS_LAMBDA(detail::Row i, Real product) { y(i) = product; });
+  detail::StoredOperator<Real, detail::SlicedProduct<Real>>(space, matrix, matrix.rows, target)
+      .multiply(padded<Real>(x), y);
   return detail::to_host(space, y);
 }
 
@@ -115,7 +112,7 @@ TEST_P(LinalgKernels, SlicedProductMatchesCompressedRows) {
     matrices.push_back(ragged_matrix(rows, rows));
     matrices.push_back(make_matrix({{rows}}));
   }
-  for (const Index reach : {20, 70, 110, 190, 330, 500}) { // windows of every size, and beyond
+  for (const Index reach : {20, 70, 110, 190, 330, 500}) { // column lists of every size, and beyond
     matrices.push_back(matrix_of_reach(reach));
   }
   for (const HostMatrix& matrix : matrices) {
@@ -138,8 +135,8 @@ TEST_P(LinalgKernels, BoxesNeedFewColumnNumbers) {
   EXPECT_LT(matrix.columns.size(), box.columns.size() / 8);
 }
 
-#ifdef ANISOFLUX_HAS_WINDOWS
-TEST(LinalgKernel, RowsThatShareColumnsGetWindows) {
+#ifdef ANISOFLUX_COMPRESSES_COLUMNS
+TEST(LinalgKernel, RowsThatShareColumnsAreCompressed) {
   const HostMatrix host = matrix_of_reach(70);
   const auto matrix = detail::make_sliced<float>(
       ExecutionSpace(), detail::rows_of(upload_matrix(host)), detail::Target::cpu);

@@ -11,7 +11,7 @@ class Krylov : public testing::TestWithParam<std::tuple<Method, Preconditioner>>
 protected:
   void SetUp() override {
     std::tie(options.method, options.preconditioner) = GetParam();
-    if (options.method == Method::kk_gmres && !detail::has_kk_gmres()) {
+    if (options.method == Method::kk_gmres && !detail::has_kk_gmres) {
       GTEST_SKIP() << "Kokkos Kernels is older than 4";
     }
   }
@@ -134,7 +134,7 @@ TEST(KrylovChoice, CgDoesNotPretendOnAnIndefiniteMatrix) {
 }
 
 TEST(KrylovChoice, KkGmresSaysWhatItNeeds) {
-  if (detail::has_kk_gmres()) {
+  if (detail::has_kk_gmres) {
     GTEST_SKIP() << "Kokkos Kernels has its GMRES";
   }
   LinearOptions options;

@@ -195,11 +195,11 @@ TEST_P(Multigrid, IsolatedRowsAndPairsCostNothing) {
   EXPECT_LE(HostSolver(matrix, symmetric_hints, GetParam()).iterations(), alone + 8);
 }
 
-TEST_P(Multigrid, WideStencilsAreThinned) {
+TEST_P(Multigrid, WideStencilsAreFiltered) {
   const detail::MatrixHints hints{Symmetry::symmetric, 2};
   HostSolver solver(cloud(1), hints, GetParam());
   const detail::Hierarchy* hierarchy = solver.engine.hierarchy();
-  ASSERT_TRUE(hierarchy->is_thinned());
+  ASSERT_TRUE(hierarchy->is_filtered());
   const HostMatrix thin = download_rows(hierarchy->levels()[0].matrix);
   EXPECT_LT(thin.values.size(), solver.host.values.size() / 2);
   const std::vector ones(thin.rows(), 1.0);
@@ -218,12 +218,12 @@ TEST_P(Multigrid, WideStencilsAreThinned) {
               testing::Pointwise(testing::DoubleNear(1e-12), doubled.times(ones)));
 }
 
-TEST_P(Multigrid, ThinningThatCutsADirectionIsGivenUp) {
+TEST_P(Multigrid, FilteringThatCutsADirectionIsGivenUp) {
   const HostMatrix matrix = cloud(0.005);
   HostSolver solver(matrix, {Symmetry::symmetric, 2}, GetParam());
-  ASSERT_TRUE(solver.engine.hierarchy()->is_thinned());
+  ASSERT_TRUE(solver.engine.hierarchy()->is_filtered());
   EXPECT_TRUE(solver.solve(random_vector(matrix.rows(), 1)).converged);
-  EXPECT_FALSE(solver.engine.hierarchy()->is_thinned());
+  EXPECT_FALSE(solver.engine.hierarchy()->is_filtered());
   EXPECT_LE(solver.iterations(), 30);
 }
 

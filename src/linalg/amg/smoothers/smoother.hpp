@@ -1,0 +1,33 @@
+#pragma once
+
+#include "linalg/matrix/products.hpp"
+
+namespace anisoflux::detail {
+
+/// What a smoother is made from. Its arrays follow every update of the matrix.
+template <class Real> struct SmootherLevel {
+  ExecutionSpace space;
+  /// The level's matrix as the hierarchy holds it, and its scaled copy A, which is the one to
+  /// solve.
+  Rows rows;
+  SlicedMatrix<Real> matrix;
+  bool is_symmetric;
+  /// The level's entries, relative to those of the caller's matrix.
+  double share;
+};
+
+/// The sweep before the coarse correction starts from x = 0, and must not read x.
+enum class Sweep { before, after };
+
+/// Damps the rough errors on one level. Each kind is constructed from a SmootherLevel, says in a
+/// static `suits(level)` where it is to be used, and has a line in list.hpp.
+template <class Real> struct Smoother : Interface {
+  /// Follows a change in the values. A is now `scale` times the level's `rows`.
+  virtual void update(double /*scale*/) {}
+  /// Improves x towards A x = b, and may swap it with `spare`, equally often in both sweeps. For a
+  /// symmetric matrix, each sweep must be the adjoint of the other.
+  virtual void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
+                      Array<Real>& spare) const = 0;
+};
+
+} // namespace anisoflux::detail
