@@ -1,8 +1,8 @@
 #include "measure.hpp"
 
-#include "assembly/discretization.hpp"
 #include "mesh/mesh_data.hpp"
 #include "problem/read_terms.hpp"
+#include "schemes/scheme.hpp"
 
 #include <anisoflux/gradient.hpp>
 
@@ -37,14 +37,16 @@ public:
       : mesh_(benchmark.problem.mesh), options_(benchmark.options.scheme),
         reader_(ExecutionSpace(), mesh_) {
     options_.name = choose_scheme(benchmark.problem, options_).scheme;
+    reader_.read_diffusion(benchmark.problem);
     reader_.read(benchmark.problem, {});
   }
 
   const detail::Terms& terms() const { return reader_.terms(); }
 
-  detail::Discretization assembled() const {
-    detail::Discretization discretization(ExecutionSpace(), mesh_, options_, terms());
-    discretization.assemble_matrix(terms());
+  std::unique_ptr<detail::Discretization> assembled() const {
+    auto discretization = detail::definition_of(options_.name)
+                              .discretize({ExecutionSpace(), mesh_, options_, terms()});
+    discretization->assemble_matrix(terms());
     return discretization;
   }
 
@@ -96,7 +98,7 @@ void time_reassembly(const Subject& subject, const Meter& meter) {
   const Discretized discretized(subject.benchmark);
   auto discretization = discretized.assembled();
   meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + 8 * subject.nonzeros(),
-        [&] { discretization.assemble_matrix(discretized.terms()); });
+        [&] { discretization->assemble_matrix(discretized.terms()); });
 }
 
 void time_fluxes(const Subject& subject, const Meter& meter) {
@@ -105,11 +107,11 @@ void time_fluxes(const Subject& subject, const Meter& meter) {
   const Discretized discretized(subject.benchmark);
   auto discretization = discretized.assembled();
   const auto x = constant_values(subject.rows());
-  const auto fields = detail::allocate_fields(ExecutionSpace(), problem.mesh);
-  discretization.evaluate(x, fields);
+  const detail::Fields fields(ExecutionSpace(), problem.mesh);
+  discretization->evaluate(x, fields);
   meter(sizes.scheme_geometry() + tensor_bytes(problem) + sizes.cells * (sizes.vector + 16) +
             8 * sizes.faces,
-        [&] { discretization.evaluate(x, fields); });
+        [&] { discretization->evaluate(x, fields); });
 }
 
 } // namespace

@@ -81,6 +81,10 @@ public:
   /// Advances a problem whose coefficients depend on u by `dt`, by Picard iteration.
   Solution step(Problem& problem, double dt, const Update& update);
 
+  /// The same as the free function choose_scheme, with this solver's options. The solver keeps what
+  /// it finds out about the mesh, so the next solve need not find it again.
+  SchemeChoice choose_scheme(const Problem& problem);
+
   /// Assembles the steady system without solving it.
   void assemble(const Problem& problem);
   /// The system last assembled. It may share the solver's arrays: copy it to change it.

@@ -1,10 +1,42 @@
 #include "assembly/face_rows.hpp"
 
-#include "assembly/rows.hpp"
+#include "assembly/pattern.hpp"
 
 namespace anisoflux::detail {
+namespace {
 
-void assemble_face_rows(const ExecutionSpace& space, const DiscreteProblem& problem,
+/// A face's row reaches the interior faces of its two cells.
+struct FaceStencil {
+  FaceProblem problem;
+
+  KOKKOS_FUNCTION Index cell(Index row, int side) const {
+    return problem.geometry.face_cells(problem.unknown_faces(row), side);
+  }
+  KOKKOS_FUNCTION Index most(Index row) const {
+    return problem.geometry.faces_of(cell(row, 0)) + problem.geometry.faces_of(cell(row, 1));
+  }
+  KOKKOS_FUNCTION void collect(Index row, ColumnSet& set) const {
+    for (int side = 0; side < 2; ++side) {
+      for (int b = 0; b < problem.geometry.faces_of(cell(row, side)); ++b) {
+        const HalfFace half = problem.geometry.half_face(cell(row, side), b);
+        if (!half.on_boundary()) {
+          set.insert(problem.unknown(half));
+        }
+      }
+    }
+  }
+};
+
+} // namespace
+
+SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem) {
+  const Index rows = problem.unknown_faces.extent_int(0);
+  return build_pattern(space, FaceStencil{problem},
+                       first_numbers(space, "anisoflux::assembly::all_rows", rows),
+                       allocate_row_offsets(space, rows));
+}
+
+void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
                         const SparseMatrix& matrix) {
   for_each(
       space, "anisoflux::assembly::face_rows", matrix.rows(), KOKKOS_LAMBDA(Index unknown) {
@@ -14,23 +46,23 @@ void assemble_face_rows(const ExecutionSpace& space, const DiscreteProblem& prob
         row.clear();
         for (int side = 0; side < 2; ++side) {
           const Index cell = geometry.face_cells(face, side);
-          const Form form = problem.form(cell);
+          const LocalMatrix local = problem.local(cell);
           const int a = geometry.local_number(cell, face);
-          const double through_cell = form.at(a, Form::row_sum) / problem.pivots(cell);
-          for (int b = 0; b < form.faces(); ++b) {
+          const double through_cell = local.at(a, LocalMatrix::row_sum) / problem.pivots(cell);
+          for (int b = 0; b < local.faces(); ++b) {
             const HalfFace half = geometry.half_face(cell, b);
             if (!half.on_boundary()) {
               const double carried = problem.carried(half).beyond;
               row.add(problem.unknown(half),
-                      form(a, b) - (a == b ? carried : 0) -
-                          through_cell * (form.at(b, Form::column_sum) - carried));
+                      local(a, b) - (a == b ? carried : 0) -
+                          through_cell * (local.at(b, LocalMatrix::column_sum) - carried));
             }
           }
         }
       });
 }
 
-void face_residual(const ExecutionSpace& space, const DiscreteProblem& problem,
+void face_residual(const ExecutionSpace& space, const FaceProblem& problem,
                    const Array<const double>& x, const Array<const double>& cell_values,
                    const Array<double>& residual) {
   for_each(
@@ -41,7 +73,7 @@ void face_residual(const ExecutionSpace& space, const DiscreteProblem& problem,
         for (int side = 0; side < 2; ++side, half = problem.geometry.opposite(half)) {
           arriving +=
               problem.convective_outflow(half, cell_values(problem.geometry.cell_of(half)), x) -
-              problem.at(half, Form::share);
+              problem.at(half, LocalMatrix::share);
         }
         residual(unknown) = arriving;
       });

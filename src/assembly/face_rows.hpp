@@ -1,20 +1,39 @@
 #pragma once
 
-// The system of `hybrid`: an interior face's row says that what leaves one cell enters the other.
+// The system with an unknown on each interior face, whose row says that what leaves one cell enters
+// the other. The cells' own values are eliminated, which is called static condensation.
 
-#include "schemes/discrete_problem.hpp"
+#include "assembly/unknowns.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 
 namespace anisoflux::detail {
 
-/// After condense_cells.
-void assemble_face_rows(const ExecutionSpace& space, const DiscreteProblem& problem,
+SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem);
+
+/// Finds the sums and pivots by which each cell's value follows from those of its faces.
+void condense_cells(const ExecutionSpace& space, const FaceProblem& problem);
+
+/// This and all that follow come after condense_cells.
+void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
                         const SparseMatrix& matrix);
 
-/// After apply_forms to x. For an empty x this is the right-hand side.
-void face_residual(const ExecutionSpace& space, const DiscreteProblem& problem,
+/// The value that balances each cell, given the values on its faces.
+void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,
+                   const Array<const double>& x, const Array<double>& cell_values);
+
+/// After apply_local_matrices to x. For an empty x this is the right-hand side.
+void face_residual(const ExecutionSpace& space, const FaceProblem& problem,
                    const Array<const double>& x, const Array<const double>& cell_values,
                    const Array<double>& residual);
+
+/// The right-hand side of the adjoint system for the functional Σ weights(K) u(K).
+void condense_functional(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& weights, const Array<double>& rhs);
+
+/// The cell values of the adjoint solution.
+void adjoint_cell_values(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& weights, const Array<const double>& adjoint,
+                         const Array<double>& cell_values);
 
 } // namespace anisoflux::detail

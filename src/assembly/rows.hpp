@@ -51,12 +51,9 @@ public:
     }
   }
 
-  /// Returns whether the pattern has that column.
-  KOKKOS_FORCEINLINE_FUNCTION bool add(Index column, double value) const {
-    const int place = min(lower_bound(columns_, count_, column), count_ - 1);
-    const bool found = columns_[place] == column;
-    values_[place] += found ? value : 0;
-    return found;
+  /// The row must have that column.
+  KOKKOS_FORCEINLINE_FUNCTION void add(Index column, double value) const {
+    values_[min(lower_bound(columns_, count_, column), count_ - 1)] += value;
   }
 
 private:

@@ -105,15 +105,14 @@ public:
   std::unique_ptr<LinearEngine> make_engine(const ExecutionSpace& space,
                                             const LinearOptions& options,
                                             const ControlVolumes& volumes,
-                                            const DiscreteProblem& problem) override {
-    Unknowns unknowns = problem.is_hybrid()
-                            ? number_faces(*subdomain_, volumes, problem.unknown_faces)
-                            : number_volumes(*subdomain_, volumes);
+                                            const UnknownSites& sites) override {
+    Unknowns unknowns = sites.on_faces ? number_faces(*subdomain_, volumes, sites.faces)
+                                       : number_volumes(*subdomain_, volumes);
     size_.unknowns = unknowns.starts.back();
     std::unique_ptr<LinearEngine> engine;
     agree([&] {
       engine = make_hypre_engine(space, *communicator_, std::move(unknowns), options,
-                                 problem.geometry.dimension, size_.nonzeros);
+                                 volumes.mesh.dimension(), size_.nonzeros);
     });
     return engine;
   }

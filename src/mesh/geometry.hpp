@@ -108,6 +108,27 @@ struct Geometry {
     return volumes(cell) / surface;
   }
 
+  /// The angle by which rounding the coordinates may have turned a cell's faces.
+  KOKKOS_FUNCTION double angle_noise(Index cell) const {
+    double remoteness = 0;
+    for (int i = 0; i < dimension; ++i) {
+      remoteness = max(remoteness, math::fabs(points(cell, i)));
+    }
+    constexpr double greatest = 1e-6; // a greater angle counts, wherever it comes from
+    return min(greatest, 64 * epsilon * (1 + remoteness / thickness(cell)));
+  }
+
+  /// The axis along which a face's normal lies, or −1 if there is none.
+  KOKKOS_FUNCTION int axis_of(Index face, double noise) const {
+    int axis = -1;
+    int count = 0;
+    for (int i = 0; i < dimension; ++i) {
+      count += math::fabs(normals(face, i)) > noise ? 1 : 0;
+      axis = math::fabs(normals(face, i)) > noise ? i : axis;
+    }
+    return count == 1 ? axis : -1;
+  }
+
   /// From a centroid to a face. Only a non-convex cell comes below the bound; any positive length
   /// keeps the scheme consistent there.
   KOKKOS_FORCEINLINE_FUNCTION double centroid_distance(const HalfFace& half, double cell_thickness,

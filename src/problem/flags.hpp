@@ -4,7 +4,7 @@
 
 namespace anisoflux::detail {
 
-/// What reading a problem found, as bits, so that one reduction gathers them all.
+/// Facts that reading a problem establishes. They are bits, so that one reduction gathers them all.
 using Flags = unsigned;
 
 namespace flag {
@@ -12,6 +12,7 @@ namespace flag {
 inline constexpr Flags new_values = 1U << 0U;
 /// So do the shape of the tensor, the cells left out or the kinds of condition.
 inline constexpr Flags new_structure = 1U << 1U;
+inline constexpr Flags changes = new_values | new_structure;
 inline constexpr Flags invalid = 1U << 2U;
 inline constexpr Flags zero_tensor = 1U << 3U;
 inline constexpr Flags nonzero_tensor = 1U << 4U;
@@ -25,6 +26,7 @@ inline constexpr Flags sink = 1U << 8U;
 inline constexpr Flags anchor = 1U << 9U;
 /// A flux, Robin or outflow face.
 inline constexpr Flags natural_face = 1U << 10U;
+inline constexpr Flags time_step = 1U << 11U;
 } // namespace flag
 
 template <class Inspect> struct GatherFlags {

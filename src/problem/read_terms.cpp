@@ -153,10 +153,14 @@ TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
   fill(space, terms_.diagonal, 0);
 }
 
-Flags TermReader::read(const Problem& problem, const TimeTerm& time) {
-  Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
+Flags TermReader::read_diffusion(const Problem& problem) {
+  const Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
   terms_.tensors = tensors_.tensors();
-  flags |= read_conditions(space_, problem, parts_, terms_);
+  return flags;
+}
+
+Flags TermReader::read(const Problem& problem, const TimeTerm& time) {
+  Flags flags = read_conditions(space_, problem, parts_, terms_);
   flags |= read_cell_terms(space_, problem, time, terms_);
 
   const bool had_flow = terms_.has_flow();

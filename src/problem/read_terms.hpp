@@ -17,6 +17,9 @@ class TermReader {
 public:
   TermReader(const ExecutionSpace& space, const Mesh& mesh);
 
+  /// Comes first, and is all that the choice of a scheme needs.
+  Flags read_diffusion(const Problem& problem);
+  /// Reads the rest.
   Flags read(const Problem& problem, const TimeTerm& time);
 
   const Terms& terms() const { return terms_; }

@@ -60,18 +60,10 @@ struct Tensors {
   }
 };
 
-/// Writes the least eigenvalue of each row of `tensors`.
-void least_eigenvalues(const ExecutionSpace& space, const Tensors& tensors, int dimension,
-                       const Array<double>& least);
-
 /// The greatest ratio of eigenvalues in any one tensor.
 double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);
 
 /// The geometric mean of that ratio over a sample of the tensors.
 double typical_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);
-
-/// One tensor with unrelated entries, all its eigenvalues above 1: what vanishes under it vanishes
-/// under every tensor of that shape.
-Tensors generic_tensor(const ExecutionSpace& space, TensorShape shape, int dimension);
 
 } // namespace anisoflux::detail

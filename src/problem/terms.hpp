@@ -47,10 +47,10 @@ struct Terms {
 
   KOKKOS_FUNCTION bool has_flow() const { return flow.extent(0) != 0; }
 
-  /// What a cell's balance lacks.
+  /// The load less the outflow and the diagonal term: zero if the cell is in balance.
   template <class Fluxes>
-  KOKKOS_FUNCTION double lack(const Geometry& geometry, Index cell, double value,
-                              const Fluxes& fluxes) const {
+  KOKKOS_FUNCTION double residual(const Geometry& geometry, Index cell, double value,
+                                  const Fluxes& fluxes) const {
     double rest = load(cell) - diagonal(cell) * value;
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
       const HalfFace half = geometry.half_face(cell, a);

@@ -1,3 +1,4 @@
+#include "diagnostics/warnings.hpp"
 #include "solve/linear_stage.hpp"
 #include "solve/vectors.hpp"
 
@@ -7,47 +8,44 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   if (!ranks_->is_alone()) {
     throw InputError("sensitivities are not available on more than one MPI rank");
   }
-  Structure& structure = *structure_;
-  const Discretization& discretization = *structure.discretization;
-  const auto per_cell = [&](const Mesh& mesh) {
-    return allocate<double>(space_, "anisoflux::solve::sensitivity", mesh.cell_count());
+  Assembler::Structure& structure = assembler_.structure();
+  const Mesh& mesh = assembler_.mesh();
+  Discretization& discretization = *structure.discretization;
+  const auto per_cell = [&](const Mesh& of) {
+    return allocate<double>(space_, "anisoflux::solve::sensitivity", of.cell_count());
   };
-  const auto given = per_cell(mesh_);
-  assign(space_, field_values(weights, "the weight", mesh_.cell_count(), "cell"), given);
-  require_finite(space_, mesh_, given, "the weight");
-  structure.pieces.balance(given);
+  const auto given = per_cell(mesh);
+  assign(space_, field_values(weights, "the weight", mesh.cell_count(), "cell"), given);
+  require_finite(space_, mesh, given, "the weight");
+  structure.null_space.balance(given);
   const auto functional = structure.renumbering.sums_of(given);
 
   std::unique_ptr<LinearEngine> transposed;
   if (!symmetric_) {
-    transposed = make_linear_engine(space_, options_.solver);
+    transposed = make_linear_engine(space_, options_);
     transposed->setup(transpose(space_, discretization.matrix()), hints());
   }
-  const auto adjoint = allocate<double>(space_, "anisoflux::solve::adjoint", structure.x.size());
+  const auto adjoint = allocate<double>(space_, "anisoflux::solve::adjoint", work_.x.size());
   fill(space_, adjoint, 0);
-  const LinearOutcome outcome = (symmetric_ ? structure.engine : transposed)
+  const LinearOutcome outcome = (symmetric_ ? work_.engine : transposed)
                                     ->solve(discretization.adjoint_rhs(functional), adjoint);
   if (!outcome.converged) {
     Report report;
     report.iterations = outcome.report.iterations;
     report.residual = outcome.report.residual;
-    throw ConvergenceError("in the adjoint problem, " + non_convergence(outcome, options_.solver),
-                           report);
+    throw ConvergenceError("in the adjoint problem, " + non_convergence(outcome, options_), report);
   }
 
-  // The solution's own values are shifted on floating pieces, and would not match its unknowns.
   const Mesh& volumes = structure.renumbering.volumes().mesh;
-  const auto values = per_cell(volumes);
-  discretization.cell_values(structure.x, values);
   const auto by_load = per_cell(volumes);
   const auto by_tensor = per_cell(volumes);
-  discretization.differentiate({structure.x, values}, functional, adjoint, by_load, by_tensor);
+  discretization.differentiate(work_.x, functional, adjoint, by_load, by_tensor);
 
-  const auto source = per_cell(mesh_);
-  const auto diffusion = per_cell(mesh_);
+  const auto source = per_cell(mesh);
+  const auto diffusion = per_cell(mesh);
   structure.renumbering.spread(by_load, source, false);
-  structure.pieces.centre(source);
-  multiply(space_, mesh_.arrays().cell_measures, source);
+  structure.null_space.centre(source);
+  multiply(space_, mesh.arrays().cell_measures, source);
   structure.renumbering.spread(by_tensor, diffusion, true);
   return {source, diffusion};
 }

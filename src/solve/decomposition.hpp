@@ -3,7 +3,7 @@
 #include "linalg/linear_engine.hpp"
 #include "mesh/control_volumes.hpp"
 #include "mesh/mesh_data.hpp"
-#include "schemes/discrete_problem.hpp"
+#include "schemes/scheme.hpp"
 #include "support/ranks.hpp"
 
 #include <memory>
@@ -35,7 +35,7 @@ public:
   virtual std::unique_ptr<LinearEngine> make_engine(const ExecutionSpace& space,
                                                     const LinearOptions& options,
                                                     const ControlVolumes& /*volumes*/,
-                                                    const DiscreteProblem& /*problem*/) {
+                                                    const UnknownSites& /*sites*/) {
     return make_linear_engine(space, options);
   }
 

@@ -1,5 +1,6 @@
 #include "solve/driver.hpp"
 
+#include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
 
@@ -23,7 +24,7 @@ Driver::Driver(const ExecutionSpace& space, Options options, std::shared_ptr<Dec
 
 Driver::Run& Driver::run_on(const Mesh& mesh) {
   ranks_->require_own(mesh);
-  if (ranks_->any(!run_ || &data_of(run_->stage.mesh()) != &data_of(mesh))) {
+  if (ranks_->any(!run_ || &data_of(run_->stage.assembler().mesh()) != &data_of(mesh))) {
     solution_ = {};
     run_.reset();
     run_ = std::make_unique<Run>(Run{LinearStage(space_, *ranks_, mesh, options_, tuning_)});
@@ -61,7 +62,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
 
     ranks_->agree([&] {
       refresh(run.iterate);
-      if (&data_of(problem.mesh) != &data_of(run.stage.mesh())) {
+      if (&data_of(problem.mesh) != &data_of(run.stage.assembler().mesh())) {
         throw InputError("the update of a Picard iteration must not change the mesh");
       }
     });
@@ -96,8 +97,17 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
     run.stage.assemble(problem, time, solution_.report);
     run.stage.solve(solution_.report);
   }
-  solution_.points = run.stage.points();
-  run.stage.add_doubts(run.earlier, solution_.report);
+  const Assembler& assembler = run.stage.assembler();
+  const Assembler::Structure& structure = assembler.structure();
+  const Audit audit = assembler.audit();
+  solution_.points = Geometry(problem.mesh, assembler.plan().points()).points;
+  warn_of_locking(space_, *ranks_, problem.mesh, audit.flags, structure.renumbering.volumes(),
+                  structure.discretization->problem(),
+                  structure.renumbering.working_fields().gradients, solution_.report);
+  add_warnings(audit, options_,
+               {structure.discretization->is_monotone(), !structure.null_space.is_empty(),
+                assembler.data_imbalance(), run.stage.flux_errors(), run.earlier},
+               solution_.report);
   run.has_values = true;
   return solution_;
 }
@@ -155,6 +165,11 @@ const Solution& Driver::step(const Problem& problem, double dt, const Refresh& r
   return solution_;
 }
 
+SchemeChoice Driver::choose_scheme(const Problem& problem) {
+  return choice_of(space_, run_on(problem.mesh).stage.assembler().make_plan_for(problem),
+                   problem.mesh);
+}
+
 void Driver::assemble(const Problem& problem) {
   Report report;
   run_on(problem.mesh).stage.assemble(problem, {}, report);
@@ -164,7 +179,7 @@ LinearSystem Driver::system() const {
   if (!run_) {
     throw InputError(no_system_yet);
   }
-  return run_->stage.system();
+  return run_->stage.assembler().system();
 }
 
 Sensitivity Driver::sensitivity(const Field& weights) {
@@ -181,11 +196,8 @@ SchemeChoice choose_scheme_on(const ExecutionSpace& space, Decomposition& ranks,
   ranks.require_own(problem.mesh);
   ranks.agree([&] { flags = reader.read(space, problem.mesh, problem.diffusion); });
   require_active_cells(ranks.unite(flags));
-  const Plan plan = make_plan(space, ranks, problem.mesh, reader.tensors(), options);
-  const Points where =
-      plan.options.name == Scheme::hybrid ? Points::centroids : Points::cell_points;
-  return {plan.options.name, plan.reason, Geometry(problem.mesh, where).points,
-          boundary_points(space, problem.mesh, where)};
+  return choice_of(space, make_plan(space, ranks, problem.mesh, reader.tensors(), options),
+                   problem.mesh);
 }
 
 } // namespace anisoflux::detail

@@ -17,6 +17,7 @@ public:
   void start(const Mesh& mesh, const Field& values);
   const Solution& solve(const Problem& problem, const Refresh& refresh);
   const Solution& step(const Problem& problem, double dt, const Refresh& refresh);
+  SchemeChoice choose_scheme(const Problem& problem);
   void assemble(const Problem& problem);
   LinearSystem system() const;
   Sensitivity sensitivity(const Field& weights);

@@ -7,20 +7,19 @@ namespace {
 
 /// The place of each unknown in the caller's order.
 Array<Index> places_of_unknowns(const ExecutionSpace& space, const Mesh& mesh,
-                                const ControlVolumes& volumes, const DiscreteProblem& problem,
+                                const ControlVolumes& volumes, const UnknownSites& sites,
                                 Index unknowns) {
   const auto offsets = volumes.member_offsets;
   const auto members = volumes.members;
   const auto face_origin = volumes.face_origin;
   auto places = allocate<Index>(space, "anisoflux::solve::unknown_places", unknowns);
-  const auto taken =
-      allocate<Index>(space, "anisoflux::solve::unknown_origins",
-                      (problem.is_hybrid() ? mesh.face_count() : mesh.cell_count()) + 1);
+  const auto taken = allocate<Index>(space, "anisoflux::solve::unknown_origins",
+                                     (sites.on_faces ? mesh.face_count() : mesh.cell_count()) + 1);
   fill(space, taken, 0);
   for_each(
       space, "anisoflux::solve::unknown_origins", unknowns, KOKKOS_LAMBDA(Index unknown) {
-        places(unknown) = problem.is_hybrid() ? face_origin(problem.unknown_faces(unknown))
-                                              : members(offsets(unknown));
+        places(unknown) =
+            sites.on_faces ? face_origin(sites.faces(unknown)) : members(offsets(unknown));
         taken(places(unknown)) = 1;
       });
   counts_to_offsets(space, taken, "unknowns");
@@ -40,7 +39,7 @@ LinearSystem export_system(const ExecutionSpace& space, const Mesh& mesh,
     return {from, from_rhs};
   }
   const Index rows = from.rows();
-  const auto places = places_of_unknowns(space, mesh, volumes, discretization.problem(), rows);
+  const auto places = places_of_unknowns(space, mesh, volumes, discretization.sites(), rows);
   const auto offsets = allocate<Index>(space, "anisoflux::solve::exported_offsets", rows + 1);
   for_each(
       space, "anisoflux::solve::size_exported_rows", rows, KOKKOS_LAMBDA(Index row) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "assembly/discretization.hpp"
 #include "mesh/control_volumes.hpp"
+#include "schemes/scheme.hpp"
 
 #include <anisoflux/solver.hpp>
 

@@ -70,9 +70,10 @@ void InnerFaces::find_fluxes(const Terms& terms, const Fields& fields) const {
       KOKKOS_LAMBDA(Index volume) {
         for (Index k = offsets(volume + 1) - 1; k > offsets(volume); --k) {
           const Index cell = order(k);
-          const double lack = terms.lack(geometry, cell, fields.values(cell), fields.fluxes);
+          const double residual =
+              terms.residual(geometry, cell, fields.values(cell), fields.fluxes);
           const Index face = parent_faces(cell);
-          fields.fluxes(face) += geometry.face_cells(face, 0) == cell ? lack : -lack;
+          fields.fluxes(face) += geometry.face_cells(face, 0) == cell ? residual : -residual;
         }
       });
 }

@@ -1,25 +1,20 @@
 #pragma once
 
-#include "problem/read_terms.hpp"
-#include "problem/wells.hpp"
-#include "solve/audit.hpp"
-#include "solve/floating_pieces.hpp"
-#include "solve/plan.hpp"
-#include "solve/renumbering.hpp"
-
-#include <anisoflux/solver.hpp>
+#include "solve/assembler.hpp"
 
 namespace anisoflux::detail {
 
-/// Solves one linear problem after another on one mesh, redoing only what each one changes.
+/// Solves one linear problem after another on one mesh. It keeps the preconditioner for as long as
+/// the matrix allows, and starts from the last solution.
 class LinearStage {
 public:
-  LinearStage(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh, Options options,
-              const AssemblyTuning& tuning);
+  LinearStage(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh, const Options& options,
+              const AssemblyTuning& tuning)
+      : space_(space), ranks_(&ranks), options_(options.solver),
+        assembler_(space, ranks, std::move(mesh), options.scheme, tuning) {}
 
-  const Mesh& mesh() const { return mesh_; }
-  /// On the caller's mesh. The values start as zero.
-  const Fields& fields() const { return fields_; }
+  Assembler& assembler() { return assembler_; }
+  const Fields& fields() const { return assembler_.fields(); }
   /// Makes the next solve start from `fields().values`, which the caller has changed.
   void restart() { has_guess_ = false; }
 
@@ -27,70 +22,34 @@ public:
   void assemble(const Problem& problem, const TimeTerm& time, Report& report);
   /// After assemble. Throws ConvergenceError.
   void solve(Report& report);
-  /// After solve. `earlier` holds the values at the start of a time step, if this is one.
-  void add_doubts(const Array<const double>& earlier, Report& report) const;
 
-  /// After assemble: where the values live.
-  Table<const double> points() const;
-  LinearSystem system() const;
+  // These come after solve.
+  const FluxErrors& flux_errors() const { return flux_errors_; }
   Sensitivity sensitivity(const Field& weights);
 
 private:
-  /// What depends on the scheme, the cells left out and the kinds of condition.
-  struct Structure {
-    Plan plan;
-    FloatingPieces pieces;
-    Renumbering renumbering;
-    Wells wells{};
-    std::optional<Discretization> discretization{};
-    std::unique_ptr<LinearEngine> engine{};
-    double locking_anisotropy = 0;
-    Array<double> x{};
-    Array<double> defect{};
-    Array<double> correction{};
+  /// What lasts as long as the pattern of the matrix.
+  struct Workspace {
+    std::unique_ptr<LinearEngine> engine;
+    Array<double> x;
+    Array<double> defect;
+    Array<double> correction;
   };
-  enum class Staleness { none, values, pattern };
 
-  Audit audit() const { return {space_, *ranks_, mesh_, reader_.terms()}; }
-  void read(const Problem& problem, const TimeTerm& time);
-  void rebuild_structure(Report& report);
   MatrixHints hints() const;
   void update_preconditioner(Report& report);
-  void evaluate(Report& report);
-  LinearOutcome correct(Report& report);
-  double flux_error() const;
-  double error_to_correct() const;
-  double flux_error_allowed() const;
-  void warn_of_locking(Report& report) const;
-  void warn_of_loose_inlet(Report& report) const;
-  void warn_of_overshoot(const Array<const double>& earlier, Report& report) const;
+  LinearOutcome correct(double enough, Report& report);
 
   ExecutionSpace space_;
   Decomposition* ranks_;
-  Mesh mesh_;
-  Options options_;
-  AssemblyTuning tuning_;
-  TermReader reader_;
-  Fields fields_;
-  std::unique_ptr<Structure> structure_;
-  Scheme last_scheme_ = Scheme::automatic;
-
-  /// Of the present problem, over all ranks.
-  Flags flags_ = 0;
-  /// Changes that the matrix has yet to follow. They outlast an exception.
-  Flags pending_ = flag::new_structure;
-  Staleness preconditioner_ = Staleness::pattern;
+  LinearOptions options_;
+  Assembler assembler_;
+  Workspace work_;
+  /// What the preconditioner has yet to follow.
+  Assembler::Change stale_ = Assembler::Change::pattern;
   bool symmetric_ = true;
-  bool steady_ = true;
   bool has_guess_ = false;
-  double data_imbalance_ = 0;
   FluxErrors flux_errors_;
 };
-
-inline constexpr const char* no_system_yet =
-    "there is no system yet: assemble or solve a problem first";
-
-/// The text of a ConvergenceError.
-std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options);
 
 } // namespace anisoflux::detail

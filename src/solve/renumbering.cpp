@@ -65,7 +65,7 @@ Renumbering::Renumbering(const ExecutionSpace& space, Mesh mesh, ControlVolumes 
     return;
   }
   const Index count = volumes_.mesh.cell_count();
-  working_fields_ = allocate_fields(space, volumes_.mesh);
+  working_fields_ = Fields(space, volumes_.mesh);
   working_.diagonal = allocate<double>(space, "anisoflux::solve::volume_diagonal", count);
   working_.load = allocate<double>(space, "anisoflux::solve::volume_load", count);
   working_.boundary = allocate_boundary_data(space, volumes_.mesh);
@@ -126,14 +126,13 @@ Array<const double> Renumbering::sums_of(const Array<const double>& integrals) c
   return sums;
 }
 
-void Renumbering::guess(const DiscreteProblem& problem, const Array<double>& x) const {
+void Renumbering::guess(const UnknownSites& sites, const Array<double>& x) const {
   const VolumeMaps maps(volumes_);
   const auto values = results_.values;
+  const auto face_cells = volumes_.mesh.arrays().face_cells;
   for_each(
       space_, "anisoflux::solve::guess", x.extent_int(0), KOKKOS_LAMBDA(Index unknown) {
-        const Index volume = problem.is_hybrid()
-                                 ? problem.geometry.face_cells(problem.unknown_faces(unknown), 0)
-                                 : unknown;
+        const Index volume = sites.on_faces ? face_cells(sites.faces(unknown), 0) : unknown;
         const double value = values(maps.leader(volume));
         x(unknown) = is_finite(value) ? value : 0;
       });

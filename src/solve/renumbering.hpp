@@ -1,7 +1,7 @@
 #pragma once
 
-#include "assembly/discretization.hpp"
 #include "mesh/control_volumes.hpp"
+#include "schemes/scheme.hpp"
 #include "solve/inner_faces.hpp"
 
 #include <optional>
@@ -23,7 +23,7 @@ public:
   /// Cell integrals, summed by volume.
   Array<const double> sums_of(const Array<const double>& integrals) const;
   /// Unknowns near the present results, with zero for what is not finite.
-  void guess(const DiscreteProblem& problem, const Array<double>& x) const;
+  void guess(const UnknownSites& sites, const Array<double>& x) const;
 
   /// Where the discretization leaves its results.
   const Fields& working_fields() const { return working_fields_; }

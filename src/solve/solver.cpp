@@ -38,6 +38,12 @@ Solution Solver::step(Problem& problem, double dt, const Update& update) {
   return driver_->solution();
 }
 
+SchemeChoice Solver::choose_scheme(const Problem& problem) {
+  SchemeChoice choice;
+  driver_->agree([&] { choice = driver_->choose_scheme(problem); });
+  return choice;
+}
+
 void Solver::assemble(const Problem& problem) {
   driver_->agree([&] { driver_->assemble(problem); });
 }

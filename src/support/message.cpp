@@ -35,6 +35,8 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 } // namespace
 
+std::string brief(double value) { return message(std::setprecision(3), value); }
+
 std::string format_point(const std::vector<double>& point) {
   std::string text = "(";
   for (const double coordinate : point) {

@@ -16,6 +16,9 @@ template <class... Parts> std::string message(const Parts&... parts) {
   return text.str();
 }
 
+/// To three digits.
+std::string brief(double value);
+
 /// "(0.5, 1.25)"
 std::string format_point(const std::vector<double>& point);
 

@@ -11,10 +11,6 @@ template <class Enum, class... Names> std::string_view spelling(Enum value, Name
 
 } // namespace
 
-std::string_view name(Scheme scheme) {
-  return spelling(scheme, "auto", "egh", "egh-normal", "hybrid");
-}
-
 std::string_view name(Convection convection) {
   return spelling(convection, "exponential", "upwind");
 }

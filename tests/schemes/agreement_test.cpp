@@ -76,7 +76,7 @@ void expect_agreement(const Mesh& mesh, const SchemeOptions& scheme, detail::Ten
   Options options = exact_options();
   options.scheme = scheme;
   for (const auto& tuning : {detail::AssemblyTuning{1, true},
-                             detail::AssemblyTuning{detail::Forms::warp_stride, false}}) {
+                             detail::AssemblyTuning{detail::LocalMatrices::warp_stride, false}}) {
     detail::Driver driver({}, options, std::make_shared<detail::Decomposition>(), tuning);
     const Solution& solution = driver.solve(problem, {});
     EXPECT_LT(distance(values_of(solution.values), expected.values), 1e-9);

@@ -136,10 +136,10 @@ TEST(Reuse, TheFirstKrylovLoopCopiesNothing) {
     options.solver.progress = [&](int, double) {
       copies_so_far.push_back(recorded().copies.size());
     };
-    const Events events = record([&] { solve(problem, options); });
+    const Events events = record([&] { values_of(solve(problem, options).values); });
     ASSERT_GT(copies_so_far.size(), 3U);
     EXPECT_EQ(copies_so_far.front(), copies_so_far.back());
-    EXPECT_THAT(events.copies, testing::Not(IsEmpty())) << "the hook misses the input's copies";
+    EXPECT_THAT(events.copies, testing::Not(IsEmpty())) << "the hook misses the values' copy";
   }
 }
 

@@ -1,0 +1,94 @@
+#include "assembly/face_rows.hpp"
+
+namespace anisoflux::detail {
+
+void condense_cells(const ExecutionSpace& space, const FaceProblem& problem) {
+  for_each(
+      space, "anisoflux::assembly::condense_cells", problem.geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) {
+        const LocalMatrix local = problem.local(cell);
+        // The sums skip the faces whose flux is given; `difference` holds the mask meanwhile.
+        for (int a = 0; a < local.faces(); ++a) {
+          const bool counts = has_value(problem.kind(problem.geometry.half_face(cell, a)));
+          local.at(a, LocalMatrix::difference) = counts ? 1 : 0;
+        }
+        double pivot = problem.terms.diagonal(cell);
+        for (int a = 0; a < local.faces(); ++a) {
+          double row = 0;
+          double column = 0;
+          for (int b = 0; b < local.faces(); ++b) {
+            row += local(a, b) * local.at(b, LocalMatrix::difference);
+            column += local(b, a) * local.at(b, LocalMatrix::difference);
+          }
+          const Carried carried = problem.carried(problem.geometry.half_face(cell, a));
+          local.at(a, LocalMatrix::row_sum) =
+              row * local.at(a, LocalMatrix::difference) + carried.own;
+          const double drift = problem.terms.has_flow() ? problem.drift_by_input(cell, a) : 0;
+          local.at(a, LocalMatrix::column_sum) = column - drift;
+          pivot += local.at(a, LocalMatrix::row_sum) - drift * local.at(a, LocalMatrix::difference);
+        }
+        problem.pivots(cell) = pivot;
+      });
+}
+
+void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,
+                   const Array<const double>& x, const Array<double>& cell_values) {
+  for_each(
+      space, "anisoflux::assembly::balance_cells", problem.geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) {
+        const LocalMatrix local = problem.local(cell);
+        // Correcting a nearby value keeps small differences accurate under a large offset.
+        double guess = 0;
+        for (int a = 0; a < local.faces(); ++a) {
+          const HalfFace half = problem.geometry.half_face(cell, a);
+          if (!half.on_boundary()) {
+            guess = problem.beyond(half, x);
+            break;
+          }
+        }
+        double excess = problem.terms.load(cell) - problem.terms.diagonal(cell) * guess;
+        for (int a = 0; a < local.faces(); ++a) {
+          const HalfFace half = problem.geometry.half_face(cell, a);
+          const double weight =
+              local.at(a, LocalMatrix::column_sum) + (has_value(problem.kind(half)) ? 0 : 1);
+          excess +=
+              weight * problem.input(half, guess, x) - problem.convective_outflow(half, guess, x);
+        }
+        cell_values(cell) = guess + excess / problem.pivots(cell);
+      });
+}
+
+void condense_functional(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& weights, const Array<double>& rhs) {
+  for_each(
+      space, "anisoflux::assembly::condense_functional", rhs.extent_int(0),
+      KOKKOS_LAMBDA(Index row) {
+        HalfFace half = problem.geometry.first_half(problem.unknown_faces(row));
+        rhs(row) = 0;
+        for (int side = 0; side < 2; ++side, half = problem.geometry.opposite(half)) {
+          const Index cell = problem.geometry.cell_of(half);
+          rhs(row) += (problem.at(half, LocalMatrix::column_sum) - problem.carried(half).beyond) *
+                      weights(cell) / problem.pivots(cell);
+        }
+      });
+}
+
+void adjoint_cell_values(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& weights, const Array<const double>& adjoint,
+                         const Array<double>& cell_values) {
+  for_each(
+      space, "anisoflux::assembly::adjoint_cell_values", problem.geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) {
+        const LocalMatrix local = problem.local(cell);
+        double total = weights(cell);
+        for (int a = 0; a < local.faces(); ++a) {
+          const HalfFace half = problem.geometry.half_face(cell, a);
+          total += half.on_boundary()
+                       ? 0
+                       : local.at(a, LocalMatrix::row_sum) * adjoint(problem.unknown(half));
+        }
+        cell_values(cell) = total / problem.pivots(cell);
+      });
+}
+
+} // namespace anisoflux::detail

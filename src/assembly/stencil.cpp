@@ -1,0 +1,64 @@
+#include "assembly/stencil.hpp"
+
+namespace anisoflux::detail {
+namespace {
+
+/// The face opposite face `a`, if the cell is a right prism between the two and its point lies on
+/// their common axis; otherwise −1. `noise` is the angle that rounding may have added.
+KOKKOS_FUNCTION int opposite_cap(const Geometry& geometry, Index cell, int a, double noise) {
+  const int dim = geometry.dimension;
+  const HalfFace cap = geometry.half_face(cell, a);
+  int opposite = -1;
+  for (int k = 0; k < geometry.faces_of(cell); ++k) {
+    const int b = (a + k) % geometry.faces_of(cell); // face a comes first, and rules out most cells
+    const HalfFace half = geometry.half_face(cell, b);
+    double cosine = 0;
+    double height = 0;
+    for (int i = 0; i < dim; ++i) {
+      cosine += geometry.normal(half, i) * geometry.normal(cap, i);
+      height += geometry.reach(half, i) * geometry.normal(cap, i);
+    }
+    double tilt = 0;
+    double sideways = 0;
+    for (int i = 0; i < dim; ++i) {
+      tilt += math::fabs(geometry.normal(half, i) - cosine * geometry.normal(cap, i));
+      sideways += math::fabs(geometry.reach(half, i) - height * geometry.normal(cap, i));
+    }
+    if (math::fabs(cosine) <= noise && math::fabs(height) <= noise * sideways) {
+      continue;
+    }
+    const double slack = noise * math::fabs(height);
+    if (tilt > noise || sideways > slack ||
+        math::fabs(geometry.distances(half, dim).own - cosine * height) > slack) {
+      return -1;
+    }
+    opposite = b == a ? opposite : b;
+  }
+  return opposite;
+}
+
+} // namespace
+
+Array<const std::int8_t> find_caps(const ExecutionSpace& space, const Geometry& geometry,
+                                   const Array<const Index>& cells, TensorShape shape) {
+  const char* const label = "anisoflux::assembly::caps";
+  const auto caps = allocate<std::int8_t>(space, label, geometry.cell_faces.extent(0));
+  for_each(
+      space, label, cells.extent_int(0), KOKKOS_LAMBDA(Index k) {
+        const Index cell = cells(k);
+        const double noise = geometry.angle_noise(cell);
+        const bool has_labels = geometry.faces_of(cell) < INT8_MAX;
+        for (int a = 0; a < geometry.faces_of(cell); ++a) {
+          const int b = has_labels ? opposite_cap(geometry, cell, a, noise) : -1;
+          const bool is_principal =
+              shape == TensorShape::scalar ||
+              (shape == TensorShape::diagonal && b >= 0 &&
+               geometry.axis_of(geometry.half_face(cell, min(a, b)).face, noise) >= 0);
+          caps(geometry.offsets(cell) + a) =
+              static_cast<std::int8_t>(b < 0 ? 0 : (is_principal ? -1 : 1) * (1 + min(a, b)));
+        }
+      });
+  return caps;
+}
+
+} // namespace anisoflux::detail

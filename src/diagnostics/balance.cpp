@@ -1,0 +1,155 @@
+// Whether the fluxes of a solution add up.
+
+#include "diagnostics/audit.hpp"
+
+#include "mesh/mesh_data.hpp"
+
+namespace anisoflux::detail {
+namespace {
+
+struct CellBalances {
+  enum Sum {
+    /// Of reaction + accumulation − source.
+    net,
+    /// Of the magnitudes of those terms, with the old and the new store of a time step apart.
+    gross,
+    /// What rounding u leaves uncertain in those terms, and in the fluxes.
+    term_noise,
+    flux_noise,
+    /// What the cells take from their fluxes or give to them, and the residuals of their balances.
+    /// Both
+    /// are magnitudes beyond the noise.
+    exchange,
+    defects,
+    count
+  };
+
+  Geometry geometry;
+  Terms terms;
+  Fields fields;
+  Ownership owns;
+  bool fluxes_may_vanish;
+
+  /// No less than what the cell's faces carry for a unit change of its value.
+  KOKKOS_FUNCTION double conductance(Index cell) const {
+    double trace = 0;
+    for (int i = 0; i < geometry.dimension; ++i) {
+      trace += terms.tensors.diagonal(cell, i, geometry.dimension);
+    }
+    double squares = 0;
+    double flow = 0;
+    for (Index entry = geometry.offsets(cell); entry < geometry.offsets(cell + 1); ++entry) {
+      const Index face = geometry.cell_faces(entry);
+      squares += geometry.areas(face) / geometry.volumes(cell) * geometry.areas(face);
+      flow += terms.has_flow() ? math::fabs(terms.flow(face)) : 0;
+    }
+    return 2 * trace * squares + flow;
+  }
+
+  KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
+    if (!owns(cell) || terms.tensors.is_zero(cell)) {
+      return;
+    }
+    constexpr double rounding = 8 * epsilon;
+    const double value = fields.values(cell);
+    const double sink = terms.diagonal(cell) * value;
+    const double magnitude = math::fabs(sink) + math::fabs(terms.load(cell));
+    const double in_terms = rounding * magnitude;
+    const double in_fluxes =
+        fluxes_may_vanish ? rounding * math::fabs(value) * conductance(cell) : 0;
+    totals[net] += sink - terms.load(cell);
+    totals[gross] += magnitude;
+    totals[term_noise] += in_terms;
+    totals[flux_noise] += in_fluxes;
+    totals[exchange] += max(math::fabs(sink - terms.load(cell)) - in_terms, 0.0);
+    totals[defects] +=
+        max(math::fabs(terms.residual(geometry, cell, value, fields.fluxes)) - in_terms - in_fluxes,
+            0.0);
+  }
+};
+
+} // namespace
+
+NetAndGross Audit::outflow(const Fields& fields, Report& report) const {
+  const Ownership owns = ranks.ownership();
+  const Terms given = terms;
+  const Geometry geometry(mesh);
+  // What a mean gradient drives through the periodic sides leaves and comes back.
+  const double passing = sum(
+      space, "anisoflux::diagnostics::periodic_flux",
+      geometry.is_periodic() ? mesh.face_count() : 0, KOKKOS_LAMBDA(Index face) {
+        return owns(geometry.face_cells(face, 0)) && given.jump(geometry, face) != 0
+                   ? math::fabs(fields.fluxes(face))
+                   : 0;
+      });
+  NetAndGross total(0, 2 * passing);
+
+  report.boundary_flux.clear();
+  for (const Group& group : mesh.arrays().boundaries) {
+    report.boundary_flux[group.name] = 0;
+  }
+  const auto faces = mesh.boundary_faces();
+  const auto face_cells = mesh.arrays().face_cells;
+  bool has_unnamed = false;
+  double unnamed = 0;
+  for (const BoundaryPart& part : parts) {
+    const auto slots = part.slots;
+    const NetAndGross leaving = reduce<Kokkos::Sum<NetAndGross>>(
+        space, "anisoflux::diagnostics::boundary_outflow", slots.extent_int(0),
+        KOKKOS_LAMBDA(Index k, NetAndGross & partial) {
+          const Index face = faces(slots(k));
+          if (owns(face_cells(face, 0))) {
+            partial += NetAndGross(fields.fluxes(face), math::fabs(fields.fluxes(face)));
+          }
+        });
+    total += leaving;
+    for (const std::string& name : part.names) {
+      report.boundary_flux[name] += leaving.real();
+    }
+    if (part.names.empty() && part.tag != cut_tag) {
+      has_unnamed = true;
+      unnamed += leaving.real();
+    }
+  }
+  if (ranks.any(has_unnamed)) {
+    report.boundary_flux["default"] += unnamed;
+  }
+  for (auto& [name, leaving] : report.boundary_flux) {
+    leaving = ranks.fold(Ranks::Fold::sum, leaving);
+  }
+  return {ranks.fold(Ranks::Fold::sum, total.real()), ranks.fold(Ranks::Fold::sum, total.imag())};
+}
+
+FluxErrors Audit::balance(const Fields& fields, Report& report) const {
+  // Where the true fluxes may vanish, what rounding u causes in them is no error.
+  bool fluxes_may_vanish = has(flag::time_step | flag::sink);
+  if (!fluxes_may_vanish && !has(flag::forcing)) {
+    const Interval data = range_of_boundary_data();
+    fluxes_may_vanish = data.low >= data.high;
+  }
+  auto cells = sums<CellBalances::count>(
+      space, "anisoflux::diagnostics::cell_balances", mesh.cell_count(),
+      CellBalances{Geometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish});
+  for (double& total : cells) {
+    total = ranks.fold(Ranks::Fold::sum, total);
+  }
+  const NetAndGross boundary = outflow(fields, report);
+
+  // Only a constant u excuses noise in the boundary fluxes. Otherwise it may hide a real one.
+  double noise = cells[CellBalances::term_noise];
+  if (fluxes_may_vanish) {
+    const Interval range = range_of(fields.values);
+    const bool is_constant = range.high - range.low <= 1e-6 * std::max(-range.low, range.high);
+    noise += is_constant ? cells[CellBalances::flux_noise] : 0;
+  }
+  const double missing =
+      std::max(std::fabs(cells[CellBalances::net] + boundary.real()) - noise, 0.0);
+  const auto share = [](double part, double whole) {
+    return part == 0 ? 0 : part / std::max(part, whole);
+  };
+  report.imbalance = share(missing, cells[CellBalances::gross] + boundary.imag());
+  const double moving = cells[CellBalances::exchange] + boundary.imag();
+  return {share(missing, moving), share(cells[CellBalances::defects], moving)};
+}
+
+} // namespace anisoflux::detail

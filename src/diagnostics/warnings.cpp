@@ -1,0 +1,86 @@
+#include "diagnostics/warnings.hpp"
+
+#include "support/message.hpp"
+
+namespace anisoflux::detail {
+namespace {
+
+void warn_of_loose_inlet(const Audit& audit, Report& report) {
+  if (audit.has(flag::time_step) || !audit.has(flag::flow)) {
+    return;
+  }
+  constexpr double harmless = 10; // the hold of a condition downstream falls as exp(−Péclet)
+  if (const double peclet = audit.unanchored_peclet(); peclet > harmless) {
+    report.warnings.push_back(message(
+        "the flow enters only through flux faces, and at a Péclet number of ", brief(peclet),
+        " the conditions downstream hardly fix the level of u, which may be far off: give the "
+        "inlet a Dirichlet or Robin condition"));
+  }
+}
+
+void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFacts& facts,
+                       Report& report) {
+  if (audit.has(flag::forcing)) {
+    return;
+  }
+  Interval data = audit.range_of_boundary_data();
+  if (audit.has(flag::time_step)) {
+    const Interval start = audit.range_of(facts.earlier);
+    data = {std::min(data.low, start.low), std::max(data.high, start.high)};
+  }
+  // In the null space u has zero mean, which draws it towards zero too.
+  if (audit.has(flag::sink) || facts.has_null_space) {
+    data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
+  }
+  const double slack = 1e-6 * (data.high - data.low) +
+                       1e3 * options.solver.tolerance * std::max(-data.low, data.high);
+  if ((report.min < data.low - slack || report.max > data.high + slack) &&
+      audit.flow_is_solenoidal()) {
+    const char* const cause = !facts.is_monotone
+                                  ? "the scheme has no maximum principle here"
+                                  : "the tolerance may be too loose for this problem";
+    const bool is_bdf2 = audit.has(flag::time_step) && options.time_method == TimeMethod::bdf2;
+    report.warnings.push_back(message("u spans [", report.min, ", ", report.max,
+                                      "] and so leaves the range [", data.low, ", ", data.high,
+                                      "] of its data, though there is no source: ", cause,
+                                      is_bdf2 ? ", and BDF2 can overshoot" : ""));
+  }
+}
+
+} // namespace
+
+void add_warnings(const Audit& audit, const Options& options, const SolveFacts& facts,
+                  Report& report) {
+  if (audit.has(flag::source_left_out)) {
+    report.warnings.emplace_back(
+        "cells whose tensor is zero are left out, and so is the source in them");
+  }
+  if (const double error = facts.flux_errors.of_boundary_fluxes();
+      !(error <= FluxErrors::allowed(options.solver.tolerance))) {
+    report.warnings.push_back(message(
+        "the residual is small, but the fluxes are out of balance by ", brief(error),
+        " of their total: the tolerance and double precision cannot resolve the contrast between "
+        "the coefficients, or the offset in u"));
+  }
+  if (facts.data_imbalance > std::max(options.solver.tolerance, 1e-10)) {
+    report.warnings.push_back(message("with no Dirichlet or Robin face, sources and boundary "
+                                      "fluxes must balance; an imbalance of ",
+                                      brief(facts.data_imbalance),
+                                      " of their total was taken out of the source"));
+  }
+  warn_of_loose_inlet(audit, report);
+  warn_of_overshoot(audit, options, facts, report);
+}
+
+std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options) {
+  const bool broke_down = outcome.report.method == Method::cg && !outcome.at_rounding_level &&
+                          outcome.report.iterations < options.max_iterations;
+  return message("the linear solver did not converge: after ", outcome.report.iterations,
+                 " iterations the relative residual is ", brief(outcome.report.residual),
+                 ", above the tolerance ", options.tolerance,
+                 broke_down ? ". CG needs a symmetric positive definite matrix, which convection, "
+                              "a negative reaction or a large alpha can deny it: try GMRES"
+                            : "");
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+// The reasons to distrust a solution, in words.
+
+#include "diagnostics/audit.hpp"
+#include "linalg/linear_engine.hpp"
+
+namespace anisoflux::detail {
+
+/// What is known of a solve that converged, beyond its problem and its report.
+struct SolveFacts {
+  bool is_monotone;
+  bool has_null_space;
+  double data_imbalance;
+  FluxErrors flux_errors;
+  /// The values at the start of the time step, if this is one.
+  Array<const double> earlier;
+};
+
+void add_warnings(const Audit& audit, const Options& options, const SolveFacts& facts,
+                  Report& report);
+
+/// The text of a ConvergenceError.
+std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options);
+
+} // namespace anisoflux::detail

@@ -1,0 +1,111 @@
+#include "schemes/cell_centred.hpp"
+
+#include "assembly/cell_rows.hpp"
+#include "schemes/egh_normal/box_rows.hpp"
+
+namespace anisoflux::detail {
+
+CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
+    : Discretization(input.space), problem_{{{input.options, Geometry(input.mesh), input.terms}}} {
+  const Index cells = input.mesh.cell_count();
+  const bool is_box = data_of(input.mesh).box.has_value();
+  problem_.options.exact_boundary_flux &= !traits.is_two_point && !is_box;
+  problem_.matrices.dense = !traits.is_two_point;
+  problem_.matrices.stride = input.tuning.local_stride;
+  problem_.stencil.caps_cancel = traits.caps_cancel;
+  rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", cells);
+
+  if (is_box && traits.on_boxes && input.tuning.closed_form_on_boxes) {
+    box_ = make_box_scheme(space_, input.mesh, input.terms, *traits.on_boxes);
+    allocate_matrices(problem_, cells_with_role(space_, *box_, BoxRole::lends_matrix));
+    if (problem_.matrices.count() != 0) {
+      general_rows_ = cells_with_role(space_, *box_, BoxRole::general_row);
+    }
+  } else {
+    general_rows_ = first_numbers(space_, "anisoflux::assembly::all_cells", cells);
+    allocate_matrices(problem_, general_rows_);
+  }
+}
+
+void CellCentred::allocate_matrices(CellProblem& problem, const Array<const Index>& cells) const {
+  problem.matrices =
+      allocate_local_matrices(space_, problem.geometry, cells, problem.matrices.dense,
+                              LocalMatrix::share, problem.matrices.stride);
+  if (problem.matrices.dense && cells.extent(0) != 0) {
+    problem.stencil.caps = find_caps(space_, problem.geometry, cells, problem.terms.tensors.shape);
+  }
+}
+
+void CellCentred::assemble_matrix(const Terms& terms) {
+  problem_.terms = terms;
+  if (matrix_.offsets.extent(0) == 0) {
+    const auto offsets = allocate_row_offsets(space_, problem_.geometry.cell_count);
+    ColumnWriter write_box;
+    if (box_) {
+      count_box_columns(space_, *box_, terms.tensors.shape, offsets);
+      write_box = [&, &box = *box_](const auto& starts, const auto& columns) {
+        write_box_columns(space_, box, terms.tensors.shape, starts, columns);
+      };
+    }
+    matrix_ = cell_pattern(space_, problem_, general_rows_, offsets, write_box);
+  }
+  if (problem_.matrices.count() != 0) {
+    build(problem_);
+    assemble_cell_rows(space_, problem_, general_rows_, matrix_);
+  }
+  if (box_) {
+    weigh_box(space_, *box_, problem_);
+    assemble_box_rows(space_, *box_, problem_, matrix_);
+  }
+  fit_convection(space_, problem_);
+  if (terms.has_flow()) {
+    add_convection(space_, problem_, matrix_);
+  }
+}
+
+void CellCentred::assemble_rhs(const Terms& terms) {
+  problem_.terms = terms;
+  apply_local_matrices(space_, problem_, {}, {});
+  assemble_cell_rhs(space_, problem_, general_rows_, rhs_);
+  if (box_) {
+    assemble_box_rhs(space_, *box_, problem_, rhs_);
+  }
+  if (terms.has_flow()) {
+    add_convection(space_, problem_, rhs_);
+  }
+}
+
+void CellCentred::evaluate(const Array<const double>& x, const Fields& fields) {
+  copy(space_, x, fields.values);
+  apply_local_matrices(space_, problem_, x, x);
+  local_fields(space_, problem_, fields.gradients, fields.fluxes);
+  if (box_) {
+    box_gradients(space_, *box_, problem_, x, fields.gradients);
+    box_fluxes(space_, *box_, problem_, x, fields.gradients, fields.fluxes);
+  }
+  if (problem_.terms.has_flow()) {
+    add_convective_fluxes(space_, problem_, x, x, fields.fluxes);
+  }
+}
+
+void CellCentred::residual(const Array<const double>& x, const Fields& fields,
+                           const Array<double>& result) {
+  cell_residual(space_, problem_, x, fields.fluxes, result);
+}
+
+void CellCentred::differentiate(const Array<const double>& x,
+                                const Array<const double>& /*weights*/,
+                                const Array<const double>& adjoint, const Array<double>& by_load,
+                                const Array<double>& by_tensor) {
+  copy(space_, adjoint, by_load);
+  CellProblem problem = problem_;
+  if (box_) {
+    allocate_matrices(problem, first_numbers(space_, "anisoflux::assembly::all_cells",
+                                             problem.geometry.cell_count));
+    build(problem);
+  }
+  tensor_derivatives<ProportionalGrowth>(space_, problem, {x, x}, {adjoint, adjoint}, by_tensor);
+  differentiate_weights(problem, by_tensor);
+}
+
+} // namespace anisoflux::detail

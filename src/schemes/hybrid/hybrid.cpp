@@ -1,0 +1,93 @@
+#include "assembly/face_rows.hpp"
+#include "schemes/hybrid/formulas.hpp"
+#include "schemes/scheme.hpp"
+#include "support/select_where.hpp"
+
+namespace anisoflux::detail {
+namespace {
+
+void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem) {
+  const auto face_cells = problem.geometry.face_cells;
+  problem.unknown_faces = select_where(
+      space, "anisoflux::schemes::unknown_faces", problem.geometry.face_count,
+      KOKKOS_LAMBDA(Index face) { return face_cells(face, 1) != no_cell; },
+      &problem.unknown_of_face);
+}
+
+class Hybrid final : public Discretization {
+public:
+  explicit Hybrid(const SchemeInput& input)
+      : Discretization(input.space), problem_{{{input.options,
+                                                Geometry(input.mesh, Points::centroids)}}} {
+    const Index cells = input.mesh.cell_count();
+    problem_.options.exact_boundary_flux = false;
+    number_interior_faces(space_, problem_);
+    problem_.pivots = allocate<double>(space_, "anisoflux::schemes::pivots", cells);
+    problem_.matrices = allocate_local_matrices(
+        space_, problem_.geometry, first_numbers(space_, "anisoflux::assembly::all_cells", cells),
+        true, LocalMatrix::column_sum, input.tuning.local_stride);
+    cell_values_ = allocate<double>(space_, "anisoflux::schemes::cell_values", cells);
+    matrix_ = face_pattern(space_, problem_);
+    rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", matrix_.rows());
+  }
+
+  void assemble_matrix(const Terms& terms) override {
+    problem_.terms = terms;
+    build_local_matrices<HybridCell>(space_, problem_, problem_.options.alpha);
+    fit_convection(space_, problem_);
+    condense_cells(space_, problem_);
+    assemble_face_rows(space_, problem_, matrix_);
+  }
+
+  void assemble_rhs(const Terms& terms) override {
+    problem_.terms = terms;
+    balance_cells(space_, problem_, {}, cell_values_);
+    apply_local_matrices(space_, problem_, {}, cell_values_);
+    face_residual(space_, problem_, {}, cell_values_, rhs_);
+  }
+
+  UnknownSites sites() const override { return {true, problem_.unknown_faces}; }
+  const DiscreteProblem& problem() const override { return problem_; }
+
+  void evaluate(const Array<const double>& x, const Fields& fields) override {
+    balance_cells(space_, problem_, x, fields.values);
+    apply_local_matrices(space_, problem_, x, fields.values);
+    local_fields(space_, problem_, fields.gradients, fields.fluxes);
+    if (problem_.terms.has_flow()) {
+      add_convective_fluxes(space_, problem_, x, fields.values, fields.fluxes);
+    }
+  }
+
+  void residual(const Array<const double>& x, const Fields& fields,
+                const Array<double>& result) override {
+    face_residual(space_, problem_, x, fields.values, result);
+  }
+
+  Array<const double> adjoint_rhs(const Array<const double>& weights) const override {
+    auto rhs = allocate<double>(space_, "anisoflux::schemes::adjoint_rhs", matrix_.rows());
+    condense_functional(space_, problem_, weights, rhs);
+    return rhs;
+  }
+
+  void differentiate(const Array<const double>& x, const Array<const double>& weights,
+                     const Array<const double>& adjoint, const Array<double>& by_load,
+                     const Array<double>& by_tensor) override {
+    balance_cells(space_, problem_, x, cell_values_);
+    adjoint_cell_values(space_, problem_, weights, adjoint, by_load);
+    tensor_derivatives<Fading>(space_, problem_, {x, cell_values_}, {adjoint, by_load}, by_tensor);
+  }
+
+private:
+  FaceProblem problem_;
+  /// Workspace.
+  Array<double> cell_values_;
+};
+
+} // namespace
+
+SchemeDefinition hybrid_scheme() {
+  return {Scheme::hybrid, "hybrid", SchemeDefinition::Meshes::any, Points::centroids,
+          discretize_as<Hybrid>};
+}
+
+} // namespace anisoflux::detail

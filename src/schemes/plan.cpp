@@ -1,0 +1,172 @@
+#include "schemes/plan.hpp"
+
+#include "mesh/mesh_data.hpp"
+#include "support/message.hpp"
+#include "support/select_where.hpp"
+
+#include <anisoflux/admissibility.hpp>
+#include <anisoflux/errors.hpp>
+
+namespace anisoflux::detail {
+namespace {
+
+bool same_tensor_across(const ExecutionSpace& space, const Mesh& mesh, const Tensors& tensors,
+                        const Array<const Index>& faces) {
+  const auto face_cells = mesh.arrays().face_cells;
+  const int dim = mesh.dimension();
+  return tensors.step == 0 ||
+         find_first(
+             space, "anisoflux::schemes::compare_tensors", faces.extent_int(0),
+             KOKKOS_LAMBDA(Index k) {
+               const Index a = face_cells(faces(k), 0);
+               const Index b = face_cells(faces(k), 1);
+               bool differ = false;
+               for (int i = 0; i < dim; ++i) {
+                 for (int j = i; j < dim; ++j) {
+                   const double scale =
+                       min(tensors.diagonal(a, i, dim), tensors.diagonal(a, j, dim));
+                   differ = differ || math::fabs(tensors(a, i, j, dim) - tensors(b, i, j, dim)) >
+                                          1e-12 * scale;
+                 }
+               }
+               return differ;
+             }) < 0;
+}
+
+/// `leaders` may be uninitialised unless `are_set`.
+ControlVolumes volumes_of_active_cells(const ExecutionSpace& space, const Mesh& mesh,
+                                       const Tensors& tensors, const Array<Index>& leaders,
+                                       bool are_set) {
+  for_each(
+      space, "anisoflux::schemes::leave_out_cells", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
+        const Index leader = are_set ? leaders(cell) : cell;
+        leaders(cell) = tensors.is_zero(cell) ? no_cell : leader;
+      });
+  return make_control_volumes(space, mesh, leaders);
+}
+
+void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                 const Tensors& tensors, Plan& plan) {
+  const auto joins = faces_between_coincident_points(space, mesh);
+  plan.coincident_faces = select_where(
+      space, "anisoflux::schemes::coincident_faces", mesh.face_count(),
+      KOKKOS_LAMBDA(Index face) { return joins(face) != 0; });
+  plan.can_merge = ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces));
+  if (ranks.any(plan.coincident_faces.extent(0) != 0) && plan.can_merge) {
+    ControlVolumes volumes =
+        volumes_of_active_cells(space, mesh, tensors, connected_pieces(space, mesh, joins), true);
+    if (ranks.all(is_admissible(space, volumes.mesh))) {
+      plan.merged = std::move(volumes);
+    }
+  }
+}
+
+/// Whether some circumcentre does not face the centroid of its boundary face, as a prism's.
+bool has_off_centre_circumcentres(const ExecutionSpace& space, const Mesh& mesh) {
+  const auto& connectivity = data_of(mesh).connectivity;
+  if (!connectivity || !connectivity->cell_points.empty()) {
+    return false;
+  }
+  const Geometry geometry(mesh);
+  const auto faces = mesh.boundary_faces();
+  const auto tags = mesh.arrays().face_tags;
+  return find_first(
+             space, "anisoflux::schemes::find_off_centre_face", faces.extent_int(0),
+             KOKKOS_LAMBDA(Index slot) {
+               const HalfFace half = geometry.first_half(faces(slot));
+               const double distance = geometry.signed_distance(half, geometry.dimension);
+               double sideways = 0;
+               double allowed = 0;
+               for (int i = 0; i < geometry.dimension; ++i) {
+                 sideways +=
+                     math::fabs(geometry.reach(half, i) - distance * geometry.normal(half, i));
+                 allowed += 1e-9 * math::fabs(geometry.reach(half, i)) +
+                            64 * epsilon * math::fabs(geometry.face_centroids(half.face, i));
+               }
+               return sideways > allowed && tags(half.face) != cut_tag;
+             }) >= 0;
+}
+
+void refuse_inadmissible(const ExecutionSpace& space, const Mesh& mesh, const Plan& plan) {
+  const Admissibility admissibility = check_admissibility(mesh, space);
+  if (admissibility.worst_faces.empty()) {
+    return; // another rank has the fault
+  }
+  throw InputError(message(
+      "the scheme \"", name(plan.options.name),
+      "\" needs an admissible mesh, and this one is not: ",
+      admissibility.worst_faces.front().description,
+      plan.can_merge ? ""
+                     : " (cells that share their point are merged only if their tensors agree)",
+      ". Use the scheme \"hybrid\" or \"auto\", which take any mesh"));
+}
+
+} // namespace
+
+Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
+               const SchemeOptions& options) {
+  if (!(options.alpha > 0 && is_finite(options.alpha))) {
+    throw InputError(message("alpha is ", options.alpha, "; it must be positive and finite"));
+  }
+  ranks.require_same(static_cast<int>(tensors.shape), "the diffusion's number of components");
+  Plan plan{options, "chosen by name", {}, false, {}};
+  if (options.name != Scheme::automatic &&
+      definition_of(options.name).meshes == SchemeDefinition::Meshes::any) {
+    return plan;
+  }
+  const bool admissible = ranks.all(is_admissible(space, mesh));
+  if (!admissible) {
+    try_merging(space, ranks, mesh, tensors, plan);
+  }
+  if (!admissible && !plan.merged) {
+    if (options.name != Scheme::automatic) {
+      ranks.agree([&] { refuse_inadmissible(space, mesh, plan); });
+    }
+    plan.options.name = Scheme::hybrid;
+    plan.reason = plan.can_merge ? "the mesh is not admissible"
+                                 : "the mesh is not admissible, and cells that share their "
+                                   "circumcentre differ in their tensors";
+    return plan;
+  }
+  if (options.name == Scheme::automatic) {
+    const bool scalar = tensors.shape == TensorShape::scalar;
+    plan.options.name = scalar ? Scheme::egh : Scheme::egh_normal;
+    plan.reason =
+        message("the mesh is admissible", scalar ? " and the coefficient is a scalar" : "");
+    if (!scalar && ranks.any(has_off_centre_circumcentres(space, mesh))) {
+      plan.options.exact_boundary_flux = true;
+      plan.reason +=
+          "; exact_boundary_flux is on, as some circumcentres face the boundary off centre";
+    }
+  }
+  if (plan.merged) {
+    plan.reason += "; cells that share their circumcentre are merged";
+  }
+  return plan;
+}
+
+bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, const Mesh& mesh,
+                 const Tensors& tensors) {
+  return ranks.all(plan.coincident_faces.extent(0) == 0) ||
+         plan.can_merge ==
+             ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces));
+}
+
+ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
+                                   const Tensors& tensors, Flags flags) {
+  if (plan.merged) {
+    return *plan.merged;
+  }
+  if ((flags & flag::zero_tensor) == 0) {
+    return make_control_volumes(space, mesh, {});
+  }
+  const auto leaders = allocate<Index>(space, "anisoflux::schemes::leaders", mesh.cell_count());
+  return volumes_of_active_cells(space, mesh, tensors, leaders, false);
+}
+
+SchemeChoice choice_of(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh) {
+  return {plan.options.name, plan.reason, Geometry(mesh, plan.points()).points,
+          boundary_points(space, mesh, plan.points())};
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,127 @@
+#include "solve/assembler.hpp"
+
+#include "solve/export_system.hpp"
+#include "support/message.hpp"
+#include "support/stopwatch.hpp"
+
+#include <utility>
+
+namespace anisoflux::detail {
+
+Assembler::Assembler(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
+                     const SchemeOptions& options, const AssemblyTuning& tuning)
+    : space_(space), ranks_(&ranks), mesh_(std::move(mesh)), options_(options), tuning_(tuning),
+      reader_(space, mesh_), fields_(space, mesh_) {
+  for (const BoundaryPart& part : reader_.boundary_parts()) {
+    if (part.tag == cut_tag && ranks.is_alone()) {
+      throw InputError("the mesh is one rank's part of another: solve on it with the Solver from "
+                       "mpi::make_solver");
+    }
+  }
+  fill(space, fields_.values, 0);
+}
+
+const Plan& Assembler::make_plan_for(const Problem& problem) {
+  // Until the reading is through, an exception must leave everything to be redone.
+  std::unique_ptr<Plan> kept = std::move(plan_);
+  const Flags unfinished = ranks_->unite(std::exchange(pending_, flag::new_structure));
+  Flags local = 0;
+  ranks_->agree([&] { local = reader_.read_diffusion(problem); });
+  flags_ = ranks_->unite(local | when(!kept, flag::new_structure));
+  require_active_cells(flags_);
+  const Tensors& tensors = reader_.terms().tensors;
+  const Flags changes = flags_ & flag::changes;
+  if (changes != 0) {
+    ranks_->require_shared(tensors);
+  }
+  if (changes == 0 ||
+      (changes == flag::new_values && still_holds(space_, *ranks_, *kept, mesh_, tensors))) {
+    pending_ = unfinished | changes;
+    plan_ = std::move(kept);
+  } else {
+    plan_ = std::make_unique<Plan>(make_plan(space_, *ranks_, mesh_, tensors, options_));
+  }
+  return *plan_;
+}
+
+void Assembler::read(const Problem& problem, const TimeTerm& time) {
+  make_plan_for(problem);
+  if (structure_) {
+    structure_->null_space.release(reader_.terms());
+  }
+  const Flags unfinished = std::exchange(pending_, flag::new_structure);
+  Flags local = 0;
+  ranks_->agree([&] { local = reader_.read(problem, time); });
+  flags_ |= ranks_->unite(local) | when(!problem.wells.empty(), flag::forcing) |
+            when(time.rate != 0, flag::time_step);
+  if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
+    throw InputError("a mean gradient needs a periodic mesh");
+  }
+  pending_ = unfinished | (flags_ & flag::changes);
+}
+
+void Assembler::rebuild_structure(Report& report) {
+  structure_.reset();
+  const Tensors& tensors = reader_.terms().tensors;
+  NullSpace null_space(space_, *ranks_, mesh_, tensors, flags_);
+  ranks_->agree([&] {
+    structure_ = std::make_unique<Structure>(Structure{
+        std::move(null_space),
+        Renumbering(space_, mesh_, control_volumes_for(space_, *plan_, mesh_, tensors, flags_),
+                    plan_->merged.has_value(), fields_)});
+  });
+  const Scheme scheme = plan_->options.name;
+  if (last_scheme_ != Scheme::automatic &&
+      definition_of(last_scheme_).points != definition_of(scheme).points) {
+    report.warnings.push_back(message("the new tensors changed the scheme from ",
+                                      name(last_scheme_), " to ", name(scheme),
+                                      ", which keeps its values at other points"));
+  }
+  last_scheme_ = scheme;
+}
+
+void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& report,
+                         const std::function<void(Change)>& on_change) {
+  const Stopwatch stopwatch(space_, report.seconds.assemble);
+  read(problem, time);
+  if ((pending_ & flag::new_structure) != 0) {
+    on_change(Change::pattern);
+    rebuild_structure(report);
+  } else if (pending_ != 0) {
+    on_change(Change::values);
+  }
+  Structure& structure = *structure_;
+  const Terms& terms = reader_.terms();
+  structure.wells.add(space_, *ranks_, problem, terms);
+  data_imbalance_ = structure.null_space.pin(terms, flags_);
+
+  ranks_->agree([&] {
+    const Terms& working = structure.renumbering.carry_over(terms, pending_ != 0);
+    if (!structure.discretization) {
+      structure.discretization = definition_of(plan_->options.name)
+                                     .discretize({space_, structure.renumbering.volumes().mesh,
+                                                  plan_->options, working, tuning_});
+    }
+    if (pending_ != 0) {
+      structure.discretization->assemble_matrix(working);
+    }
+    structure.discretization->assemble_rhs(working);
+  });
+  report.assemblies += std::exchange(pending_, 0) != 0 ? 1 : 0;
+  report.scheme = plan_->options.name;
+  report.scheme_reason = plan_->reason;
+  report.inactive_cells = (flags_ & flag::zero_tensor) != 0 ? audit().count_inactive() : 0;
+}
+
+LinearSystem Assembler::system() const {
+  if (!ranks_->is_alone()) {
+    throw InputError("the linear system is not available on more than one MPI rank");
+  }
+  if (!structure_ || pending_ != 0) {
+    throw InputError(no_system_yet);
+  }
+  return export_system(space_, mesh_, structure_->renumbering.volumes(),
+                       *structure_->discretization);
+}
+
+} // namespace anisoflux::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "diagnostics/audit.hpp"
+#include "problem/read_terms.hpp"
+#include "problem/wells.hpp"
+#include "schemes/plan.hpp"
+#include "solve/null_space.hpp"
+#include "solve/renumbering.hpp"
+
+#include <anisoflux/solver.hpp>
+
+namespace anisoflux::detail {
+
+/// Turns one problem after another on one mesh into a linear system, and redoes only what each
+/// problem changes.
+class Assembler {
+public:
+  /// How far the matrix differs from the last one.
+  enum class Change { none, values, pattern };
+
+  /// What depends on the scheme, the cells left out and the kinds of condition.
+  struct Structure {
+    NullSpace null_space;
+    Renumbering renumbering;
+    Wells wells{};
+    std::unique_ptr<Discretization> discretization{};
+  };
+
+  Assembler(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
+            const SchemeOptions& options, const AssemblyTuning& tuning);
+
+  /// Reads the diffusion only. The plan is kept for as long as the diffusion allows.
+  const Plan& make_plan_for(const Problem& problem);
+  /// Adds its counts, time and warnings to the report. It calls `on_change` before it frees or
+  /// overwrites the matrix.
+  void assemble(const Problem& problem, const TimeTerm& time, Report& report,
+                const std::function<void(Change)>& on_change);
+  LinearSystem system() const;
+
+  const Mesh& mesh() const { return mesh_; }
+  /// On the caller's mesh. The values start as zero.
+  const Fields& fields() const { return fields_; }
+
+  // These come after assemble.
+  const Plan& plan() const { return *plan_; }
+  Structure& structure() const { return *structure_; }
+  Audit audit() const {
+    return {space_, *ranks_, mesh_, reader_.terms(), reader_.boundary_parts(), flags_};
+  }
+  /// The greatest relative imbalance that was taken out of the data in the null space.
+  double data_imbalance() const { return data_imbalance_; }
+
+private:
+  void read(const Problem& problem, const TimeTerm& time);
+  void rebuild_structure(Report& report);
+
+  ExecutionSpace space_;
+  Decomposition* ranks_;
+  Mesh mesh_;
+  SchemeOptions options_;
+  AssemblyTuning tuning_;
+  TermReader reader_;
+  Fields fields_;
+  std::unique_ptr<Plan> plan_;
+  std::unique_ptr<Structure> structure_;
+  Scheme last_scheme_ = Scheme::automatic;
+  /// Of the present problem, over all ranks.
+  Flags flags_ = 0;
+  /// Changes that the matrix has yet to follow. They outlast an exception.
+  Flags pending_ = flag::new_structure;
+  double data_imbalance_ = 0;
+};
+
+inline constexpr const char* no_system_yet =
+    "there is no system yet: assemble or solve a problem first";
+
+} // namespace anisoflux::detail
