@@ -151,7 +151,7 @@ void expect_same_solution(const Mesh& whole, const Solution& expected, const Mes
 
 Report expect_serial_results(const Mesh& whole, const mpi::Subdomain& subdomain,
                              const Describe& describe, Options options) {
-  options.solver.tolerance = 1e-11;
+  options.solver.tolerance = std::min(options.solver.tolerance, 1e-11);
   Problem serial(whole);
   Problem part(subdomain.mesh());
   describe(serial);

@@ -56,8 +56,10 @@ struct HostPart {
 TEST(OwnPartition, MatchesTheSerialSolution) {
   const HostPart triangles(delaunay_triangles(9, 4), 2);
   for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
-    expect_serial_results(triangles.whole, triangles.subdomain(), rough_problem,
-                          options_for(scheme));
+    // On this mesh the error of a flux reaches a thousand times the residual.
+    Options options = options_for(scheme);
+    options.solver.tolerance = 2e-12;
+    expect_serial_results(triangles.whole, triangles.subdomain(), rough_problem, options);
   }
   const HostPart merged(right_triangles(9), 5);
   EXPECT_EQ(expect_serial_results(merged.whole, merged.subdomain(), smooth_problem).unknowns, 81);
