@@ -24,6 +24,7 @@ endif()
 
 if(ANISOFLUX_BUILD_PROGRAM)
   add_subdirectory(cli)
+  add_subdirectory(release)
 endif()
 
 if(ANISOFLUX_BUILD_MPI)

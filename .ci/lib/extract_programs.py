@@ -12,13 +12,11 @@ SUFFIXES = {"cpp": "cpp", "c": "c", "fortran": "f90"}
 def main() -> None:
     folder = Path(sys.argv[1])
     for page in map(Path, sys.argv[2:]):
-        text = page.read_text()
-        for block in BLOCK.finditer(text):
-            language, code = block.groups()
+        # Numbered by block and not by line, so that the compiler cache outlives edits of the text.
+        for number, (language, code) in enumerate(BLOCK.findall(page.read_text()), 1):
             # A program that calls MPI needs its launcher, and belongs in the MPI tests.
             if PROGRAM.search(code) and "MPI_" not in code:
-                line = text.count("\n", 0, block.start()) + 1
-                name = f"page_{page.stem}_line_{line}.{SUFFIXES[language]}"
+                name = f"page_{page.stem}_block_{number}.{SUFFIXES[language]}"
                 (folder / name).write_text(code)
 
 

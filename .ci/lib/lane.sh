@@ -114,3 +114,23 @@ build_consumer() {
   quietly consumer-build/consumer
   echo "the consumer runs: $1"
 }
+
+# unpack_package BUILD_FOLDER: packs that build and unpacks it in the scratch folder. Sets `prefix`.
+unpack_package() {
+  [[ -f $1/CPackConfig.cmake ]] || die "$1 holds no build: run .ci/lanes/tests first"
+  quietly cpack --config "$1/CPackConfig.cmake" -B "$scratch/packed"
+  prefix="$scratch/moved here"
+  mkdir "$prefix"
+  tar -xf "$scratch"/packed/anisoflux-*.tar.gz -C "$prefix" --strip-components=1
+}
+
+# run_examples EXAMPLES CHECKOUT: builds and runs those examples, and the programs in that checkout's
+# manual, against `prefix`. The paths are the same in every lane, so that lanes share their objects.
+run_examples() {
+  cp -r "$1" examples
+  python3 "$root/.ci/lib/extract_programs.py" examples "$2/README.md" "$2"/docs/*.md
+  quietly cmake -S examples -B examples-build -G Ninja "-DCMAKE_PREFIX_PATH=$prefix" \
+    -DCMAKE_CXX_FLAGS=-O0 -DCMAKE_CXX_COMPILER_LAUNCHER=ccache
+  quietly cmake --build examples-build --parallel "$jobs"
+  run_tests "$scratch/examples-build"
+}
