@@ -155,7 +155,7 @@ Benchmark make_benchmark(const std::string& name, double size, const std::string
     }
     names.push_back(known);
   }
-  throw InputError("there is no benchmark problem \"" + name + "\"" + detail::suggest(name, names));
+  throw InputError("there is no benchmark problem \"" + name + "\"" + suggest(name, names));
 }
 
 detail::MatrixHints hints_for(const Problem& problem) {

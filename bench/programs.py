@@ -1,4 +1,4 @@
-"""Runs the benchmark programs."""
+"""Runs the benchmark programs. `programs.py NAME ARGUMENT...` runs one with its threads pinned."""
 
 import json
 import os
@@ -9,6 +9,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 Figures = dict[str, Any]
+# Threads wait actively, as MPI ranks do: a busy host is slow to wake an idle virtual core.
+PLACEMENT = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "cores", "OMP_WAIT_POLICY": "active"}
 
 
 def binary(name: str) -> str:
@@ -29,9 +31,7 @@ def core_count() -> int:
 
 
 def pinned(threads: int) -> dict[str, str]:
-    """Threads wait actively, as MPI ranks do: a busy host is slow to wake an idle virtual core."""
-    placement = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "cores"}
-    return placement | {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "active"}
+    return PLACEMENT | {"OMP_NUM_THREADS": str(threads)}
 
 
 def output_of(command: list[str], settings: dict[str, str]) -> str:
@@ -59,3 +59,8 @@ def progress(text: str) -> None:
 
 def markdown_table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
+if __name__ == "__main__":
+    program = binary(sys.argv[1])
+    os.execve(program, [program, *sys.argv[2:]], pinned(core_count()) | dict(os.environ))

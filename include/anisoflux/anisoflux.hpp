@@ -4,6 +4,7 @@
 /// The core library in one header. Link to `anisoflux::anisoflux`.
 
 #include <anisoflux/admissibility.hpp>
+#include <anisoflux/coefficients.hpp>
 #include <anisoflux/errors.hpp>
 #include <anisoflux/gradient.hpp>
 #include <anisoflux/linear_solver.hpp>

@@ -8,6 +8,8 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <vector>
 
 namespace anisoflux {
 
@@ -36,5 +38,12 @@ public:
 private:
   std::shared_ptr<const Report> report_; // shared, so that copying the exception cannot throw
 };
+
+/// The end of a message about an unknown word: the nearest of the known ones, or all of them.
+std::string suggest(std::string_view word, const std::vector<std::string>& known);
+
+/// Throws InputError if this process cannot have `bytes` more of host memory. `what` is the subject
+/// of the message, as in "a box of 700 x 700 x 700 cells".
+void require_memory(double bytes, const std::string& what);
 
 } // namespace anisoflux

@@ -7,6 +7,7 @@
 
 #include <anisoflux/cell_table.hpp>
 #include <anisoflux/field.hpp>
+#include <anisoflux/files.hpp>
 #include <anisoflux/mesh.hpp>
 #include <anisoflux/sparse_matrix.hpp>
 #include <anisoflux/voronoi.hpp>
@@ -55,6 +56,11 @@ struct CellResults {
   std::map<std::string, CellTable> fields{};
 };
 
+/// Throws the InputError that `write_vtu` would for this mesh, before there are results to write.
+void check_vtu(const Mesh& mesh);
+/// The same for `write_png`.
+void check_png(const Mesh& mesh);
+
 /// Writes the mesh and the results as a VTK unstructured grid, for ParaView.
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space = {});
@@ -88,6 +94,11 @@ public:
   /// Writes the next step's file and lists it. The .pvd file is whole after every step.
   void write(double time, const Mesh& mesh, const CellResults& results,
              const ExecutionSpace& space = {});
+
+  /// The file of a step, from 0: "u_0007.vtu", beside "u.pvd".
+  std::filesystem::path step_path(std::size_t step) const;
+  /// Lists a file that the caller has written beside the .pvd file, such as a .pvtu file.
+  void add(double time, const std::filesystem::path& file);
 
 private:
   std::unique_ptr<detail::SeriesIndex> index_;

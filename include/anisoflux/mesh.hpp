@@ -6,6 +6,8 @@
 #include <anisoflux/connectivity.hpp>
 #include <anisoflux/views.hpp>
 
+#include <array>
+#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -16,6 +18,10 @@ namespace detail {
 struct Access;
 struct MeshData;
 } // namespace detail
+
+/// The tag of the faces along which an MPI rank's part was cut out of the whole mesh. They are
+/// among its boundary faces, but take no condition.
+inline constexpr int cut_tag = std::numeric_limits<int>::min();
 
 /// The geometry that the schemes read. The tables have one column a dimension.
 struct MeshArrays {
@@ -55,6 +61,16 @@ struct MeshArrays {
 /// An immutable mesh on the device, in 1 to 8 dimensions. Copies share their arrays.
 class Mesh {
 public:
+  /// Places a line or plane mesh in the space of its vertices: x = origin + Σ local[i] axes[i].
+  struct Frame {
+    /// Where the mesh's own coordinates are all 0.
+    std::array<double, 3> origin{};
+    /// The mesh's own axes, of unit length.
+    std::array<std::array<double, 3>, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    /// Whether the axes differ from the first ones of space.
+    bool tilted = false;
+  };
+
   /// Shares the caller's Views, which must not change afterwards, checks them and derives those
   /// left out. Throws InputError.
   explicit Mesh(MeshArrays arrays, const ExecutionSpace& space = {});
@@ -74,6 +90,18 @@ public:
   Array<const Index> boundary_faces() const;
   /// Reasons to doubt the mesh, found while it was built. Show them to the user.
   const std::vector<std::string>& warnings() const;
+  /// The arrays, and the components of a problem's vectors and tensors, are in this frame.
+  const Frame& frame() const;
+
+  /// Names a cell in a message, as in "cell 12 at (0.5, 0.25)".
+  std::string describe_cell(Index cell, const ExecutionSpace& space = {}) const;
+  /// Names a face in a message, as in "face 7 at (1, 0.25)".
+  std::string describe_face(Index face, const ExecutionSpace& space = {}) const;
+
+  /// A copy with one more boundary, of a new name. `selected` has an entry for each of
+  /// `boundary_faces()`. The selected faces leave the boundaries that they were in.
+  Mesh with_boundary(const std::string& name, const std::vector<bool>& selected,
+                     const ExecutionSpace& space = {}) const;
 
 private:
   friend struct detail::Access;

@@ -10,16 +10,42 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <utility>
 #include <vector>
 
 namespace anisoflux::detail {
+class Communicator;
 struct SubdomainData;
-}
+} // namespace anisoflux::detail
 
 /// One solve across MPI ranks.
 namespace anisoflux::mpi {
+
+/// A duplicate of an MPI communicator, on which an exception cannot leave ranks waiting. A host
+/// code that shares one with the library has its own errors reach ranks that wait in the library.
+/// Copies share the duplicate.
+class Communicator {
+public:
+  /// Collective.
+  explicit Communicator(MPI_Comm parent);
+
+  /// This rank, from 0.
+  int rank() const;
+  /// The number of ranks.
+  int size() const;
+  /// Runs the work. If it throws on one rank, that error is thrown on all. Calls may nest, and the
+  /// work may call the library, but no other MPI operation that waits for a rank. Collective.
+  void agree(const std::function<void()>& work) const;
+  /// The sum over all ranks. Collective.
+  double sum(double value) const;
+
+private:
+  friend struct detail::Access;
+
+  std::shared_ptr<detail::Communicator> data_;
+};
 
 /// One rank's part of a mesh: the cells that it owns, and ghosts of other ranks' cells round them.
 /// It works on a duplicate of the communicator. Copies share their arrays.
@@ -54,11 +80,17 @@ private:
 
 /// Divides a box among the ranks. Each builds only its own block.
 Subdomain distribute_box(MPI_Comm communicator, const Box& box, const ExecutionSpace& space = {});
+/// The same, on a communicator that the caller goes on using.
+Subdomain distribute_box(const Communicator& communicator, const Box& box,
+                         const ExecutionSpace& space = {});
 
 /// Divides a mesh among the ranks. Every rank passes the same whole mesh, and may drop it
 /// afterwards. `owners` gives the rank of each cell; if it is empty, METIS does.
 Subdomain distribute_mesh(MPI_Comm communicator, const Mesh& whole, std::vector<int> owners = {},
                           const ExecutionSpace& space = {});
+/// The same, on a communicator that the caller goes on using.
+Subdomain distribute_mesh(const Communicator& communicator, const Mesh& whole,
+                          std::vector<int> owners = {}, const ExecutionSpace& space = {});
 
 /// Takes a mesh that the caller has partitioned, and keeps its order of cells and faces. `local`
 /// holds this rank's cells, their neighbours across faces, and the neighbours of those; neighbours

@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <string_view>
+#include <vector>
 
 namespace anisoflux {
 
@@ -68,6 +69,11 @@ std::string_view name(Method method);
 std::string_view name(Preconditioner preconditioner);
 /// The spelling of case files and reports, such as "backward-euler".
 std::string_view name(TimeMethod method);
+
+/// Every value of one of the enumerations above, in order: `choices<Scheme>()`.
+template <class Enum> std::vector<Enum> choices();
+/// The schemes, `automatic` first.
+template <> std::vector<Scheme> choices();
 
 /// How the equation is discretised in space.
 struct SchemeOptions {

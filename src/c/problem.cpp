@@ -1,45 +1,37 @@
 #include "c/handles.hpp"
 #include "support/kernels.hpp"
 
+#include <anisoflux/coefficients.hpp>
+
 #include <utility>
 
 namespace anisoflux::detail::c {
 namespace {
 
-Field& field_of(Problem& problem, int coefficient) {
-  switch (coefficient) {
-  case ANISOFLUX_DIFFUSION:
-    return problem.diffusion;
-  case ANISOFLUX_SOURCE:
-    return problem.source;
-  case ANISOFLUX_REACTION:
-    return problem.reaction;
-  case ANISOFLUX_STORAGE:
-    return problem.storage;
-  case ANISOFLUX_VELOCITY:
-    return problem.velocity;
-  case ANISOFLUX_FLOW:
-    return problem.flow;
-  default:
+/// The enumerators number the rows of the table, with one gap: the mean gradient is no Field.
+Field Problem::*field_of(int coefficient) {
+  const std::int64_t row = std::int64_t{coefficient} - ANISOFLUX_DIFFUSION -
+                           (coefficient > ANISOFLUX_MEAN_GRADIENT ? 1 : 0);
+  if (row < 0 || row >= static_cast<std::int64_t>(coefficient_table.size())) {
     throw InputError(message(coefficient, " is no anisoflux_coefficient"));
   }
+  return coefficient_table[row].field;
 }
 
-Condition read_condition(int condition, Index rows, const double* values,
-                         const double* coefficients) {
-  switch (condition) {
-  case ANISOFLUX_DIRICHLET:
-    return dirichlet(upload_field(values, rows, 1, "values"));
-  case ANISOFLUX_FLUX:
-    return flux(upload_field(values, rows, 1, "values"));
-  case ANISOFLUX_ROBIN:
-    return robin(upload_field(coefficients, rows, 1, "coefficients"),
-                 upload_field(values, rows, 1, "values"));
-  case ANISOFLUX_OUTFLOW:
-    return outflow();
-  default:
-    throw InputError(message(condition, " is no anisoflux_condition"));
+Condition read_condition(int number, Index rows, const double* values, const double* coefficients) {
+  const std::int64_t row = std::int64_t{number} - ANISOFLUX_DIRICHLET;
+  if (row < 0 || row >= static_cast<std::int64_t>(condition_table.size())) {
+    throw InputError(message(number, " is no anisoflux_condition"));
   }
+  const ConditionInfo& info = condition_table[row];
+  Condition condition{info.kind};
+  if (info.value != ConditionInfo::Value::none) {
+    condition.value = upload_field(values, rows, 1, "values");
+  }
+  if (info.has_coefficient) {
+    condition.coefficient = upload_field(coefficients, rows, 1, "coefficients");
+  }
+  return condition;
 }
 
 } // namespace
@@ -62,9 +54,9 @@ anisoflux_status anisoflux_problem_set(anisoflux_problem* problem, int coefficie
       target.mean_gradient = upload_field(values, rows, components, "values").uniform();
       return;
     }
-    Field& field = field_of(target, coefficient);
-    const bool is_optional = coefficient == ANISOFLUX_VELOCITY || coefficient == ANISOFLUX_FLOW;
-    field = is_optional && rows == 0 ? Field() : upload_field(values, rows, components, "values");
+    const auto field = field_of(coefficient);
+    const bool is_removed = rows == 0 && (Problem(target.mesh).*field).empty();
+    target.*field = is_removed ? Field() : upload_field(values, rows, components, "values");
   });
 }
 

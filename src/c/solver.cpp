@@ -16,24 +16,23 @@ static_assert(same(Preconditioner::jacobi, ANISOFLUX_JACOBI) &&
 static_assert(same(Convection::upwind, ANISOFLUX_UPWIND) &&
               same(TimeMethod::backward_euler, ANISOFLUX_BACKWARD_EULER));
 
-template <class Enum> Enum to_enum(int number, Enum last, const char* name) {
-  require_range(number, 0, static_cast<int>(last), name);
+template <class Enum> Enum to_enum(int number, const char* name) {
+  require_range(number, 0, static_cast<std::int64_t>(choices<Enum>().size()) - 1, name);
   return static_cast<Enum>(number);
 }
 
 Options read_options(const anisoflux_options& given) {
   Options options;
-  options.scheme.name = to_enum(given.scheme, Scheme::hybrid, "scheme");
+  options.scheme.name = to_enum<Scheme>(given.scheme, "scheme");
   options.scheme.alpha = given.alpha;
   options.scheme.exact_boundary_flux = given.exact_boundary_flux != 0;
-  options.scheme.convection = to_enum(given.convection, Convection::upwind, "convection");
-  options.solver.method = to_enum(given.method, Method::kk_gmres, "method");
-  options.solver.preconditioner =
-      to_enum(given.preconditioner, Preconditioner::none, "preconditioner");
+  options.scheme.convection = to_enum<Convection>(given.convection, "convection");
+  options.solver.method = to_enum<Method>(given.method, "method");
+  options.solver.preconditioner = to_enum<Preconditioner>(given.preconditioner, "preconditioner");
   options.solver.tolerance = given.tolerance;
   options.solver.max_iterations = given.max_iterations;
   options.solver.restart = given.restart;
-  options.time_method = to_enum(given.time_method, TimeMethod::backward_euler, "time_method");
+  options.time_method = to_enum<TimeMethod>(given.time_method, "time_method");
   return options;
 }
 

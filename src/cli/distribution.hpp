@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/summary.hpp"
+#include "cli/report/summary.hpp"
 
 #include <anisoflux/io.hpp>
 #include <anisoflux/solver.hpp>
@@ -11,8 +11,6 @@ namespace anisoflux::cli {
 /// Otherwise all processes make the same calls in the same order.
 class Distribution {
 public:
-  using Writer = std::function<void(const Mesh& whole, const CellResults& results)>;
-
   explicit Distribution(Mesh mesh) : mesh_(std::move(mesh)) {}
   Distribution(const Distribution&) = delete;
   Distribution& operator=(const Distribution&) = delete;
@@ -23,6 +21,8 @@ public:
   /// Which of its cells are no ghosts; empty if none is a ghost.
   virtual Array<const bool> owned() const { return {}; }
   virtual bool owns(Index /*cell*/) const { return true; }
+  /// Each cell's number in the whole mesh; null if this is the whole.
+  virtual const std::vector<std::int64_t>* numbers() const { return nullptr; }
 
   virtual MeshSummary whole() const {
     return {mesh_.dimension(), mesh_.cell_count(), mesh_.volume()};
@@ -30,9 +30,6 @@ public:
   virtual double sum(double value) const { return value; }
 
   virtual Solver make_solver(const Options& options) const { return Solver(options); }
-  virtual SchemeChoice choose_scheme(const Problem& problem, const SchemeOptions& options) const {
-    return anisoflux::choose_scheme(problem, options);
-  }
 
   /// Returns the file to open.
   virtual std::filesystem::path write_vtu(const std::filesystem::path& path,
@@ -40,9 +37,11 @@ public:
     anisoflux::write_vtu(path, mesh_, results);
     return path;
   }
-  /// Calls `write` in the first process, with a mesh that has all that the writers read.
-  virtual void gather(const CellResults& results, const Writer& write) const {
-    write(mesh_, results);
+  virtual void write_csv(const std::filesystem::path& path, const CellResults& results) const {
+    anisoflux::write_csv(path, mesh_, results);
+  }
+  virtual void write_png(const std::filesystem::path& path, const CellResults& results) const {
+    anisoflux::write_png(path, mesh_, results);
   }
 
 private:

@@ -1,8 +1,8 @@
 #pragma once
 
 // The processes of a run. There are two programs, so that a plain run loads neither MPI nor hypre:
-// `anisoflux` links alone/processes.cpp, and under mpirun it executes `anisoflux-mpi`, which links
-// mpi/processes.cpp.
+// `anisoflux` links one_process.cpp, and under mpirun it executes `anisoflux-mpi`, which links
+// mpi_processes.cpp.
 
 #include <filesystem>
 #include <functional>

@@ -4,3 +4,7 @@ target_link_libraries(anisoflux_mpi
   PUBLIC MPI::MPI_CXX
   PRIVATE anisoflux_uses::HYPRE anisoflux_uses::metis)
 target_compile_definitions(anisoflux_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+
+if(ANISOFLUX_BUILD_IO)
+  add_subdirectory(output)
+endif()

@@ -82,33 +82,33 @@ FaceHalo find_halo_faces(Communicator& communicator, const Part& part, const Top
   return halo;
 }
 
-/// `make` returns this rank's part.
+/// `make` returns this rank's part, and sets the whole box if there is one.
 mpi::Subdomain connect_parts(const ExecutionSpace& space,
                              const std::shared_ptr<Communicator>& communicator,
-                             const std::function<Part()>& make) {
+                             const std::function<Part(std::optional<BoxGrid>&)>& make) {
   std::shared_ptr<const SubdomainData> data;
   communicator->agree([&] {
-    Part part = make();
+    std::optional<BoxGrid> box;
+    Part part = make(box);
     const HaloLists cells = find_halo_cells(*communicator, part);
     const FaceHalo faces = find_halo_faces(*communicator, part, Topology(space, part.mesh), cells);
     const Array<const bool> owned = flag_own_cells(space, part, communicator->rank());
     const auto own_count = std::count(part.owners.begin(), part.owners.end(), communicator->rank());
     const std::int64_t count = communicator->offsets(own_count).back();
     const double volume = communicator->sum(own_volume(space, part.mesh, owned));
-    data = std::make_shared<const SubdomainData>(SubdomainData{
-        communicator, space, std::move(part), owned, Halo(space, *communicator, cells),
-        Halo(space, *communicator, faces.lists),
-        to_device(space, "anisoflux::mpi::turned_faces", faces.turned), count, volume});
+    data = std::make_shared<const SubdomainData>(
+        SubdomainData{communicator, space, std::move(part), owned,
+                      Halo(space, *communicator, cells), Halo(space, *communicator, faces.lists),
+                      to_device(space, "anisoflux::mpi::turned_faces", faces.turned), count, volume,
+                      std::move(box)});
   });
   return Access::wrap<mpi::Subdomain>(std::move(data));
 }
 
-} // namespace
-
 mpi::Subdomain distribute_box(const ExecutionSpace& space,
                               const std::shared_ptr<Communicator>& communicator, const Box& box) {
-  return connect_parts(space, communicator, [&] {
-    const BoxGrid grid = make_box_grid(box);
+  return connect_parts(space, communicator, [&](std::optional<BoxGrid>& whole) {
+    const BoxGrid& grid = whole.emplace(make_box_grid(box));
     communicator->require_same(static_cast<double>(grid.coordinates.size()), "the box");
     double cells = 1;
     for (std::size_t axis = 0; axis < grid.coordinates.size(); ++axis) {
@@ -128,7 +128,7 @@ mpi::Subdomain distribute_box(const ExecutionSpace& space,
 mpi::Subdomain distribute_mesh(const ExecutionSpace& space,
                                const std::shared_ptr<Communicator>& communicator, const Mesh& whole,
                                std::vector<int> owners) {
-  return connect_parts(space, communicator, [&] {
+  return connect_parts(space, communicator, [&](std::optional<BoxGrid>& /*none*/) {
     communicator->require_same(whole.cell_count(), "the whole mesh");
     communicator->require_same(whole.face_count(), "the whole mesh");
     communicator->require_same(static_cast<double>(owners.size()), "the list of owners");
@@ -148,9 +148,18 @@ mpi::Subdomain distribute_mesh(const ExecutionSpace& space,
   });
 }
 
+} // namespace
 } // namespace detail
 
 namespace mpi {
+
+Communicator::Communicator(MPI_Comm parent)
+    : data_(std::make_shared<detail::Communicator>(parent)) {}
+
+int Communicator::rank() const { return data_->rank(); }
+int Communicator::size() const { return data_->size(); }
+void Communicator::agree(const std::function<void()>& work) const { data_->agree(work); }
+double Communicator::sum(double value) const { return data_->sum(value); }
 
 const Mesh& Subdomain::mesh() const { return data_->part.mesh; }
 const std::vector<std::int64_t>& Subdomain::numbers() const { return data_->part.numbers(); }
@@ -172,12 +181,22 @@ void Subdomain::share(const Array<double>& cell_values) const {
 }
 
 Subdomain distribute_box(MPI_Comm communicator, const Box& box, const ExecutionSpace& space) {
-  return detail::distribute_box(space, std::make_shared<detail::Communicator>(communicator), box);
+  return distribute_box(Communicator(communicator), box, space);
+}
+
+Subdomain distribute_box(const Communicator& communicator, const Box& box,
+                         const ExecutionSpace& space) {
+  return detail::distribute_box(space, detail::Access::contents(communicator), box);
 }
 
 Subdomain distribute_mesh(MPI_Comm communicator, const Mesh& whole, std::vector<int> owners,
                           const ExecutionSpace& space) {
-  return detail::distribute_mesh(space, std::make_shared<detail::Communicator>(communicator), whole,
+  return distribute_mesh(Communicator(communicator), whole, std::move(owners), space);
+}
+
+Subdomain distribute_mesh(const Communicator& communicator, const Mesh& whole,
+                          std::vector<int> owners, const ExecutionSpace& space) {
+  return detail::distribute_mesh(space, detail::Access::contents(communicator), whole,
                                  std::move(owners));
 }
 
@@ -185,7 +204,7 @@ Subdomain make_subdomain(MPI_Comm communicator, const Mesh& local,
                          std::vector<std::int64_t> numbers, std::vector<int> owners,
                          const ExecutionSpace& space) {
   const auto duplicate = std::make_shared<detail::Communicator>(communicator);
-  return detail::connect_parts(space, duplicate, [&] {
+  return detail::connect_parts(space, duplicate, [&](std::optional<detail::BoxGrid>& /*none*/) {
     return detail::adopt_mesh(space, *duplicate, local, std::move(numbers), std::move(owners));
   });
 }

@@ -18,14 +18,8 @@ struct SubdomainData {
   Array<const Index> turned_faces;
   std::int64_t cell_count;
   double volume;
+  /// The whole box, after distribute_box.
+  std::optional<BoxGrid> box;
 };
-
-// The public functions, on a communicator that the caller goes on using.
-
-mpi::Subdomain distribute_box(const ExecutionSpace& space,
-                              const std::shared_ptr<Communicator>& communicator, const Box& box);
-mpi::Subdomain distribute_mesh(const ExecutionSpace& space,
-                               const std::shared_ptr<Communicator>& communicator, const Mesh& whole,
-                               std::vector<int> owners);
 
 } // namespace anisoflux::detail

@@ -54,8 +54,9 @@ std::string read_file(const std::filesystem::path& path) {
   return naming_place(path, [&] { return gunzip(read_stored_bytes(path)); });
 }
 
-std::string read_text_file(const std::filesystem::path& path) {
+} // namespace anisoflux::detail
+
+std::string anisoflux::read_text_file(const std::filesystem::path& path) {
+  using namespace detail;
   return naming_place(path, [&] { return decode_text(gunzip(read_stored_bytes(path))); });
 }
-
-} // namespace anisoflux::detail

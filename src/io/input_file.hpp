@@ -1,6 +1,7 @@
 #pragma once
 
 #include <anisoflux/errors.hpp>
+#include <anisoflux/files.hpp>
 
 #include <filesystem>
 #include <string>
@@ -9,9 +10,6 @@ namespace anisoflux::detail {
 
 /// The bytes of a file, gunzipped if they are gzipped.
 std::string read_file(const std::filesystem::path& path);
-
-/// The same, as UTF-8 with no byte-order mark and with "\n" for every line end.
-std::string read_text_file(const std::filesystem::path& path);
 
 /// Calls `work`, and puts `place` before the text of any InputError.
 template <class Work> auto naming_place(const std::string& place, const Work& work) {

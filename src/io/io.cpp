@@ -2,7 +2,6 @@
 
 #include "io/input_file.hpp"
 #include "io/mesh_source.hpp"
-#include "io/output_checks.hpp"
 #include "io/parallel_vtu.hpp"
 #include "io/series_index.hpp"
 #include "io/tables/table.hpp"
@@ -127,19 +126,6 @@ HostResults fetch_for_vtu(const ExecutionSpace& space, const Mesh& mesh,
 
 } // namespace
 
-void check_vtu(const Mesh& mesh) {
-  if (mesh.dimension() > 3) {
-    throw InputError(message("a vtu file holds at most 3 dimensions, and the mesh has ",
-                             mesh.dimension(), "; write a csv file, or a png of a slice"));
-  }
-}
-
-void check_png(const Mesh& mesh) {
-  if (!data_of(mesh).box && (mesh.dimension() != 2 || !data_of(mesh).connectivity)) {
-    throw InputError("a png shows only a box, or a plane mesh with vertices; write a vtu file");
-  }
-}
-
 void write_vtu_piece(const std::filesystem::path& path, const Mesh& mesh,
                      const CellResults& results, const ExecutionSpace& space) {
   auto host = fetch_for_vtu(space, mesh, results);
@@ -199,6 +185,20 @@ Field make_field(const CellTable& table, const ExecutionSpace& space) {
   return detail::to_device(space, "anisoflux::io::field", columns, table.columns);
 }
 
+void check_vtu(const Mesh& mesh) {
+  if (mesh.dimension() > 3) {
+    throw InputError(detail::message("a vtu file holds at most 3 dimensions, and the mesh has ",
+                                     mesh.dimension(), "; write a csv file, or a png of a slice"));
+  }
+}
+
+void check_png(const Mesh& mesh) {
+  if (!detail::data_of(mesh).box &&
+      (mesh.dimension() != 2 || !detail::data_of(mesh).connectivity)) {
+    throw InputError("a png shows only a box, or a plane mesh with vertices; write a vtu file");
+  }
+}
+
 void write_vtu(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space) {
   detail::write_vtu_file(path, detail::fetch_for_vtu(space, mesh, results));
@@ -215,7 +215,7 @@ void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellRe
 
 void write_png(const std::filesystem::path& path, const Mesh& mesh, const CellResults& results,
                const ExecutionSpace& space) {
-  detail::check_png(mesh);
+  check_png(mesh);
   detail::write_png_file(path, detail::fetch_values(space, mesh, results));
 }
 
@@ -239,6 +239,12 @@ TimeSeries::TimeSeries(std::filesystem::path pvd)
 TimeSeries::TimeSeries(TimeSeries&& other) noexcept = default;
 TimeSeries& TimeSeries::operator=(TimeSeries&& other) noexcept = default;
 TimeSeries::~TimeSeries() = default;
+
+std::filesystem::path TimeSeries::step_path(std::size_t step) const {
+  return index_->step_path(step);
+}
+
+void TimeSeries::add(double time, const std::filesystem::path& file) { index_->add(time, file); }
 
 void TimeSeries::write(double time, const Mesh& mesh, const CellResults& results,
                        const ExecutionSpace& space) {

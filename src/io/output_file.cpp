@@ -3,6 +3,7 @@
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
+#include <anisoflux/files.hpp>
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -126,8 +127,11 @@ void OutputFile::flush() {
   buffer_.clear();
 }
 
-void check_outputs(const std::vector<std::filesystem::path>& outputs,
-                   const std::vector<std::filesystem::path>& inputs) {
+} // namespace anisoflux::detail
+
+void anisoflux::check_outputs(const std::vector<std::filesystem::path>& outputs,
+                              const std::vector<std::filesystem::path>& inputs) {
+  using namespace detail;
   for (auto output = outputs.begin(); output != outputs.end(); ++output) {
     for (const auto& input : inputs) {
       if (is_same_file(*output, input)) {
@@ -147,5 +151,3 @@ void check_outputs(const std::vector<std::filesystem::path>& outputs,
     }
   }
 }
-
-} // namespace anisoflux::detail

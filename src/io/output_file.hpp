@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace anisoflux::detail {
 
@@ -27,10 +26,5 @@ private:
   std::string buffer_;
   int descriptor_ = -1;
 };
-
-/// Throws InputError unless every output can be written, and is neither an input nor another of
-/// the outputs, under any name. Leaves nothing behind.
-void check_outputs(const std::vector<std::filesystem::path>& outputs,
-                   const std::vector<std::filesystem::path>& inputs);
 
 } // namespace anisoflux::detail

@@ -133,5 +133,14 @@ double Mesh::volume() const { return data_->volume; }
 const MeshArrays& Mesh::arrays() const { return data_->arrays; }
 Array<const Index> Mesh::boundary_faces() const { return data_->boundary_faces; }
 const std::vector<std::string>& Mesh::warnings() const { return data_->warnings; }
+const Mesh::Frame& Mesh::frame() const { return data_->frame; }
+
+std::string Mesh::describe_cell(Index cell, const ExecutionSpace& space) const {
+  return detail::describe_cell(space, *this, cell);
+}
+
+std::string Mesh::describe_face(Index face, const ExecutionSpace& space) const {
+  return detail::describe_face(space, *this, face);
+}
 
 } // namespace anisoflux

@@ -6,7 +6,6 @@
 
 #include <array>
 #include <cstdint>
-#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,13 +13,7 @@
 
 namespace anisoflux::detail {
 
-/// Places a line or plane mesh in the space of its vertices: x = origin + Σ local[i] axes[i].
-struct Frame {
-  std::array<double, 3> origin{};
-  std::array<std::array<double, 3>, 3> axes{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-  /// Whether the axes differ from the first ones of space.
-  bool tilted = false;
-};
+using Frame = Mesh::Frame;
 
 /// The structure of a mesh from make_box. A cell lists its faces as x−, x+, y−, y+, ... An interior
 /// face has the lower cell first; a periodic one lies on the upper side, and has the last cell
@@ -32,9 +25,6 @@ struct BoxGrid {
 
 /// Checks the box, and lists its coordinates.
 BoxGrid make_box_grid(const Box& box);
-
-/// The tag of the faces along which a rank's mesh was cut out of the whole. They need no condition.
-inline constexpr int cut_tag = std::numeric_limits<int>::min();
 
 struct MeshData {
   MeshArrays arrays;

@@ -6,6 +6,7 @@
 #include "support/select_where.hpp"
 #include "support/transfer.hpp"
 
+#include <anisoflux/coefficients.hpp>
 #include <anisoflux/errors.hpp>
 
 #include <algorithm>
@@ -84,19 +85,10 @@ FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& 
           by_face};
 }
 
-FaceKind face_kind(Condition::Kind kind) {
-  switch (kind) {
-  case Condition::Kind::dirichlet:
-    return FaceKind::dirichlet;
-  case Condition::Kind::robin:
-    return FaceKind::robin;
-  case Condition::Kind::outflow:
-    return FaceKind::outflow;
-  case Condition::Kind::flux:
-    break;
-  }
-  return FaceKind::flux;
-}
+/// How kernels know each row of the table of conditions.
+constexpr std::array face_kinds{FaceKind::dirichlet, FaceKind::flux, FaceKind::robin,
+                                FaceKind::outflow};
+static_assert(face_kinds.size() == condition_table.size());
 
 struct ReadCondition {
   Array<const Index> slots;
@@ -106,6 +98,7 @@ struct ReadCondition {
   BoundaryData data;
   /// `interior` stands for a missing condition.
   FaceKind given_kind = FaceKind::interior;
+  /// Each is zero for a condition that has none.
   FaceValues given_value{};
   FaceValues given_coefficient{};
 
@@ -113,9 +106,8 @@ struct ReadCondition {
     const Index slot = slots(k);
     const Index face = faces(slot);
     FaceKind kind = tensors.is_zero(face_cells(face, 0)) ? FaceKind::wall : given_kind;
-    const bool takes_value = kind != FaceKind::wall && kind != FaceKind::outflow;
-    double value = takes_value ? given_value(face, slot) : 0;
-    const double coefficient = kind == FaceKind::robin ? given_coefficient(face, slot) : 0;
+    double value = kind == FaceKind::wall ? 0 : given_value(face, slot);
+    const double coefficient = kind == FaceKind::wall ? 0 : given_coefficient(face, slot);
     if (kind == FaceKind::interior || !is_finite(value) || !is_finite(coefficient) ||
         coefficient < 0) {
       return flag::invalid;
@@ -144,9 +136,14 @@ Flags read_part(const ExecutionSpace& space, const Problem& problem, const Bound
   } else if (!name.empty()) {
     const Condition& condition = problem.boundary.at(name);
     const std::string owner = message(" of boundary \"", name, '"');
-    read.given_kind = face_kind(condition.kind);
-    read.given_value = face_values(mesh, condition.value, "the value" + owner);
-    read.given_coefficient = face_values(mesh, condition.coefficient, "the coefficient" + owner);
+    const auto row = static_cast<std::size_t>(condition.kind);
+    read.given_kind = face_kinds.at(row);
+    if (condition_table[row].value != ConditionInfo::Value::none) {
+      read.given_value = face_values(mesh, condition.value, "the value" + owner);
+    }
+    if (condition_table[row].has_coefficient) {
+      read.given_coefficient = face_values(mesh, condition.coefficient, "the coefficient" + owner);
+    }
   }
   return inspect_all(
       space, "anisoflux::problem::read_conditions", part.slots.extent_int(0), read, [&](Index k) {

@@ -5,6 +5,7 @@
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
+#include <anisoflux/coefficients.hpp>
 #include <anisoflux/errors.hpp>
 
 #include <algorithm>
@@ -12,26 +13,45 @@
 namespace anisoflux::detail {
 namespace {
 
-double value_in(const ExecutionSpace& space, const Field& field, Index cell) {
-  return field.is_uniform() ? field.uniform()[0] : to_host(space, field.rows(), cell)[0];
+bool is_read(const CoefficientInfo& info, const TimeTerm& time) {
+  return info.use == CoefficientInfo::Use::always || time.rate != 0;
+}
+
+/// A scalar or vector coefficient for a kernel, with its size checked. Zero if it is not read.
+FieldValues coefficient(const Problem& problem, Field Problem::*field, const TimeTerm& time = {}) {
+  const auto& info = *std::find_if(coefficient_table.begin(), coefficient_table.end(),
+                                   [&](const CoefficientInfo& row) { return row.field == field; });
+  if (!is_read(info, time)) {
+    return {};
+  }
+  const Mesh& mesh = problem.mesh;
+  const bool by_face = info.site == CoefficientInfo::Site::face;
+  return field_values(problem.*field, message("the ", info.name),
+                      by_face ? mesh.face_count() : mesh.cell_count(), by_face ? "face" : "cell",
+                      info.rank == CoefficientInfo::Rank::vector ? mesh.dimension() : 1);
 }
 
 [[noreturn]] void refuse_cell_term(const ExecutionSpace& space, const Problem& problem,
                                    const TimeTerm& time, Index cell) {
-  const auto require = [&](const char* name, double value, bool is_valid, const char* rule) {
+  const auto require = [&](std::string_view name, double value, bool is_valid, const char* rule) {
     if (!is_valid) {
       throw InputError(message("the ", name, " is ",
                                std::isnan(value) ? std::string("NaN") : message(value), " in ",
                                describe_cell(space, problem.mesh, cell), "; it must be ", rule));
     }
   };
-  const double source = value_in(space, problem.source, cell);
-  require("source", source, is_finite(source), "finite");
-  const double reaction = value_in(space, problem.reaction, cell);
-  require("reaction", reaction, is_finite(reaction), "finite");
+  for (const CoefficientInfo& info : coefficient_table) {
+    const Field& field = problem.*info.field;
+    if (info.rank == CoefficientInfo::Rank::scalar && info.site == CoefficientInfo::Site::cell &&
+        is_read(info, time) && !field.empty()) {
+      const double value =
+          field.is_uniform() ? field.uniform()[0] : to_host(space, field.rows(), cell)[0];
+      const bool any_sign = info.sign == CoefficientInfo::Sign::any;
+      require(info.name, value, is_finite(value) && (any_sign || value >= 0),
+              any_sign ? "finite" : "finite and not negative");
+    }
+  }
   if (time.rate != 0) {
-    const double storage = value_in(space, problem.storage, cell);
-    require("storage", storage, is_finite(storage) && storage >= 0, "finite and not negative");
     const double history = to_host(space, time.history, cell);
     require("initial value", history, is_finite(history),
             "finite, which it is not in a cell whose tensor was zero in an earlier step");
@@ -44,10 +64,9 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
                       const Terms& terms) {
   const Index cells = problem.mesh.cell_count();
   const auto volumes = problem.mesh.arrays().cell_measures;
-  const FieldValues source = field_values(problem.source, "the source", cells, "cell");
-  const FieldValues reaction = field_values(problem.reaction, "the reaction", cells, "cell");
-  const FieldValues storage =
-      time.rate == 0 ? FieldValues{} : field_values(problem.storage, "the storage", cells, "cell");
+  const FieldValues source = coefficient(problem, &Problem::source, time);
+  const FieldValues reaction = coefficient(problem, &Problem::reaction, time);
+  const FieldValues storage = coefficient(problem, &Problem::storage, time);
   return inspect_all(
       space, "anisoflux::problem::read_cell_terms", cells,
       KOKKOS_LAMBDA(Index cell)->Flags {
@@ -97,10 +116,7 @@ Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tenso
   if (by_face && !problem.velocity.empty()) {
     throw InputError("the problem has both a velocity and a flow: give one of them");
   }
-  const FieldValues given = by_face
-                                ? field_values(problem.flow, "the flow", mesh.face_count(), "face")
-                                : field_values(problem.velocity, "the velocity", mesh.cell_count(),
-                                               "cell", mesh.dimension());
+  const FieldValues given = coefficient(problem, by_face ? &Problem::flow : &Problem::velocity);
   const Geometry geometry(mesh, Points::centroids);
   return inspect_all(
       space, "anisoflux::problem::read_flow", mesh.face_count(),

@@ -28,4 +28,12 @@ std::string_view name(Scheme scheme) {
   return scheme == Scheme::automatic ? "auto" : detail::definition_of(scheme).name;
 }
 
+template <> std::vector<Scheme> choices() {
+  std::vector<Scheme> schemes{Scheme::automatic};
+  for (const auto define : detail::all_schemes) {
+    schemes.push_back(define().id);
+  }
+  return schemes;
+}
+
 } // namespace anisoflux

@@ -69,17 +69,17 @@ double available_memory() {
   return std::max(0.0, limit - resident_pages() * page);
 }
 
-void require_memory(double bytes, const std::string& what) {
+} // namespace anisoflux::detail
+
+void anisoflux::require_memory(double bytes, const std::string& what) {
   // Small problems come in thousands, and should not pay for reading the limits.
   constexpr double always_granted = 1e6;
   if (bytes <= always_granted) {
     return;
   }
-  if (const double available = available_memory(); bytes > available) {
-    throw InputError(message(std::fixed, std::setprecision(2), what, " needs about ", bytes / 1e9,
-                             " GB of memory, and this process can have ", available / 1e9,
-                             " GB: use a coarser mesh or more machines"));
+  if (const double available = detail::available_memory(); bytes > available) {
+    throw InputError(detail::message(std::fixed, std::setprecision(2), what, " needs about ",
+                                     bytes / 1e9, " GB of memory, and this process can have ",
+                                     available / 1e9, " GB: use a coarser mesh or more machines"));
   }
 }
-
-} // namespace anisoflux::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <anisoflux/errors.hpp>
+
 #include <string>
 
 namespace anisoflux::detail {
@@ -7,10 +9,6 @@ namespace anisoflux::detail {
 /// The bytes of host memory that this process can still get: the least of the machine's memory and
 /// the limits of its control groups, less what it holds already. Infinite if none can be read.
 double available_memory();
-
-/// Throws InputError if `bytes` more would not fit in host memory. `what` is the subject of the
-/// message, as in "a box of 700 x 700 x 700 cells".
-void require_memory(double bytes, const std::string& what);
 
 /// The least memory limit on the control groups listed in `membership`, which has the form of
 /// /proc/self/cgroup, and on their ancestors. `root` is where the hierarchies are mounted.

@@ -5,7 +5,10 @@
 #include <iomanip>
 #include <numeric>
 
-namespace anisoflux::detail {
+namespace anisoflux {
+
+using detail::message;
+
 namespace {
 
 bool same_letter(char a, char b) {
@@ -35,9 +38,9 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 } // namespace
 
-std::string brief(double value) { return message(std::setprecision(3), value); }
+std::string detail::brief(double value) { return message(std::setprecision(3), value); }
 
-std::string format_point(const std::vector<double>& point) {
+std::string detail::format_point(const std::vector<double>& point) {
   std::string text = "(";
   for (const double coordinate : point) {
     text += message(text.size() > 1 ? ", " : "", std::setprecision(10), coordinate);
@@ -63,4 +66,4 @@ std::string suggest(std::string_view word, const std::vector<std::string>& known
   return text;
 }
 
-} // namespace anisoflux::detail
+} // namespace anisoflux

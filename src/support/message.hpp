@@ -1,9 +1,10 @@
 #pragma once
 
+#include <anisoflux/errors.hpp>
+
 #include <locale>
 #include <sstream>
 #include <string>
-#include <string_view>
 #include <vector>
 
 namespace anisoflux::detail {
@@ -21,8 +22,5 @@ std::string brief(double value);
 
 /// "(0.5, 1.25)"
 std::string format_point(const std::vector<double>& point);
-
-/// The end of a message about an unknown word: the nearest of the known ones, or all of them.
-std::string suggest(std::string_view word, const std::vector<std::string>& known);
 
 } // namespace anisoflux::detail

@@ -5,22 +5,34 @@
 namespace anisoflux {
 namespace {
 
-template <class Enum, class... Names> std::string_view spelling(Enum value, Names... names) {
-  return std::array<std::string_view, sizeof...(names)>{names...}.at(static_cast<int>(value));
+// In the order of the enumerations. The case file and the C interface follow from these lists.
+constexpr auto spellings(Convection /*of*/) { return std::array{"exponential", "upwind"}; }
+constexpr auto spellings(Method /*of*/) { return std::array{"auto", "cg", "gmres", "kk-gmres"}; }
+constexpr auto spellings(Preconditioner /*of*/) { return std::array{"amg", "jacobi", "none"}; }
+constexpr auto spellings(TimeMethod /*of*/) { return std::array{"bdf2", "backward-euler"}; }
+
+template <class Enum> std::string_view spelling(Enum value) {
+  return spellings(value).at(static_cast<int>(value));
 }
 
 } // namespace
 
-std::string_view name(Convection convection) {
-  return spelling(convection, "exponential", "upwind");
+std::string_view name(Convection convection) { return spelling(convection); }
+std::string_view name(Method method) { return spelling(method); }
+std::string_view name(Preconditioner preconditioner) { return spelling(preconditioner); }
+std::string_view name(TimeMethod method) { return spelling(method); }
+
+template <class Enum> std::vector<Enum> choices() {
+  std::vector<Enum> values;
+  while (values.size() < spellings(Enum{}).size()) {
+    values.push_back(static_cast<Enum>(values.size()));
+  }
+  return values;
 }
 
-std::string_view name(Method method) { return spelling(method, "auto", "cg", "gmres", "kk-gmres"); }
-
-std::string_view name(Preconditioner preconditioner) {
-  return spelling(preconditioner, "amg", "jacobi", "none");
-}
-
-std::string_view name(TimeMethod method) { return spelling(method, "bdf2", "backward-euler"); }
+template std::vector<Convection> choices();
+template std::vector<Method> choices();
+template std::vector<Preconditioner> choices();
+template std::vector<TimeMethod> choices();
 
 } // namespace anisoflux

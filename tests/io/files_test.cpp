@@ -18,7 +18,7 @@ auto reading_file(const std::filesystem::path& path) {
 }
 
 auto checking_outputs(const Paths& outputs, const Paths& inputs = {}) {
-  return [=] { detail::check_outputs(outputs, inputs); };
+  return [=] { check_outputs(outputs, inputs); };
 }
 
 /// While it lives, writing fails beyond a few bytes, as on a full disk.
@@ -49,7 +49,7 @@ TEST(InputFile, IsGunzippedAndDecoded) {
   EXPECT_EQ(detail::read_file(folder.save("two", gzipped(text) + gzipped("b"))), text + "b");
   for (const auto& bytes : {std::string("\xef\xbb\xbfé\r\nb\r"), std::string("\xe9\nb\n"),
                             gzipped("\xff\xfe" + widened("\xe9\r\nb\r\n", false))}) {
-    EXPECT_EQ(detail::read_text_file(folder.save("text", bytes)), "é\nb\n");
+    EXPECT_EQ(read_text_file(folder.save("text", bytes)), "é\nb\n");
   }
 }
 
@@ -107,7 +107,7 @@ TEST(OutputFile, ClashesAreFoundBeforehand) {
   EXPECT_THAT(checking_outputs({folder / "mesh/u"}), is_refused_with("Not a directory"));
   EXPECT_THAT(checking_outputs({folder / "."}), is_refused_with("Is a directory"));
   EXPECT_THAT(checking_outputs({folder / std::string(300, 'u')}), is_refused_with("too long"));
-  detail::check_outputs({folder / "u", folder / "v"}, {input});
+  check_outputs({folder / "u", folder / "v"}, {input});
   EXPECT_THAT(folder.names(), ElementsAre("hard", "mesh", "soft"));
 }
 

@@ -1,5 +1,4 @@
 #include "io/mesh_source.hpp"
-#include "io/output_checks.hpp"
 #include "support/transfer.hpp"
 #include "tests/io/files.hpp"
 #include "tests/support/expect.hpp"
@@ -138,8 +137,8 @@ TEST(WriteVtu, MarksCellsLeftOut) {
 
 TEST(Writers, RefuseWhatTheyCannotShow) {
   const ScratchFolder folder;
-  EXPECT_THAT([] { detail::check_vtu(make_box({{1, 1, 1, 1}})); }, is_refused_with("3 dimensions"));
-  EXPECT_THAT([] { detail::check_png(read_mesh(sample_path("concave.vtu")).mesh); },
+  EXPECT_THAT([] { check_vtu(make_box({{1, 1, 1, 1}})); }, is_refused_with("3 dimensions"));
+  EXPECT_THAT([] { check_png(read_mesh(sample_path("concave.vtu")).mesh); },
               is_refused_with("png"));
   EXPECT_THAT([&] { write_csv(folder / "u", make_box({{3}}), {device_array<double>({1})}); },
               is_refused_with("1 values", "needs 3"));

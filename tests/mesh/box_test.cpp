@@ -1,5 +1,4 @@
 #include "mesh/box_indexing.hpp"
-#include "mesh/selections.hpp"
 #include "support/memory.hpp"
 #include "tests/mesh/geometry_checks.hpp"
 #include "tests/support/expect.hpp"
@@ -77,8 +76,8 @@ TEST(Box, RefusesWhatIsNoBox) {
 TEST(Box, RefusesWhatIsTooLarge) {
   EXPECT_THAT(making({{1300, 1300, 1300}}), is_refused_with("1300 x 1300 x 1300", "index"));
   EXPECT_THAT(making({std::vector<Index>(8, detail::max_index)}), is_refused_with("index"));
-  EXPECT_THAT([] { detail::require_memory(1e18, "a dream"); }, is_refused_with("a dream", "GB"));
-  EXPECT_NO_THROW(detail::require_memory(1e7, "a little"));
+  EXPECT_THAT([] { require_memory(1e18, "a dream"); }, is_refused_with("a dream", "GB"));
+  EXPECT_NO_THROW(require_memory(1e7, "a little"));
 }
 
 TEST(Memory, TakesTheLeastLimitOfAGroupAndItsAncestors) {
@@ -106,10 +105,12 @@ TEST(Selections, AddABoundaryAndKeepTheOthers) {
     const auto centre = fetched(box.arrays().face_centroids, face);
     selected.push_back(centre[0] + centre[1] < 0.5);
   }
-  const Mesh mesh = detail::with_boundary({}, box, "corner", selected);
+  const Mesh mesh = box.with_boundary("corner", selected);
   EXPECT_THAT(boundary_measures(mesh),
-              ElementsAre(Pair("corner", 1), Pair("xmax", 1), Pair("xmin", 1), Pair("ymax", 1),
-                          Pair("ymin", 1)));
+              ElementsAre(Pair("corner", 1), Pair("xmax", 1), Pair("xmin", 0.5), Pair("ymax", 1),
+                          Pair("ymin", 0.5)));
+  EXPECT_THAT([&] { box.with_boundary("xmin", selected); }, is_refused_with("xmin", "already"));
+  EXPECT_THAT([&] { box.with_boundary("corner", {true}); }, is_refused_with("1 entries"));
   EXPECT_TRUE(detail::data_of(mesh).box.has_value());
   EXPECT_EQ(box.arrays().boundaries.size(), 4U);
 }

@@ -1,0 +1,112 @@
+#pragma once
+
+// What a case file says, before there is a mesh. Each `place` names the file, the line and the key.
+
+#include "cli/case/expression.hpp"
+#include "cli/case/mesh_section.hpp"
+
+#include <anisoflux/coefficients.hpp>
+#include <anisoflux/options.hpp>
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace anisoflux::cli {
+
+struct Coefficient {
+  /// A matrix that is visibly symmetric is kept as its upper triangle.
+  enum class Form { scalar, list, upper_triangle, matrix, file, field };
+
+  std::string place;
+  Form form = Form::scalar;
+  std::vector<Expression> entries;
+  /// The length of a list, or the order of a matrix.
+  int size = 1;
+  TableSpec table;
+  std::string field;
+
+  bool is_table() const { return form == Form::file || form == Form::field; }
+  Uses uses() const;
+};
+
+/// By their names in the library's `coefficient_table`.
+using Coefficients = std::map<std::string, Coefficient>;
+
+struct RegionSpec {
+  std::string place;
+  std::string name;
+  std::optional<Expression> where;
+  Coefficients coefficients;
+};
+
+struct BoundarySpec {
+  std::string place;
+  std::string name;
+  std::optional<Expression> where;
+  ConditionInfo condition{};
+  Expression value;
+  Expression coefficient;
+};
+
+struct WellSpec {
+  std::string place;
+  std::vector<double> position;
+  Expression rate;
+};
+
+struct TimeSpec {
+  double end = 0;
+  int steps = 0;
+
+  double after(int step) const { return end * (static_cast<double>(step) / steps); }
+};
+
+struct ExactSpec {
+  std::optional<Coefficient> values;
+  std::optional<Coefficient> gradient;
+};
+
+/// A path is empty if that output is not wanted.
+struct OutputSpec {
+  std::filesystem::path vtu;
+  std::filesystem::path csv;
+  std::filesystem::path png;
+  std::filesystem::path matrix;
+  std::filesystem::path rhs;
+  /// Steps from one file of a time series to the next.
+  int every = 1;
+};
+
+struct Case {
+  MeshSpec mesh;
+  Coefficients equation;
+  std::vector<double> mean_gradient;
+  std::vector<RegionSpec> regions;
+  std::vector<BoundarySpec> boundaries;
+  std::vector<WellSpec> wells;
+  /// The steady case whose face fluxes are this one's velocity.
+  std::shared_ptr<const Case> flow;
+
+  Options options;
+  std::optional<TimeSpec> time;
+  /// The initial value, or the first guess of a steady Picard iteration.
+  std::optional<Coefficient> initial;
+  ExactSpec exact;
+  OutputSpec output;
+
+  /// Every file that the case reads, itself first.
+  std::vector<std::filesystem::path> inputs;
+  std::vector<std::string> warnings;
+
+  /// What [equation] and the regions give for `key`; for any key if it is empty.
+  std::vector<const Coefficient*> coefficients(std::string_view key = {}) const;
+};
+
+/// `assignments` have the form section.key=VALUE. Throws InputError.
+Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments);
+
+} // namespace anisoflux::cli

@@ -1,0 +1,105 @@
+// Reads the [mesh] section of a case file.
+
+#include "cli/case/case_values.hpp"
+
+#include <fmt/core.h>
+
+namespace anisoflux::cli {
+namespace {
+
+BoxSpec read_box(const Setting& setting) {
+  setting.allow_only({"cells", "min", "max", "coordinates", "periodic"});
+  BoxSpec box;
+  const Setting& axes = setting.one_of({"cells", "coordinates"});
+  for (const Setting& axis : read_axes(axes)) {
+    if (axes.name == "cells") {
+      box.cells.push_back(read_count(axis));
+    } else {
+      box.coordinates.push_back(read_numbers(axis));
+    }
+  }
+  if (const Setting* min = setting.find("min")) {
+    box.min = read_numbers(*min);
+  }
+  if (const Setting* max = setting.find("max")) {
+    box.max = read_numbers(*max);
+  }
+  if (const Setting* periodic = setting.find("periodic")) {
+    if (periodic->kind == Setting::Kind::boolean) {
+      box.periodic.assign(axes.items.size(), periodic->as_boolean());
+    } else {
+      for (const Setting& axis : periodic->as_list()) {
+        box.periodic.push_back(axis.as_boolean());
+      }
+    }
+  }
+  return box;
+}
+
+CellTable read_points(const Setting& setting) {
+  CellTable points;
+  points.columns = static_cast<int>(read_axes(setting.as_list().front()).size());
+  for (const Setting& point : setting.items) {
+    if (point.as_list().size() != static_cast<std::size_t>(points.columns)) {
+      point.fail_expecting(fmt::format("{} coordinates, as the first point has", points.columns));
+    }
+    const auto coordinates = read_numbers(point);
+    points.values.insert(points.values.end(), coordinates.begin(), coordinates.end());
+  }
+  return points;
+}
+
+VoronoiSpec read_voronoi(const Setting& setting, const CaseFolder& folder) {
+  setting.allow_only({"cells", "points", "min", "max", "seed", "lloyd"});
+  VoronoiSpec voronoi;
+  const Setting& sites = setting.one_of({"cells", "points"});
+  if (sites.name == "cells") {
+    voronoi.cells = read_count(sites);
+  } else if (sites.kind == Setting::Kind::table) {
+    voronoi.points_file = read_table_spec(sites, folder);
+  } else if (sites.kind == Setting::Kind::text) {
+    voronoi.points_file = TableSpec{folder.input(sites), {}};
+  } else {
+    voronoi.points = read_points(sites);
+  }
+  if (const Setting* min = setting.find("min")) {
+    voronoi.min = read_numbers(*min);
+  }
+  if (const Setting* max = setting.find("max")) {
+    voronoi.max = read_numbers(*max);
+  }
+  if (const Setting* seed = setting.find("seed")) {
+    constexpr std::int64_t largest_exact = (std::int64_t{1} << 53) - 1;
+    voronoi.seed = static_cast<std::uint64_t>(seed->as_integer(0, largest_exact));
+  }
+  if (const Setting* lloyd = setting.find("lloyd")) {
+    voronoi.lloyd = read_count(*lloyd, 0);
+  }
+  return voronoi;
+}
+
+} // namespace
+
+std::vector<Index> BoxSpec::extents() const {
+  std::vector<Index> result = cells;
+  for (const auto& axis : coordinates) {
+    result.push_back(static_cast<Index>(axis.size()) - 1);
+  }
+  return result;
+}
+
+std::vector<std::string> mesh_kinds() { return {"file", "box", "voronoi"}; }
+
+MeshSpec read_mesh_spec(const Setting& section, const CaseFolder& folder) {
+  section.allow_only(mesh_kinds());
+  const Setting& source = section.one_of(mesh_kinds());
+  if (source.name == "box") {
+    return {source.place(), read_box(source)};
+  }
+  if (source.name == "voronoi") {
+    return {source.place(), read_voronoi(source, folder)};
+  }
+  return {source.place(), folder.input(source)};
+}
+
+} // namespace anisoflux::cli

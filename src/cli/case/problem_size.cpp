@@ -1,0 +1,142 @@
+#include "cli/case/problem_size.hpp"
+
+#include "cli/case/placement.hpp"
+#include "cli/case/setting.hpp"
+#include "cli/processes.hpp"
+
+#include <anisoflux/solver.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace anisoflux::cli {
+namespace {
+
+/// A table counts as a diagonal, so that no problem is refused on a guess.
+Shape declared_shape(const Case& description) {
+  Shape widest = Shape::scalar;
+  for (const Coefficient* tensor : description.coefficients("diffusion")) {
+    if (tensor->form == Coefficient::Form::list || tensor->is_table()) {
+      widest = std::max(widest, Shape::diagonal);
+    } else if (tensor->form != Coefficient::Form::scalar) {
+      widest = Shape::symmetric;
+    }
+  }
+  return widest;
+}
+
+/// The shares of a box's cells that have a neighbour on one side, summed over the axes. In many
+/// dimensions most cells touch the boundary.
+double inner_sides(const std::vector<Index>& extents) {
+  double sides = 0;
+  for (const Index extent : extents) {
+    sides += 1 - 1.0 / std::max(extent, 1);
+  }
+  return sides;
+}
+
+/// A mild tensor with every entry that the shape allows.
+std::vector<double> sample_tensor(Shape shape, int dimension) {
+  std::vector<double> components;
+  for (int i = 0; i < (shape == Shape::scalar ? 1 : dimension); ++i) {
+    components.push_back(1 + 0.1 * i);
+    components.insert(components.end(), shape > Shape::diagonal ? dimension - 1 - i : 0, 0.05);
+  }
+  return components;
+}
+
+/// How many times wider than the two-point stencil the scheme's is on this box. It is measured on
+/// a small box of the same kind, and so holds for any scheme.
+double stencil_width(std::vector<Index> extents, double cells, const SchemeOptions& options,
+                     Shape shape) {
+  // Enough for most cells to be inner ones, and nothing beside a solve that memory could limit.
+  constexpr double sample_cells = 1000;
+  constexpr double least_gain = 100;
+  const auto thick = std::count_if(extents.begin(), extents.end(), [](Index n) { return n > 1; });
+  const double side = std::pow(sample_cells, 1.0 / std::max(1.0, static_cast<double>(thick)));
+  double count = 1;
+  for (Index& extent : extents) {
+    extent = std::min(extent, std::max(3, static_cast<Index>(std::lround(side))));
+    count *= extent;
+  }
+  if (cells < least_gain * count) {
+    return 1;
+  }
+  try {
+    Problem problem(make_box({extents}));
+    problem.diffusion = sample_tensor(shape, static_cast<int>(extents.size()));
+    problem.boundary["default"] = dirichlet(0.0);
+    Solver solver({options, {}, {}});
+    solver.assemble(problem);
+    const auto nonzeros = static_cast<double>(solver.system().matrix.values.extent(0));
+    return nonzeros / count / (1 + 2 * inner_sides(extents));
+  } catch (const InputError&) {
+    return 1; // the solve itself will say what is wrong, and where
+  }
+}
+
+ProblemSize box_size(const BoxSpec& box, const SchemeOptions& options, Shape shape) {
+  double cells = 1;
+  double thick = 0; // axes with more than one cell: only those couple cells
+  const auto extents = box.extents();
+  for (const Index extent : extents) {
+    cells *= extent;
+    thick += extent > 1 ? 1 : 0;
+  }
+  const double sides = inner_sides(extents);
+  const double stencil = (1 + 2 * sides) * stencil_width(extents, cells, options, shape);
+  // The bytes here and below are fitted to the peak memory of whole runs.
+  const auto dimension = static_cast<double>(extents.size());
+  const double mesh_bytes = 16 * dimension + 16 + (2 * dimension - sides) * (16 * dimension + 24);
+  return {cells, cells * stencil, cells * (mesh_bytes + 150 + 30 * thick + 25 * stencil)};
+}
+
+ProblemSize voronoi_size(const VoronoiSpec& voronoi, Shape shape) {
+  const double cells = voronoi.cells;
+  const bool full = shape > Shape::scalar;
+  if (voronoi_dimension(voronoi) < 3) {
+    return {cells, cells * (full ? 20 : 7), cells * (full ? 1500 : 900)};
+  }
+  return {cells, cells * (full ? 80 : 16), cells * (full ? 6500 : 3300)};
+}
+
+} // namespace
+
+ProblemSize estimate_size(const Case& description) {
+  const Shape shape = declared_shape(description);
+  if (const auto* box = std::get_if<BoxSpec>(&description.mesh.source)) {
+    return box_size(*box, description.options.scheme, shape);
+  }
+  if (const auto* voronoi = std::get_if<VoronoiSpec>(&description.mesh.source)) {
+    return voronoi_size(*voronoi, shape);
+  }
+  return {};
+}
+
+void require_room(const Case& description) {
+  const ProblemSize size = estimate_size(description);
+  constexpr Index limit = std::numeric_limits<Index>::max();
+  const Processes run = processes();
+  if (size.nonzeros / run.count > limit) {
+    refuse(description.mesh.place,
+           fmt::format("the problem is too large: {:.0f} cells give a matrix of about {:.3g} "
+                       "non-zeros, which overflows the index limit of {} in one process",
+                       size.cells, size.nonzeros, limit));
+  }
+  require_memory(size.bytes / run.count * run.on_this_machine,
+                 fmt::format("{}: the problem is too large: a solve on {:.0f} cells",
+                             description.mesh.place, size.cells));
+}
+
+int voronoi_dimension(const VoronoiSpec& voronoi) {
+  if (!voronoi.points.values.empty()) {
+    return voronoi.points.columns;
+  }
+  const std::size_t corner = std::max(voronoi.min.size(), voronoi.max.size());
+  return corner > 0 ? static_cast<int>(corner) : 2;
+}
+
+} // namespace anisoflux::cli

@@ -1,0 +1,85 @@
+#include "cli/case/problem_size.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/report/progress.hpp"
+#include "cli/sampling/groups.hpp"
+#include "cli/sampling/host_copies.hpp"
+#include "cli/sampling/mesh_kernels.hpp"
+
+#include <anisoflux/admissibility.hpp>
+
+#include <algorithm>
+
+namespace anisoflux::cli {
+namespace {
+
+std::int64_t count_members(const std::vector<bool>& members) {
+  return std::count(members.begin(), members.end(), true);
+}
+
+/// Adds the case's own selections, and returns the mesh with its boundaries. A section that does
+/// not fit is only a warning here, as this command is how users find the right names.
+Mesh apply_sections(const Case& description, const CaseMesh& domain, CheckSummary& summary) {
+  try {
+    const auto regions = find_regions(description, domain);
+    for (std::size_t i = 0; i < regions.size(); ++i) {
+      if (description.regions[i].where) {
+        summary.regions[description.regions[i].name] = count_members(regions[i]);
+      }
+    }
+    const Boundaries boundaries = find_boundaries(description, domain);
+    const auto bare = std::count(boundaries.sections.begin(), boundaries.sections.end(), -1);
+    if (bare > 0 && !description.boundaries.empty()) {
+      summary.warnings.push_back(std::to_string(bare) + " boundary faces have no condition");
+    }
+    return boundaries.mesh;
+  } catch (const InputError& error) {
+    summary.warnings.emplace_back(error.what());
+    return domain.mesh;
+  }
+}
+
+void count_groups(const Mesh& mesh, CheckSummary& summary) {
+  const auto cell_tags = download(mesh.arrays().cell_tags);
+  for (const Group& region : mesh.arrays().regions) {
+    summary.regions[region.name] += count_members(group_members(region, cell_tags));
+  }
+  const auto face_tags = boundary_tags(mesh);
+  Group named;
+  for (const Group& boundary : mesh.arrays().boundaries) {
+    summary.boundaries[boundary.name] += count_members(group_members(boundary, face_tags));
+    named.tags.insert(named.tags.end(), boundary.tags.begin(), boundary.tags.end());
+  }
+  summary.unnamed_boundary_faces =
+      static_cast<std::int64_t>(face_tags.size()) - count_members(group_members(named, face_tags));
+}
+
+} // namespace
+
+CheckSummary check_case(const Case& description) {
+  require_room(description);
+  Progress progress;
+  progress.phase("building the mesh");
+  const CaseMesh domain = make_case_mesh(description.mesh, Extent::whole);
+  CheckSummary summary;
+  summary.mesh = domain.summary();
+  summary.faces = domain.mesh.face_count();
+  summary.warnings = description.warnings;
+  summary.warnings.insert(summary.warnings.end(), domain.warnings.begin(), domain.warnings.end());
+  for (const auto& [name, table] : domain.fields) {
+    summary.fields[name] = table->columns;
+  }
+  count_groups(apply_sections(description, domain, summary), summary);
+
+  const Admissibility admissibility = check_admissibility(domain.mesh);
+  summary.admissible = admissibility.admissible;
+  summary.admissible_when_merged = admissibility.admissible_when_merged;
+  summary.regularity = admissibility.regularity;
+  summary.points_outside = admissibility.points_outside;
+  summary.inadmissible_faces = admissibility.inadmissible_faces;
+  for (const Admissibility::Fault& fault : admissibility.worst_faces) {
+    summary.worst_faces.push_back(fault.description);
+  }
+  return summary;
+}
+
+} // namespace anisoflux::cli

@@ -1,0 +1,180 @@
+#include "cli/case/problem_size.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/commands/simulation.hpp"
+#include "cli/processes.hpp"
+#include "cli/sampling/mesh_kernels.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace anisoflux::cli {
+namespace {
+
+void append_warnings(SolveSummary& summary, const std::vector<std::string>& warnings,
+                     const std::string& prefix = "") {
+  for (const std::string& warning : warnings) {
+    summary.report.warnings.push_back(prefix + warning);
+  }
+}
+
+/// The face fluxes of a flow case. Its work and its doubts go into `summary`.
+Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progress& progress,
+                               SolveSummary& summary) {
+  const std::string prefix = fmt::format("in the flow case {}: ", flow.inputs.front().string());
+  SolveSummary own;
+  try {
+    Simulation simulation(flow, domain, {}, progress);
+    const Solution solution = simulation.run(nullptr, own);
+    append_warnings(summary, simulation.warnings(), prefix);
+    append_warnings(summary, own.report.warnings, prefix);
+    summary.report.seconds = own.report.seconds;
+    return solution.fluxes;
+  } catch (const ConvergenceError& error) {
+    summary.add(own.report);
+    throw ConvergenceError(prefix + error.what(), error.report());
+  } catch (const InputError& error) {
+    throw InputError(prefix + error.what());
+  }
+}
+
+/// The exact solution and its gradient. They are read before the solve, and sampled after it.
+class ExactSolution {
+public:
+  ExactSolution(const ExactSpec& exact, const CoefficientBuilder& builder) {
+    if (exact.values) {
+      values_ = builder.whole(*exact.values, Rank::scalar, Piece::LeftOut::skip);
+    }
+    if (exact.gradient) {
+      gradient_ = builder.whole(*exact.gradient, Rank::vector, Piece::LeftOut::skip);
+    }
+  }
+
+  void measure(const Distribution& distribution, const CellResults& results,
+               SolveSummary& summary) {
+    const Mesh& mesh = distribution.mesh();
+    const auto relative_error = [&](SampledField& exact, const Table<const double>& computed,
+                                    const char* key) {
+      const auto samples =
+          exact.tabulate(cell_sites(mesh, results.points), {summary.time, results.values});
+      const SquaredNorms own =
+          compare(mesh, distribution.owned(), results.values, computed, samples);
+      const SquaredNorms norms{distribution.sum(own.error), distribution.sum(own.exact)};
+      if (norms.exact == 0 && norms.error != 0) {
+        summary.report.warnings.push_back(
+            fmt::format("exact.{} is zero, so its error is not relative but a root "
+                        "mean square",
+                        key));
+      }
+      return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : summary.mesh.volume));
+    };
+    if (values_) {
+      const Table<const double> column(results.values.data(), results.values.extent(0), 1);
+      summary.error.l2 = relative_error(*values_, column, "u");
+    }
+    if (gradient_) {
+      summary.error.gradient_l2 = relative_error(*gradient_, results.gradients, "gradient");
+    }
+  }
+
+private:
+  std::optional<SampledField> values_;
+  std::optional<SampledField> gradient_;
+};
+
+/// Empty after a missed tolerance. The solver's memory is free again on return, for the outputs.
+/// A failure to write the system goes to `late_failure`, so that it does not cost the solution.
+std::optional<Solution> simulate(const Case& description, const CaseMesh& domain, Outputs& outputs,
+                                 Progress& progress, SolveSummary& summary,
+                                 std::exception_ptr& late_failure) {
+  const Array<const double> flow = description.flow
+                                       ? solve_flow(*description.flow, domain, progress, summary)
+                                       : Array<const double>();
+  Simulation simulation(description, domain, flow, progress);
+  append_warnings(summary, simulation.warnings());
+
+  defer_interrupts();
+  std::optional<Solution> solution;
+  try {
+    solution = simulation.run(&outputs, summary);
+  } catch (const ConvergenceError& error) {
+    summary.failure = error.what();
+    if (summary.steps) {
+      summary.failure = fmt::format("in step {}: {}", *summary.steps + 1, summary.failure);
+    }
+  } catch (const Interrupted&) {
+    if (!summary.steps) {
+      throw;
+    }
+    throw Error(
+        fmt::format("interrupted after step {}, at t = {:.7g}", *summary.steps, summary.time));
+  }
+  progress.phase("writing");
+  // Also after a failure, which is when the system is most worth a look.
+  try {
+    outputs.write_system(simulation.solver());
+  } catch (const Error&) {
+    late_failure = std::current_exception();
+  }
+  return solution;
+}
+
+void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& outputs,
+                   Progress& progress, SolveSummary& summary) {
+  progress.phase("sampling the coefficients");
+  ExactSolution exact(description.exact, CoefficientBuilder(domain, summary.report.warnings));
+  std::exception_ptr late_failure;
+  if (const auto solution =
+          simulate(description, domain, outputs, progress, summary, late_failure)) {
+    const CellResults results{solution->values, solution->gradients, solution->points};
+    // It may still prove to be bad input, which must leave the old outputs alone.
+    exact.measure(*domain.distribution, results, summary);
+    outputs.write_solution(*domain.distribution, results);
+  }
+  if (late_failure) {
+    std::rethrow_exception(late_failure);
+  }
+}
+
+} // namespace
+
+KokkosSession::KokkosSession() { Kokkos::initialize(); }
+
+KokkosSession::~KokkosSession() { Kokkos::finalize(); }
+
+SolveSummary solve_case(const Case& description) {
+  const Stopwatch clock;
+  require_room(description);
+  Outputs outputs(description);
+  Progress progress;
+  progress.phase("building the mesh");
+  const Stopwatch mesh_clock;
+  const CaseMesh domain = make_case_mesh(description.mesh, Extent::own_part);
+  Kokkos::fence();
+
+  SolveSummary summary;
+  summary.mesh_seconds = mesh_clock.seconds();
+  summary.mesh = domain.summary();
+  summary.backend = ExecutionSpace::name();
+  summary.threads = static_cast<int>(ExecutionSpace().concurrency());
+  summary.ranks = processes().count;
+  append_warnings(summary, description.warnings);
+  append_warnings(summary, domain.warnings);
+  outputs.check(domain);
+  try {
+    solve_on_mesh(description, domain, outputs, progress, summary);
+  } catch (const ConvergenceError& error_of_flow) {
+    summary.failure = error_of_flow.what();
+  } catch (const InputError& error) {
+    // A doubt about the mesh is often the cause.
+    std::string text = error.what();
+    for (const std::string& warning : domain.warnings) {
+      text += "\nwarning: " + warning;
+    }
+    throw InputError(text);
+  }
+  summary.total_seconds = clock.seconds();
+  return summary;
+}
+
+} // namespace anisoflux::cli

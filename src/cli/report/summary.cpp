@@ -1,0 +1,48 @@
+#include "cli/report/summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace anisoflux::cli {
+namespace {
+
+std::string without_numbers(std::string text) {
+  const auto is_numeric = [](char c) {
+    return std::string_view("0123456789+-.e").find(c) != std::string_view::npos;
+  };
+  text.erase(std::remove_if(text.begin(), text.end(), is_numeric), text.end());
+  return text;
+}
+
+/// NaN is the worst.
+double worse(double a, double b) { return std::isnan(a) || a > b ? a : b; }
+
+} // namespace
+
+void SolveSummary::add(const Report& next) {
+  const Report before = std::move(report);
+  report = next;
+  report.iterations += before.iterations;
+  report.picard_iterations += before.picard_iterations;
+  report.assemblies += before.assemblies;
+  report.setups += before.setups;
+  report.residual = worse(next.residual, before.residual);
+  report.imbalance = worse(next.imbalance, before.imbalance);
+  report.seconds.assemble += before.seconds.assemble;
+  report.seconds.setup += before.seconds.setup;
+  report.seconds.solve += before.seconds.solve;
+  report.warnings = before.warnings;
+  for (const std::string& warning : next.warnings) {
+    const std::string kind = without_numbers(warning);
+    const auto same_kind = [&](const std::string& other) { return without_numbers(other) == kind; };
+    if (std::none_of(before.warnings.begin(), before.warnings.end(), same_kind)) {
+      report.warnings.push_back(warning);
+    }
+  }
+}
+
+double mesh_size(const MeshSummary& mesh) {
+  return std::pow(mesh.volume / static_cast<double>(mesh.cells), 1.0 / mesh.dimension);
+}
+
+} // namespace anisoflux::cli

@@ -1,0 +1,115 @@
+#include "cli/report/summary.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace anisoflux::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string serialise(const Json& object) {
+  return object.dump(2, ' ', true, Json::error_handler_t::replace) + '\n';
+}
+
+Json mesh_object(const MeshSummary& mesh) {
+  Json object;
+  object["dimension"] = mesh.dimension;
+  object["cells"] = mesh.cells;
+  object["volume"] = mesh.volume;
+  return object;
+}
+
+void add_norms(Json& object, const char* key, const ErrorNorms& norms) {
+  if (norms.l2) {
+    object[key]["l2"] = *norms.l2;
+  }
+  if (norms.gradient_l2) {
+    object[key]["gradient_l2"] = *norms.gradient_l2;
+  }
+}
+
+Json solve_object(const SolveSummary& summary) {
+  const Report& report = summary.report;
+  Json object = mesh_object(summary.mesh);
+  object["inactive_cells"] = report.inactive_cells;
+  object["scheme"] = name(report.scheme);
+  object["scheme_reason"] = report.scheme_reason;
+  object["method"] = name(report.method);
+  object["unknowns"] = report.unknowns;
+  object["nonzeros"] = report.nonzeros;
+  object["converged"] = report.converged;
+  if (!summary.failure.empty()) {
+    object["failure"] = summary.failure;
+  }
+  object["iterations"] = report.iterations;
+  object["picard_iterations"] = report.picard_iterations;
+  object["assemblies"] = report.assemblies;
+  object["setups"] = report.setups;
+  object["residual"] = report.residual;
+  if (summary.steps) {
+    object["steps"] = *summary.steps;
+    object["time"] = summary.time;
+  }
+  object["min"] = report.min;
+  object["max"] = report.max;
+  object["boundary_flux"] = report.boundary_flux;
+  object["imbalance"] = report.imbalance;
+  add_norms(object, "error", summary.error);
+  object["seconds"] = {{"mesh", summary.mesh_seconds},
+                       {"assemble", report.seconds.assemble},
+                       {"setup", report.seconds.setup},
+                       {"solve", report.seconds.solve},
+                       {"total", summary.total_seconds}};
+  object["backend"] = summary.backend;
+  object["threads"] = summary.threads;
+  object["ranks"] = summary.ranks;
+  if (summary.ranks > 1) {
+    object["ghost_cells"] = summary.mesh.ghost_cells;
+  }
+  object["warnings"] = report.warnings;
+  return object;
+}
+
+} // namespace
+
+std::string to_json(const SolveSummary& summary) { return serialise(solve_object(summary)); }
+
+std::string to_json(const CheckSummary& summary) {
+  Json object = mesh_object(summary.mesh);
+  object["faces"] = summary.faces;
+  object["regions"] = summary.regions;
+  object["boundaries"] = summary.boundaries;
+  object["unnamed_boundary_faces"] = summary.unnamed_boundary_faces;
+  object["fields"] = summary.fields;
+  object["admissible"] = summary.admissible;
+  object["admissible_when_merged"] = summary.admissible_when_merged;
+  object["regularity"] = summary.regularity;
+  object["points_outside"] = summary.points_outside;
+  object["inadmissible_faces"] = summary.inadmissible_faces;
+  object["worst_faces"] = summary.worst_faces;
+  object["warnings"] = summary.warnings;
+  return serialise(object);
+}
+
+std::string to_json(const ConvergenceSummary& summary) {
+  Json object;
+  object["converged"] = summary.failure.empty();
+  if (!summary.failure.empty()) {
+    object["failure"] = summary.failure;
+  }
+  object["levels"] = Json::array();
+  for (const SolveSummary& level : summary.levels) {
+    object["levels"].emplace_back(solve_object(level))["h"] = mesh_size(level.mesh);
+  }
+  add_norms(object, "order", summary.order);
+  object["warnings"] = summary.warnings;
+  return serialise(object);
+}
+
+std::string failure_to_json(const std::string& failure) {
+  Json object;
+  object["failure"] = failure;
+  return serialise(object);
+}
+
+} // namespace anisoflux::cli

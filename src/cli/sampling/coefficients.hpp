@@ -1,0 +1,34 @@
+#pragma once
+
+#include "cli/case/case_mesh.hpp"
+#include "cli/case/case_values.hpp"
+#include "cli/sampling/sampled_field.hpp"
+
+namespace anisoflux::cli {
+
+/// Turns the coefficients of a case into fields that can be sampled, reading their tables.
+class CoefficientBuilder {
+public:
+  /// Doubts are appended to `warnings`. Both references must outlive the builder.
+  CoefficientBuilder(const CaseMesh& domain, std::vector<std::string>& warnings)
+      : domain_(&domain), warnings_(&warnings) {}
+
+  /// A quantity that is given in one way everywhere.
+  SampledField whole(const Coefficient& coefficient, Rank rank,
+                     Piece::LeftOut left_out = Piece::LeftOut::sample) const;
+
+  /// A key of [equation] and of the regions, whose cells `regions` holds. Where none of them gives
+  /// it, every component is `fallback`.
+  SampledField piecewise(const Case& description, const std::vector<std::vector<bool>>& regions,
+                         const std::string& key, Rank rank, double fallback) const;
+
+private:
+  SampledField combine(const std::vector<const Coefficient*>& parts, Rank rank,
+                       Piece::LeftOut left_out, std::vector<int> owners) const;
+  std::shared_ptr<const CellTable> load_table(const Coefficient& coefficient, Rank rank) const;
+
+  const CaseMesh* domain_;
+  std::vector<std::string>* warnings_;
+};
+
+} // namespace anisoflux::cli

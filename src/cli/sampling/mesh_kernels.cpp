@@ -1,0 +1,102 @@
+#include "cli/sampling/mesh_kernels.hpp"
+
+#include "cli/sampling/host_copies.hpp"
+
+#include <cmath>
+
+namespace anisoflux::cli {
+
+Table<const double> boundary_centroids(const Mesh& mesh) {
+  const Array<const Index> faces = mesh.boundary_faces();
+  const Table<const double> all = mesh.arrays().face_centroids;
+  const int dimension = mesh.dimension();
+  const char* label = "anisoflux::cli::boundary_centroids";
+  const Table<double> centroids(uninitialised(label), faces.extent(0), dimension);
+  Kokkos::parallel_for(
+      label, faces.extent_int(0), KOKKOS_LAMBDA(Index i) {
+        for (int axis = 0; axis < dimension; ++axis) {
+          centroids(i, axis) = all(faces(i), axis);
+        }
+      });
+  return centroids;
+}
+
+std::vector<int> boundary_tags(const Mesh& mesh) {
+  const Array<const Index> faces = mesh.boundary_faces();
+  const Array<const int> all = mesh.arrays().face_tags;
+  const char* label = "anisoflux::cli::boundary_tags";
+  const Array<int> tags(uninitialised(label), faces.extent(0));
+  Kokkos::parallel_for(
+      label, faces.extent_int(0), KOKKOS_LAMBDA(Index i) { tags(i) = all(faces(i)); });
+  return download(tags);
+}
+
+void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
+                          const Array<double>& flow) {
+  const Table<const double> normals = mesh.arrays().face_normals;
+  const Array<const double> measures = mesh.arrays().face_measures;
+  const int dimension = mesh.dimension();
+  Kokkos::parallel_for(
+      "anisoflux::cli::face_flow", mesh.face_count(), KOKKOS_LAMBDA(Index face) {
+        double normal = 0;
+        for (int axis = 0; axis < dimension; ++axis) {
+          normal += velocity(face, axis) * normals(face, axis);
+        }
+        flow(face) = measures(face) * normal;
+      });
+}
+
+void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
+                          const Table<double>& velocity) {
+  const MeshArrays& arrays = mesh.arrays();
+  const Array<const Index> offsets = arrays.cell_face_offsets;
+  const Array<const Index> faces = arrays.cell_faces;
+  const Array<const double> measures = arrays.cell_measures;
+  const Table<const double> centres = arrays.cell_centroids;
+  const Table<const double> centroids = arrays.face_centroids;
+  const Table<const double> shifts = arrays.face_shifts;
+  const Table<const Index> cells = arrays.face_cells;
+  const bool periodic = shifts.extent(0) > 0;
+  const int dimension = mesh.dimension();
+  Kokkos::parallel_for(
+      "anisoflux::cli::cell_velocity", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
+        for (int axis = 0; axis < dimension; ++axis) {
+          double moment = 0;
+          for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
+            const Index face = faces(entry);
+            const double arm = centroids(face, axis) - centres(cell, axis);
+            if (cells(face, 0) == cell) {
+              moment += flow(face) * arm;
+            } else {
+              moment -= flow(face) * (periodic ? arm - shifts(face, axis) : arm);
+            }
+          }
+          velocity(cell, axis) = moment / measures(cell);
+        }
+      });
+}
+
+SquaredNorms compare(const Mesh& mesh, const Array<const bool>& owned,
+                     const Array<const double>& values, const Table<const double>& computed,
+                     const Table<const double>& exact) {
+  const Array<const double> measures = mesh.arrays().cell_measures;
+  const int columns = exact.extent_int(1);
+  SquaredNorms norms;
+  for (const bool of_error : {true, false}) {
+    Kokkos::parallel_reduce(
+        "anisoflux::cli::error_norm", mesh.cell_count(),
+        KOKKOS_LAMBDA(Index cell, double& total) {
+          double square = 0;
+          for (int i = 0; i < columns; ++i) {
+            const double entry = exact(cell, i) - (of_error ? computed(cell, i) : 0);
+            square += entry * entry;
+          }
+          const bool is_ghost = owned.extent(0) != 0 && !owned(cell);
+          total += is_ghost || std::isnan(values(cell)) ? 0 : measures(cell) * square;
+        },
+        of_error ? norms.error : norms.exact);
+  }
+  return norms;
+}
+
+} // namespace anisoflux::cli

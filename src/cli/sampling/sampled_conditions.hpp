@@ -1,0 +1,31 @@
+#pragma once
+
+#include "cli/sampling/groups.hpp"
+#include "cli/sampling/sampled_field.hpp"
+
+#include <anisoflux/problem.hpp>
+
+namespace anisoflux::cli {
+
+/// The boundary conditions of a case. Each expression is evaluated on its own faces only.
+class SampledConditions {
+public:
+  SampledConditions(const Case& description, const Boundaries& boundaries,
+                    const Placement& placement);
+
+  bool depends_on_time() const { return values_.uses().time || rates_.uses().time; }
+
+  /// Sets `problem.boundary`. `points` are the scheme's `boundary_points`.
+  void apply(Problem& problem, const Table<const double>& points, double time);
+
+private:
+  std::vector<BoundarySpec> sections_;
+  std::vector<std::string> names_;
+  Sites centroids_;
+  /// Dirichlet and Robin values, at the scheme's points.
+  SampledField values_;
+  /// Fluxes and Robin coefficients, at the centroids.
+  SampledField rates_;
+};
+
+} // namespace anisoflux::cli

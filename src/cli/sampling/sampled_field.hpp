@@ -1,0 +1,87 @@
+#pragma once
+
+#include "cli/case/expression.hpp"
+#include "cli/case/placement.hpp"
+
+#include <anisoflux/field.hpp>
+#include <anisoflux/mesh.hpp>
+
+#include <functional>
+
+namespace anisoflux::cli {
+
+/// How a quantity is given on some of the cells or faces.
+struct Piece {
+  /// What to do about the cells that the solver leaves out, where u is NaN.
+  enum class LeftOut { sample, skip };
+
+  std::string place;
+  /// Either expressions, or a table with a row for each site.
+  std::vector<Expression> expressions;
+  std::shared_ptr<const CellTable> table{};
+  std::vector<Term> terms{Term{}};
+  LeftOut left_out = LeftOut::sample;
+  bool refuses_zero = false;
+};
+
+/// The points at which a quantity is wanted.
+struct Sites {
+  Table<const double> points;
+  /// "cell 12 at (0.5, 0.25)"
+  std::function<std::string(Index)> describe;
+};
+
+Sites cell_sites(const Mesh& mesh, const Table<const double>& points);
+Sites face_sites(const Mesh& mesh);
+Sites boundary_sites(const Mesh& mesh, const Table<const double>& points);
+
+/// What an expression may read besides the position. The Views have a row for each site.
+struct SampleState {
+  double time = 0;
+  Array<const double> solution{};
+  /// One of these two, if the velocity is read.
+  std::vector<double> uniform_velocity{};
+  Table<const double> velocity{};
+};
+
+/// Evaluates a quantity on the host's threads, a block of sites at a time, into a device array that
+/// each call overwrites. A value that is not finite throws InputError, naming the key and the site.
+class SampledField {
+public:
+  static constexpr int no_piece = -1;
+
+  /// `owners` gives each site its piece. If it is empty, the first piece covers them all.
+  SampledField(const Placement& placement, int components, std::vector<Piece> pieces,
+               std::vector<int> owners = {});
+  // Where moving a View may throw, a growing vector would otherwise try to copy the evaluators.
+  SampledField(SampledField&&) = default;
+  SampledField& operator=(SampledField&&) = default;
+
+  const Uses& uses() const { return uses_; }
+
+  /// Uniform, if the quantity is.
+  Field sample(const Sites& sites, const SampleState& state);
+  /// Sites with no piece get 0.
+  Table<const double> tabulate(const Sites& sites, const SampleState& state);
+  /// The last values, unless they were uniform.
+  Table<const double> table() const { return values_; }
+
+private:
+  struct Block;
+
+  /// Returns the first site of the range whose value is refused, or -1.
+  Index evaluate(int thread, Block& block, Index begin, Index end);
+  [[noreturn]] void refuse_site(const Block& block, Index site, const std::string& where) const;
+  int owner(Index site) const { return owners_.empty() ? 0 : owners_[site]; }
+
+  Placement placement_;
+  int components_;
+  std::vector<Piece> pieces_;
+  std::vector<int> owners_;
+  Uses uses_;
+  /// For each thread, one for each piece.
+  std::vector<std::vector<Evaluator>> evaluators_;
+  Table<double> values_;
+};
+
+} // namespace anisoflux::cli
