@@ -10,6 +10,22 @@ foreach(area IN ITEMS support mesh problem assembly schemes linalg diagnostics s
   target_sources(anisoflux PRIVATE ${sources})
 endforeach()
 
+# Eigen is headers only, and one file includes it, so users of the library inherit nothing from it.
+if(ANISOFLUX_BUILD_DIRECT)
+  find_package(Eigen3 QUIET NO_MODULE)
+  if(Eigen3_FOUND AND Eigen3_VERSION VERSION_GREATER_EQUAL 3.4)
+    get_target_property(eigen_flags Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+    list(TRANSFORM eigen_flags PREPEND "-isystem;")
+    if(anisoflux_backend STREQUAL "cuda" AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang|NVHPC")
+      list(APPEND eigen_flags --host-only) # has Kokkos's nvcc_wrapper call the host compiler
+    endif()
+    set_source_files_properties(linalg/direct/sparse_lu.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+      COMPILE_DEFINITIONS ANISOFLUX_HAS_EIGEN COMPILE_OPTIONS "${eigen_flags}")
+  else()
+    message(STATUS "Not found: Eigen 3.4; the direct solver is left out")
+  endif()
+endif()
+
 if(ANISOFLUX_BUILD_IO)
   add_subdirectory(io)
 endif()

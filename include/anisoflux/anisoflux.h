@@ -230,14 +230,16 @@ enum anisoflux_convection {
 };
 /** The method that solves the linear system. */
 enum anisoflux_method {
-  /** CG for a symmetric matrix, GMRES otherwise. */
+  /** CG for a symmetric matrix and GMRES otherwise, or the direct solver once they prove slower. */
   ANISOFLUX_AUTO_METHOD,
   /** Conjugate gradients. */
   ANISOFLUX_CG,
   /** Restarted GMRES. */
   ANISOFLUX_GMRES,
   /** Kokkos Kernels' GMRES, from its version 4. */
-  ANISOFLUX_KK_GMRES
+  ANISOFLUX_KK_GMRES,
+  /** Sparse LU factorisation on the host, in a build with Eigen and on one process. */
+  ANISOFLUX_DIRECT
 };
 /** The preconditioner of the Krylov method. */
 enum anisoflux_preconditioner {

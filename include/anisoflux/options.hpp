@@ -31,14 +31,16 @@ enum class Convection {
 
 /// The method that solves the linear system.
 enum class Method {
-  /// CG for a symmetric matrix, GMRES otherwise.
+  /// CG for a symmetric matrix and GMRES otherwise, or `direct` once they prove slower.
   automatic,
   /// Conjugate gradients.
   cg,
   /// Restarted GMRES.
   gmres,
   /// Kokkos Kernels' GMRES, from its version 4.
-  kk_gmres
+  kk_gmres,
+  /// Sparse LU factorisation on the host, in a build with Eigen and on one process.
+  direct
 };
 
 /// The preconditioner of the Krylov method.
@@ -91,7 +93,7 @@ struct SchemeOptions {
 
 /// How the linear system is solved.
 struct LinearOptions {
-  /// `automatic` is CG for a symmetric matrix and GMRES otherwise.
+  /// A Krylov method or the direct solver.
   Method method = Method::automatic;
   /// The preconditioner of the Krylov method.
   Preconditioner preconditioner = Preconditioner::amg;

@@ -65,6 +65,8 @@ struct Report {
 
   /// Reasons to doubt the answer. The library never prints: show these to the user.
   std::vector<std::string> warnings;
+  /// Why `automatic` turned to the direct solver, in words for the user. Empty if it did not.
+  std::string method_reason{};
 };
 
 } // namespace anisoflux

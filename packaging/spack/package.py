@@ -20,6 +20,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     variant("program", default=True, description="Build the anisoflux program")
     variant("fortran", default=False, description="Build the Fortran module")
     variant("mpi", default=False, description="Build anisoflux::mpi")
+    variant("direct", default=True, description="Build the direct solver")
     conflicts("+program", when="~io")
 
     depends_on("c", type="build")
@@ -29,6 +30,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     # The backend is that of Kokkos: ^kokkos+openmp, ^kokkos+cuda+wrapper or ^kokkos+rocm.
     depends_on("kokkos@4:")
     depends_on("kokkos-kernels@4:")
+    depends_on("eigen@3.4:", type="build", when="+direct")
     for _name in ("iconv", "libpng", "lz4", "pugixml", "voropp", "xz", "zlib-api"):
         depends_on(_name, when="+io")
     for _name in ("cli11", "fmt", "muparser", "nlohmann-json", "tomlplusplus"):
@@ -43,6 +45,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
             self.define_from_variant("ANISOFLUX_BUILD_PROGRAM", "program"),
             self.define_from_variant("ANISOFLUX_BUILD_FORTRAN", "fortran"),
             self.define_from_variant("ANISOFLUX_BUILD_MPI", "mpi"),
+            self.define_from_variant("ANISOFLUX_BUILD_DIRECT", "direct"),
         ]
         # Spack's compiler wrappers tune for the target.
         for option in ("BUILD_TESTS", "BUILD_BENCHMARKS", "BUILD_EXAMPLES", "TUNE_FOR_HOST"):

@@ -10,7 +10,7 @@ template <class Enum> constexpr bool same(Enum value, int number) {
 static_assert(same(Scheme::egh, ANISOFLUX_EGH) && same(Scheme::egh_normal, ANISOFLUX_EGH_NORMAL) &&
               same(Scheme::hybrid, ANISOFLUX_HYBRID));
 static_assert(same(Method::cg, ANISOFLUX_CG) && same(Method::gmres, ANISOFLUX_GMRES) &&
-              same(Method::kk_gmres, ANISOFLUX_KK_GMRES));
+              same(Method::kk_gmres, ANISOFLUX_KK_GMRES) && same(Method::direct, ANISOFLUX_DIRECT));
 static_assert(same(Preconditioner::jacobi, ANISOFLUX_JACOBI) &&
               same(Preconditioner::none, ANISOFLUX_NO_PRECONDITIONER));
 static_assert(same(Convection::upwind, ANISOFLUX_UPWIND) &&

@@ -134,6 +134,9 @@ std::unique_ptr<LinearEngine> make_hypre_engine(const ExecutionSpace& space,
                                                 const LinearOptions& options, int dimension,
                                                 std::int64_t& nonzeros) {
   check_ranges(options);
+  if (options.method == Method::direct) {
+    throw InputError("the method direct runs on one process only: use auto on several MPI ranks");
+  }
   return std::make_unique<HypreEngine>(space, communicator, std::move(unknowns), options, dimension,
                                        nonzeros);
 }

@@ -2,9 +2,13 @@
 
 #include <anisoflux/linear_solver.hpp>
 
+#include <functional>
 #include <memory>
+#include <string>
 
 namespace anisoflux::detail {
+
+template <class Real> struct ApproximateInverse;
 
 /// What the assembly knows about a matrix, and multigrid can use.
 struct MatrixHints {
@@ -12,6 +16,10 @@ struct MatrixHints {
   /// The ratio of a tensor's largest eigenvalue to its least, typical of the mesh (such as the
   /// geometric mean over the cells); 0 if unknown.
   double anisotropy = 0;
+  /// If set, makes the preconditioner that takes the place of the general multigrid.
+  std::function<std::unique_ptr<ApproximateInverse<double>>(const ExecutionSpace&,
+                                                            const SparseMatrix&)>
+      preconditioner{};
 };
 
 struct LinearOutcome {
@@ -19,6 +27,8 @@ struct LinearOutcome {
   bool converged = false;
   /// Unconverged because rounding x to double precision leaves a residual above the tolerance.
   bool at_rounding_level = false;
+  /// Why `automatic` turned to the direct solver, if it did.
+  std::string method_reason{};
 };
 
 /// The base of an abstract class, whose objects are held by pointer.

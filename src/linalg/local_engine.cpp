@@ -23,6 +23,8 @@ constexpr double trial_grace = 16;
 constexpr double most_slowdown = 1.5;
 /// A new hierarchy costs about as much as this many iterations.
 constexpr double rebuild_cost = 10;
+/// GMRES refines a direct solution in cycles of this length. One step is nearly always enough.
+constexpr int refinement_restart = 3;
 
 template <class Real>
 std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space,
@@ -67,6 +69,9 @@ LocalEngine::LocalEngine(const ExecutionSpace& space, LinearOptions options, Tar
     throw InputError("the method kk-gmres needs Kokkos Kernels 4 or later, and this build has an "
                      "older one: use gmres");
   }
+  if (options_.method == Method::direct && !SparseLu::is_built()) {
+    throw InputError("the method direct needs Eigen, and this build was made without it: use auto");
+  }
 }
 
 void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
@@ -75,6 +80,12 @@ void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
   method_ = options_.method;
   if (method_ == Method::automatic) {
     method_ = hints.symmetry == Symmetry::symmetric ? Method::cg : Method::gmres;
+  }
+  method_reason_.clear();
+  direct_fallback_.reset();
+  if (options_.method == Method::automatic && options_.preconditioner == Preconditioner::amg &&
+      SparseLu::is_built()) {
+    direct_fallback_.emplace(space_, rows_of(matrix));
   }
   build();
 }
@@ -86,13 +97,21 @@ void LocalEngine::release_workspace() {
   double_.reset();
 }
 
+bool LocalEngine::takes_multigrid() const {
+  return options_.preconditioner == Preconditioner::amg && matrix_.rows() > 0;
+}
+
 void LocalEngine::build() {
   release_workspace();
   hierarchy_.reset();
   transfers_are_old_ = false;
   fresh_pace_.reset();
   has_fallback_ = false;
-  if (options_.preconditioner == Preconditioner::amg && matrix_.rows() > 0) {
+  if (method_ == Method::direct && matrix_.rows() > 0) {
+    use_direct(make_direct(space_, rows_of(matrix_)));
+    return;
+  }
+  if (takes_multigrid() && !hints_.preconditioner) {
     const Rows rows = rows_of(matrix_);
     hierarchy_ = std::make_unique<Hierarchy>(space_, rows, hints_, target_);
     has_fallback_ = hierarchy_->is_filtered() || may_hide_oblique_anisotropy(space_, rows, hints_);
@@ -109,14 +128,29 @@ void LocalEngine::choose_precision(bool single) {
     krylov_ = make_krylov(space_, *single_, method_, restart);
     return;
   }
-  double_ = hierarchy_ ? make_multigrid<double>(space_, *hierarchy_)
-                       : std::make_unique<Diagonal>(space_, rows_of(matrix_),
-                                                    options_.preconditioner, target_);
+  if (hierarchy_) {
+    double_ = make_multigrid<double>(space_, *hierarchy_);
+  } else if (takes_multigrid()) {
+    double_ = hints_.preconditioner(space_, matrix_);
+  } else {
+    double_ =
+        std::make_unique<Diagonal>(space_, rows_of(matrix_), options_.preconditioner, target_);
+  }
   if (method_ != Method::kk_gmres) {
     krylov_ = make_krylov(space_, *double_, method_, restart);
   } else if constexpr (has_kk_gmres) {
     krylov_ = make_kk_gmres(space_, matrix_, *double_, restart);
   }
+}
+
+void LocalEngine::use_direct(std::unique_ptr<ApproximateInverse<double>> factors) {
+  release_workspace();
+  hierarchy_.reset();
+  direct_fallback_.reset();
+  transfers_are_old_ = has_fallback_ = false;
+  method_ = Method::direct;
+  double_ = std::move(factors);
+  krylov_ = make_krylov(space_, *double_, Method::gmres, refinement_restart);
 }
 
 void LocalEngine::update() {
@@ -137,15 +171,34 @@ LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Arr
                                        double enough) {
   Iteration iteration(space_, rows_of(matrix_), rhs, x, options_, enough);
   if (iteration.status() == Status::running) {
-    if (transfers_are_old_) {
-      run_on_kept_transfers(iteration);
-    } else {
-      run(iteration);
-    }
+    iterate(iteration);
   }
   return {{method_, iteration.count(), iteration.residual()},
           iteration.status() == Status::converged,
-          is_at_rounding_level(iteration)};
+          is_at_rounding_level(iteration),
+          method_reason_};
+}
+
+void LocalEngine::iterate(Iteration& iteration) {
+  std::unique_ptr<ApproximateInverse<double>> factors;
+  iteration.interrupt_if([&] {
+    if (direct_fallback_) {
+      factors = direct_fallback_->review(iteration, single_ ? single_->cost() : double_->cost());
+    }
+    return factors != nullptr;
+  });
+  if (transfers_are_old_) {
+    run_on_kept_transfers(iteration);
+  } else {
+    run(iteration);
+  }
+  iteration.interrupt_if({});
+  if (iteration.status() == Status::interrupted) {
+    method_reason_ = message(name(method_), " was converging too slowly after ", iteration.count(),
+                             " iterations");
+    use_direct(std::move(factors));
+    run(iteration);
+  }
 }
 
 void LocalEngine::run(Iteration& iteration) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/amg/hierarchy.hpp"
+#include "linalg/direct/direct.hpp"
 #include "linalg/krylov/krylov.hpp"
 #include "linalg/linear_engine.hpp"
 
@@ -11,8 +12,8 @@ namespace anisoflux::detail {
 /// Solves on this process, in single precision wherever that is safe.
 ///
 /// A solve allocates only to mend a preconditioner that is failing: it rebuilds a hierarchy that
-/// updates have made poor, gives up filtering or aggregation where they prove slow, and
-/// leaves single precision if that stalls.
+/// updates have made poor, gives up filtering or aggregation where they prove slow, leaves single
+/// precision if that stalls, and turns to the direct solver if that is quicker.
 class LocalEngine final : public LinearEngine {
 public:
   /// Throws InputError for options that are out of range.
@@ -28,9 +29,12 @@ public:
   bool is_single_precision() const { return single_ != nullptr; }
 
 private:
+  bool takes_multigrid() const;
   void release_workspace();
   void build();
   void choose_precision(bool single);
+  void use_direct(std::unique_ptr<ApproximateInverse<double>> factors);
+  void iterate(Iteration& iteration);
   void run(Iteration& iteration);
   void run_on_kept_transfers(Iteration& iteration);
 
@@ -40,6 +44,9 @@ private:
   SparseMatrix matrix_;
   MatrixHints hints_;
   Method method_ = Method::automatic;
+  std::string method_reason_;
+  /// Present while `automatic` may still turn to the direct solver.
+  std::optional<DirectFallback> direct_fallback_;
 
   std::unique_ptr<Hierarchy> hierarchy_;
   std::unique_ptr<ApproximateInverse<float>> single_;

@@ -31,6 +31,8 @@ template <class Real> struct ApproximateInverse : Interface {
   virtual void update() = 0;
   /// z ≈ A⁻¹ r, for distinct vectors.
   virtual void apply(const Array<const Real>& r, const Array<Real>& z) const = 0;
+  /// The rough work of an iteration with it, in single-precision products with the matrix.
+  virtual double cost() const { return 30; }
 };
 
 } // namespace anisoflux::detail

@@ -110,6 +110,7 @@ void LinearStage::solve(Report& report) {
   report.unknowns = size.unknowns;
   report.nonzeros = size.nonzeros;
   report.method = outcome.report.method;
+  report.method_reason = outcome.method_reason;
   report.residual = outcome.report.residual;
   report.converged = outcome.converged;
   report.min = range.low;

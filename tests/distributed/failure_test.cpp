@@ -52,6 +52,16 @@ TEST_F(Failure, APartCannotBeSolvedAlone) {
   }
 }
 
+TEST_F(Failure, TheDirectSolverIsRefusedOnSeveralRanks) {
+  if (rank_count() == 1) {
+    GTEST_SKIP() << "one rank solves as a single process does";
+  }
+  Options options;
+  options.solver.method = Method::direct;
+  EXPECT_THAT([&] { mpi::make_solver(subdomain, options).solve(sound); },
+              is_refused_with("direct", "one process"));
+}
+
 TEST_F(Failure, IncompatibleDataAndAStrayWellAreRefused) {
   Problem problem(sound.mesh);
   problem.boundary["default"] = flux(0.0);

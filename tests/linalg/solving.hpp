@@ -36,8 +36,8 @@ private:
   double tolerance_;
 };
 
-inline constexpr detail::MatrixHints symmetric_hints{Symmetry::symmetric};
-inline constexpr detail::MatrixHints general_hints{Symmetry::general};
+inline const detail::MatrixHints symmetric_hints{Symmetry::symmetric};
+inline const detail::MatrixHints general_hints{Symmetry::general};
 
 /// Runs with the algorithms for a CPU and with those for a GPU.
 class OnEachTarget : public testing::TestWithParam<detail::Target> {};

@@ -35,6 +35,7 @@ Json solve_object(const SolveSummary& summary) {
   object["scheme"] = name(report.scheme);
   object["scheme_reason"] = report.scheme_reason;
   object["method"] = name(report.method);
+  object["method_reason"] = report.method_reason;
   object["unknowns"] = report.unknowns;
   object["nonzeros"] = report.nonzeros;
   object["converged"] = report.converged;

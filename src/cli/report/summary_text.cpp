@@ -80,6 +80,9 @@ std::string to_text(const SolveSummary& summary) {
   text += text_row("solver", "{}: {} after {} iterations, residual {:.1e}", name(report.method),
                    report.converged ? "converged" : "NOT converged", report.iterations,
                    report.residual);
+  if (!report.method_reason.empty()) {
+    text += text_row("", "{}", report.method_reason);
+  }
   if (report.picard_iterations > 0) {
     text += text_row("", "within {} Picard iterations", report.picard_iterations);
   }

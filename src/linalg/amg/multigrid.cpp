@@ -71,6 +71,11 @@ public:
 
   const Operator<Real>& matrix() const override { return *operator_; }
 
+  /// Each level has three to five products, and its transfers.
+  double cost() const override {
+    return (1 + 4 * hierarchy_.operator_complexity()) * sizeof(Real) / 4;
+  }
+
   void update() override {
     const double scale = operator_->scale = hierarchy_.scale();
     for (std::size_t l = 0; l < stages_.size(); ++l) {

@@ -53,6 +53,7 @@ void Iteration::allow(double grace, double pace) {
   pace_ = pace;
   stalls_ = 0;
   broke_down_ = false;
+  is_interrupted_ = false;
   best_residual_ = infinity;
 }
 
@@ -89,6 +90,8 @@ void Iteration::judge(double reach) {
 
   if (residual_ <= tolerance_) {
     status_ = Status::converged;
+  } else if (is_interrupted_) {
+    status_ = Status::interrupted;
   } else if (broke_down_ || stalls_ >= most_stalls || !is_finite(residual_)) {
     status_ = Status::stalled;
   } else if (remaining() <= 0) {
@@ -102,13 +105,20 @@ bool Iteration::is_slow() const {
   return count_ > grace_ + pace_ * max(0.0, std::log10(first_residual_ / estimate_));
 }
 
+double Iteration::forecast() const {
+  const double fall = std::log(first_residual_ / best_estimate_);
+  return fall > 0 ? count_ * std::log(best_estimate_ / tolerance_) / fall : infinity;
+}
+
 bool Iteration::advance(double norm, int steps) {
   count_ += steps;
   estimate_ = norm * (unit_ / rhs_norm_);
   if (options_.progress) {
     options_.progress(count_, estimate_);
   }
-  return !(estimate_ > goal_) || remaining() <= 0 || is_slow();
+  best_estimate_ = min(best_estimate_, estimate_);
+  is_interrupted_ = interrupts_ && interrupts_();
+  return is_interrupted_ || !(estimate_ > goal_) || remaining() <= 0 || is_slow();
 }
 
 double Iteration::rounding_level() const {

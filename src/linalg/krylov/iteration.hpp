@@ -4,6 +4,9 @@
 
 #include <anisoflux/options.hpp>
 
+#include <functional>
+#include <utility>
+
 namespace anisoflux::detail {
 
 /// How far a method's own residual may fall before the true one replaces it, in each precision.
@@ -23,7 +26,9 @@ enum class Status {
   /// Converging more slowly than `Iteration::allow` permits.
   slow,
   /// The true residual no longer follows the method's estimate, or the method broke down.
-  stalled
+  stalled,
+  /// Stopped by the test given to `Iteration::interrupt_if`.
+  interrupted
 };
 
 /// The state of one solve, and its stopping test on the true residual.
@@ -48,6 +53,11 @@ public:
   /// Lets a method run, or run on. It may take `grace` iterations, and `pace` more for each tenfold
   /// fall of the residual; after that it counts as slow.
   void allow(double grace = infinity, double pace = 0);
+  /// Has `test` called after each iteration. A method stops once it returns true.
+  void interrupt_if(std::function<bool()> test) { interrupts_ = std::move(test); }
+  /// The iterations still to come, at the mean rate so far. Infinite if the residual has not
+  /// fallen.
+  double forecast() const;
 
   /// Sets r to (b − A x) / `unit()`, of moderate size, and judges it. True if the method goes on.
   template <class Real> bool replace_residual(const Array<Real>& r);
@@ -74,10 +84,12 @@ private:
   Array<double> x_;
   const LinearOptions& options_;
   double tolerance_;
+  std::function<bool()> interrupts_;
 
   Status status_ = Status::running;
   bool x_is_zero_ = false;
   bool broke_down_ = false;
+  bool is_interrupted_ = false;
   int count_ = 0;
   int stalls_ = 0;
   double grace_ = infinity;
@@ -85,6 +97,7 @@ private:
   double rhs_norm_ = 0;
   double unit_ = 1;
   double estimate_ = 1;
+  double best_estimate_ = infinity;
   double goal_ = 0;
   double residual_ = 0;
   double first_residual_ = 0;
