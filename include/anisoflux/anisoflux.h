@@ -219,7 +219,9 @@ enum anisoflux_scheme {
   /** Its variant that stabilises with the diffusivity normal to each face. */
   ANISOFLUX_EGH_NORMAL,
   /** An unknown on each face, for any mesh. */
-  ANISOFLUX_HYBRID
+  ANISOFLUX_HYBRID,
+  /** Multi-point fluxes, for 2D and 3D boxes at any anisotropy. */
+  ANISOFLUX_MPFA
 };
 /** The discretisation of the convection. */
 enum anisoflux_convection {

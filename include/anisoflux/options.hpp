@@ -18,7 +18,9 @@ enum class Scheme {
   /// Its variant that stabilises with the diffusivity normal to each face.
   egh_normal,
   /// An unknown on each face, for any mesh.
-  hybrid
+  hybrid,
+  /// Multi-point fluxes, for 2D and 3D boxes at any anisotropy.
+  mpfa
 };
 
 /// The discretisation of the convection.

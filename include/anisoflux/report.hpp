@@ -67,6 +67,10 @@ struct Report {
   std::vector<std::string> warnings;
   /// Why `automatic` turned to the direct solver, in words for the user. Empty if it did not.
   std::string method_reason{};
+
+  /// The estimated relative L² error of a low-order scheme at strong anisotropy; 0 if there was no
+  /// need to estimate it. If `auto` moved to a better scheme, this is the estimate that made it.
+  double error_estimate = 0;
 };
 
 } // namespace anisoflux

@@ -4,6 +4,19 @@
 
 namespace anisoflux::detail {
 
+/// Turns a face's input to a local matrix and its output into δ and q, which they are already
+/// unless it was eliminated. They stand for the given `part` of the face.
+KOKKOS_INLINE_FUNCTION void restore_face(const DiscreteProblem& problem, const HalfFace& half,
+                                         double part, double& difference, double& share) {
+  const double output = share;
+  if (problem.kind(half) == FaceKind::robin) {
+    difference -= output / (part * problem.film_conductance(half));
+  } else if (!has_value(problem.kind(half))) {
+    share = difference;
+    difference = output;
+  }
+}
+
 /// Leaves δ and q in the `difference` and `share` columns of every local matrix. Empty
 /// `cell_values` stand for zero.
 template <class Problem>
@@ -32,15 +45,8 @@ void apply_local_matrices(const ExecutionSpace& space, const Problem& problem,
           local.at(a, LocalMatrix::share) = output;
         }
         for (int a = 0; a < local.faces() && touches_boundary; ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          const FaceKind kind = problem.kind(half);
-          const double output = local.at(a, LocalMatrix::share);
-          if (kind == FaceKind::robin) {
-            local.at(a, LocalMatrix::difference) -= output / problem.film_conductance(half);
-          } else if (!has_value(kind)) {
-            local.at(a, LocalMatrix::share) = local.at(a, LocalMatrix::difference);
-            local.at(a, LocalMatrix::difference) = output;
-          }
+          restore_face(problem, problem.geometry.half_face(cell, a), 1,
+                       local.at(a, LocalMatrix::difference), local.at(a, LocalMatrix::share));
         }
       });
 }

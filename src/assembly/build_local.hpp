@@ -61,8 +61,14 @@ KOKKOS_FORCEINLINE_FUNCTION void couple_faces(const DiscreteProblem& problem, In
 }
 
 /// A Robin face is a conductance in series with the cell; a flux face exchanges input and output.
-KOKKOS_INLINE_FUNCTION void eliminate_face(const LocalMatrix& local, int a, bool is_robin,
-                                           double conductance) {
+/// Row `a` of the matrix stands for the given `part` of the face. Other faces stay as they are.
+KOKKOS_INLINE_FUNCTION void eliminate_face(const DiscreteProblem& problem, const HalfFace& half,
+                                           double part, const LocalMatrix& local, int a) {
+  if (problem.kind(half) <= FaceKind::dirichlet) {
+    return;
+  }
+  const bool is_robin = problem.kind(half) == FaceKind::robin;
+  const double conductance = is_robin ? part * problem.film_conductance(half) : 0;
   const double per_pivot = 1 / (local(a, a) + conductance);
   for (int b = local.first(a); b < local.end(a); ++b) {
     for (int c = 0; c < local.faces() && b != a; ++c) {
@@ -113,11 +119,7 @@ template <int D, template <int> class Formulas, class Data> struct BuildLocalMat
     }
     formulas.adjust(local);
     for (int a = 0; a < local.faces(); ++a) {
-      const HalfFace half = problem.geometry.half_face(cell, a);
-      if (const FaceKind kind = problem.kind(half); kind > FaceKind::dirichlet) {
-        const bool is_robin = kind == FaceKind::robin;
-        eliminate_face(local, a, is_robin, is_robin ? problem.film_conductance(half) : 0);
-      }
+      eliminate_face(problem, problem.geometry.half_face(cell, a), 1, local, a);
     }
   }
 };

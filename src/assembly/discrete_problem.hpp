@@ -38,12 +38,35 @@ struct DiscreteProblem {
   }
 
   KOKKOS_FUNCTION double drift(const HalfFace& half) const {
-    return terms.has_flow() && half.on_boundary() ? drifts(terms.boundary.slots(half.face)) : 0;
+    return terms.has_flow() && half.on_boundary() && drifts.extent(0) != 0
+               ? drifts(terms.boundary.slots(half.face))
+               : 0;
   }
 
   /// The conductance between a Robin face and the value beyond it.
   KOKKOS_FUNCTION double film_conductance(const HalfFace& half) const {
     return geometry.areas(half.face) * terms.boundary.coefficient(half.face);
+  }
+
+  /// The share of a change in a face's diffusive flux that its condition lets through.
+  KOKKOS_FUNCTION double openness(const HalfFace& half) const {
+    if (kind(half) != FaceKind::robin) {
+      return has_value(kind(half)) ? 1 : 0;
+    }
+    const double film = terms.boundary.coefficient(half.face) *
+                        math::fabs(geometry.signed_distance(half, geometry.dimension));
+    return film / (film + terms.tensors.along(geometry.cell_of(half), geometry.normals, half.face,
+                                              geometry.dimension));
+  }
+
+  /// The part of q at a cell's face `a` that is due to the term m_K Λ∇u·∇u alone.
+  KOKKOS_FUNCTION double consistent_share(Index cell, int a,
+                                          const Table<const double>& gradients) const {
+    double share = 0;
+    for (int i = 0; i < geometry.dimension; ++i) {
+      share += local(cell).gradient(a, i) * terms.tensors.times(cell, i, gradients);
+    }
+    return geometry.volumes(cell) * share;
   }
 
   /// What the drifts of a cell's faces carry out for each unit of input at its face b.

@@ -75,10 +75,11 @@ KOKKOS_FUNCTION double pair_with_adjoint(const Problem& problem, const State& ad
 }
 
 /// The fitted coefficients are smooth scalar functions of the factor, so a central difference
-/// gives their derivatives to ten digits.
+/// gives their derivatives to ten digits. `difference` is the face's δ of the solution.
 template <class Problem>
 KOKKOS_FUNCTION double through_convection(const Problem& problem, const State& solution,
-                                          const State& adjoint, const HalfFace& half) {
+                                          const State& adjoint, const HalfFace& half,
+                                          double difference) {
   constexpr double step = 1e-5;
   const double value = solution.cell_values(problem.geometry.cell_of(half));
   double change = 0;
@@ -88,7 +89,7 @@ KOKKOS_FUNCTION double through_convection(const Problem& problem, const State& s
         face_convection(problem, half.face, half.side == 0 ? scale : 1, half.side == 0 ? 1 : scale);
     const Carried carried = problem.carried_by(half, fitted.first, fitted.second);
     change += direction * (carried.own * value + carried.beyond * problem.beyond(half, solution.x) +
-                           fitted.drift * problem.at(half, LocalMatrix::difference));
+                           fitted.drift * difference);
   }
   return -change / (2 * step) * adjoint_difference(problem, adjoint, half);
 }
@@ -104,7 +105,8 @@ void tensor_derivatives(const ExecutionSpace& space, const Problem& problem, con
         double total = 0;
         for (int a = 0; a < problem.geometry.faces_of(cell) && problem.terms.has_flow(); ++a) {
           total +=
-              through_convection(problem, solution, adjoint, problem.geometry.half_face(cell, a));
+              through_convection(problem, solution, adjoint, problem.geometry.half_face(cell, a),
+                                 problem.local(cell).at(a, LocalMatrix::difference));
         }
         derivatives(cell) = -total - pair_with_adjoint<Growth>(problem, adjoint, cell);
       });

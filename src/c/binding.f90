@@ -20,6 +20,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
+    enumerator :: anisoflux_mpfa
   end enum
   enum, bind(c)
     enumerator :: anisoflux_exponential, anisoflux_upwind

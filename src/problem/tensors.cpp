@@ -5,6 +5,58 @@
 #include <cmath>
 
 namespace anisoflux::detail {
+namespace {
+
+KOKKOS_FUNCTION bool is_oblique(const Tensors& tensors, Index row, int dim) {
+  // Ignoring a cross term costs about the square of its correlation.
+  constexpr double negligible = 0.03;
+  bool found = false;
+  for (int i = 0; i < dim && tensors.shape == TensorShape::full; ++i) {
+    for (int j = i + 1; j < dim; ++j) {
+      const double cross = tensors.entry(row, i, j, dim) / negligible;
+      found =
+          found || cross / tensors.diagonal(row, i, dim) * cross > tensors.diagonal(row, j, dim);
+    }
+  }
+  return found;
+}
+
+/// Spares most mild tensors the search for their eigenvalues, which all lie within a known distance
+/// of their mean (Wolkowicz and Styan).
+KOKKOS_FUNCTION bool is_surely_mild(const Tensors& tensors, Index row, int dim, double limit) {
+  double mean = 0;
+  for (int i = 0; i < dim; ++i) {
+    mean += tensors.diagonal(row, i, dim) / dim;
+  }
+  const double per_mean = 1 / mean;
+  double squares = 0;
+  for (int i = 0; i < dim; ++i) {
+    for (int j = 0; j < dim; ++j) {
+      const double deviation = tensors(row, i, j, dim) * per_mean - (i == j ? 1 : 0);
+      squares += deviation * deviation;
+    }
+  }
+  const double reach = math::sqrt(squares * (dim - 1) / dim);
+  return 1 + reach <= limit * (1 - reach);
+}
+
+} // namespace
+
+Anisotropy classify_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension,
+                               double limit) {
+  const int worst = reduce<Kokkos::Max<int>>(
+      space, "anisoflux::problem::classify_anisotropy", tensors.values.extent_int(0),
+      KOKKOS_LAMBDA(Index row, int& found) {
+        const int kind = static_cast<int>(
+            is_oblique(tensors, row, dimension) ? Anisotropy::oblique : Anisotropy::aligned);
+        if (kind > found && !tensors.is_zero(row) &&
+            !is_surely_mild(tensors, row, dimension, limit) &&
+            spectrum_of(tensors, row, dimension).ratio() > limit) {
+          found = kind;
+        }
+      });
+  return static_cast<Anisotropy>(max(worst, 0));
+}
 
 double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension) {
   return reduce<Kokkos::Max<double>>(

@@ -45,6 +45,15 @@ struct Tensors {
     return shape == TensorShape::full ? entry(cell, i, j, dim) : 0;
   }
 
+  /// Component i of Λ times the cell's row of `vectors`.
+  KOKKOS_FUNCTION double times(Index cell, int i, const Table<const double>& vectors) const {
+    double result = 0;
+    for (int j = 0; j < vectors.extent_int(1); ++j) {
+      result += (*this)(cell, i, j, vectors.extent_int(1)) * vectors(cell, j);
+    }
+    return result;
+  }
+
   /// n·Λn for the normal of a face.
   KOKKOS_FORCEINLINE_FUNCTION double along(Index cell, const Table<const double>& normals,
                                            Index face, int dim) const {
@@ -59,6 +68,13 @@ struct Tensors {
     return result;
   }
 };
+
+/// Tensors are `mild` if no ratio of eigenvalues is above a limit. Otherwise they are `aligned` if
+/// those above it have their principal axes along the coordinate axes, and `oblique` if not.
+enum class Anisotropy { mild, aligned, oblique };
+
+Anisotropy classify_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension,
+                               double limit);
 
 /// The greatest ratio of eigenvalues in any one tensor.
 double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);

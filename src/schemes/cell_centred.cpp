@@ -4,6 +4,45 @@
 #include "schemes/egh_normal/box_rows.hpp"
 
 namespace anisoflux::detail {
+namespace {
+
+/// A cell's row of Su: its diffusive outflow, less the part that the gradients alone would give.
+struct StabilisationRow {
+  CellProblem problem;
+  /// Of the closed form, for the cells without a local matrix.
+  Table<const double> box_weights;
+  Array<const double> x;
+  Table<const double> gradients;
+  Array<const double> fluxes;
+  Array<const double> load;
+  Array<double> rhs;
+
+  KOKKOS_FUNCTION double consistent_share(const HalfFace& half) const {
+    const Index cell = problem.geometry.cell_of(half);
+    const int a = problem.geometry.local_number(cell, half.face);
+    if (problem.matrices.count() != 0 && problem.matrices.has(cell)) {
+      return problem.consistent_share(cell, a, gradients);
+    }
+    return (a % 2 - 0.5) * box_weights(cell, a) * problem.geometry.volumes(cell) *
+           problem.terms.tensors.times(cell, a / 2, gradients);
+  }
+
+  KOKKOS_FUNCTION void operator()(Index cell) const {
+    double total = load(cell);
+    for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
+      const HalfFace half = problem.geometry.half_face(cell, a);
+      const double diffusive = half.sign() * fluxes(half.face) -
+                               problem.convective_outflow(half, x(cell), x) - problem.drifted(half);
+      const double consistent =
+          (half.on_boundary() ? 0 : consistent_share(problem.geometry.opposite(half))) -
+          consistent_share(half);
+      total += problem.openness(half) * (diffusive - consistent);
+    }
+    rhs(cell) = total;
+  }
+};
+
+} // namespace
 
 CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
     : Discretization(input.space), problem_{{{input.options, Geometry(input.mesh), input.terms}}} {
@@ -91,6 +130,15 @@ void CellCentred::evaluate(const Array<const double>& x, const Fields& fields) {
 void CellCentred::residual(const Array<const double>& x, const Fields& fields,
                            const Array<double>& result) {
   cell_residual(space_, problem_, x, fields.fluxes, result);
+}
+
+void CellCentred::find_shift(const Array<const double>& x, const Fields& fields,
+                             const RoughSystem& system, const Array<double>& shift) {
+  for_each(space_, "anisoflux::schemes::stabilisation_rows", problem_.geometry.cell_count,
+           StabilisationRow{problem_, box_ ? box_->weights : Table<double>(), x, fields.gradients,
+                            fields.fluxes, shift, system.rhs});
+  system.solve();
+  copy(space_, system.x, shift);
 }
 
 void CellCentred::differentiate(const Array<const double>& x,

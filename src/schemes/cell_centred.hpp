@@ -29,6 +29,8 @@ public:
   void evaluate(const Array<const double>& x, const Fields& fields) override;
   void residual(const Array<const double>& x, const Fields& fields,
                 const Array<double>& result) override;
+  void find_shift(const Array<const double>& x, const Fields& fields, const RoughSystem& system,
+                  const Array<double>& shift) override;
   void differentiate(const Array<const double>& x, const Array<const double>& weights,
                      const Array<const double>& adjoint, const Array<double>& by_load,
                      const Array<double>& by_tensor) override;

@@ -10,8 +10,8 @@
 namespace anisoflux {
 namespace detail {
 
-SchemeDefinition egh_scheme(), egh_normal_scheme(), hybrid_scheme();
-constexpr std::array all_schemes{egh_scheme, egh_normal_scheme, hybrid_scheme};
+SchemeDefinition egh_scheme(), egh_normal_scheme(), hybrid_scheme(), mpfa_scheme();
+constexpr std::array all_schemes{egh_scheme, egh_normal_scheme, hybrid_scheme, mpfa_scheme};
 
 SchemeDefinition definition_of(Scheme scheme) {
   for (const auto define : all_schemes) {
@@ -20,6 +20,11 @@ SchemeDefinition definition_of(Scheme scheme) {
     }
   }
   throw InputError(message("there is no scheme with the number ", static_cast<int>(scheme)));
+}
+
+Scheme high_order_scheme() {
+  const SchemeDefinition last = all_schemes.back()();
+  return last.error_per_jump == 0 ? last.id : Scheme::automatic;
 }
 
 } // namespace detail

@@ -1,6 +1,7 @@
 #include "schemes/plan.hpp"
 
 #include "mesh/mesh_data.hpp"
+#include "mesh/rectilinear.hpp"
 #include "support/message.hpp"
 #include "support/select_where.hpp"
 
@@ -9,6 +10,10 @@
 
 namespace anisoflux::detail {
 namespace {
+
+/// The ratio of eigenvalues up to which the low-order schemes are trusted. Their error from locking
+/// grows in proportion to it, and here reaches some ten times that of an isotropic problem.
+constexpr double mild_ratio = 6;
 
 bool same_tensor_across(const ExecutionSpace& space, const Mesh& mesh, const Tensors& tensors,
                         const Array<const Index>& faces) {
@@ -101,34 +106,43 @@ void refuse_inadmissible(const ExecutionSpace& space, const Mesh& mesh, const Pl
       ". Use the scheme \"hybrid\" or \"auto\", which take any mesh"));
 }
 
-} // namespace
+Anisotropy anisotropy_of(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                         const Tensors& tensors, double limit) {
+  if (tensors.shape == TensorShape::scalar) {
+    return Anisotropy::mild;
+  }
+  const Anisotropy own = classify_anisotropy(space, tensors, mesh.dimension(), limit);
+  return static_cast<Anisotropy>(ranks.fold(Ranks::Fold::max, static_cast<int>(own)));
+}
 
-Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
-               const SchemeOptions& options) {
-  if (!(options.alpha > 0 && is_finite(options.alpha))) {
-    throw InputError(message("alpha is ", options.alpha, "; it must be positive and finite"));
-  }
-  ranks.require_same(static_cast<int>(tensors.shape), "the diffusion's number of components");
-  Plan plan{options, "chosen by name", {}, false, {}};
-  if (options.name != Scheme::automatic &&
-      definition_of(options.name).meshes == SchemeDefinition::Meshes::any) {
-    return plan;
-  }
+/// Why a scheme cannot take the mesh, or "" if it can on all ranks.
+std::string obstacle_to(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                        Scheme scheme) {
+  const auto find = definition_of(scheme).obstacle;
+  const std::string own = find != nullptr ? find(space, mesh, ranks.ownership()) : "";
+  const bool anywhere = ranks.any(!own.empty());
+  return anywhere && own.empty() ? "another rank's part of the mesh does not allow it" : own;
+}
+
+/// Settles the scheme for a mesh that may or may not be admissible.
+void fit_to_mesh(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                 const Tensors& tensors, Plan& plan) {
+  const bool is_automatic = plan.options.name == Scheme::automatic;
   const bool admissible = ranks.all(is_admissible(space, mesh));
   if (!admissible) {
     try_merging(space, ranks, mesh, tensors, plan);
   }
   if (!admissible && !plan.merged) {
-    if (options.name != Scheme::automatic) {
+    if (!is_automatic) {
       ranks.agree([&] { refuse_inadmissible(space, mesh, plan); });
     }
     plan.options.name = Scheme::hybrid;
     plan.reason = plan.can_merge ? "the mesh is not admissible"
                                  : "the mesh is not admissible, and cells that share their "
                                    "circumcentre differ in their tensors";
-    return plan;
+    return;
   }
-  if (options.name == Scheme::automatic) {
+  if (is_automatic) {
     const bool scalar = tensors.shape == TensorShape::scalar;
     plan.options.name = scalar ? Scheme::egh : Scheme::egh_normal;
     plan.reason =
@@ -142,14 +156,75 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
   if (plan.merged) {
     plan.reason += "; cells that share their circumcentre are merged";
   }
+}
+
+} // namespace
+
+Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
+               const SchemeOptions& options) {
+  if (!(options.alpha > 0 && is_finite(options.alpha))) {
+    throw InputError(message("alpha is ", options.alpha, "; it must be positive and finite"));
+  }
+  ranks.require_same(static_cast<int>(tensors.shape), "the diffusion's number of components");
+  Plan plan{options, "chosen by name"};
+  plan.anisotropy = anisotropy_of(space, ranks, mesh, tensors, mild_ratio);
+
+  if (options.name != Scheme::automatic) {
+    plan.dead_end = "the scheme \"auto\" moves to a better one where it can";
+    if (const std::string obstacle = obstacle_to(space, ranks, mesh, options.name);
+        !obstacle.empty()) {
+      throw InputError(
+          message("the scheme \"", name(options.name), "\" cannot take this mesh: ", obstacle));
+    }
+    if (definition_of(options.name).meshes == SchemeDefinition::Meshes::admissible) {
+      fit_to_mesh(space, ranks, mesh, tensors, plan);
+    }
+  } else if (plan.anisotropy == Anisotropy::oblique &&
+             obstacle_to(space, ranks, mesh, Scheme::mpfa).empty()) {
+    plan.options.name = Scheme::mpfa;
+    plan.reason = message("the cells are boxes, and the tensor has a ratio above ", mild_ratio,
+                          " along other axes than theirs");
+  } else {
+    fit_to_mesh(space, ranks, mesh, tensors, plan);
+  }
+
+  const SchemeDefinition definition = definition_of(plan.options.name);
+  plan.points = definition.points;
+  // On boxes aligned with the tensor, all but `egh` have two-point fluxes, which cannot lock.
+  plan.needs_estimate = plan.anisotropy != Anisotropy::mild && definition.error_per_jump != 0 &&
+                        (plan.anisotropy == Anisotropy::oblique || definition.id == Scheme::egh ||
+                         !ranks.all(is_rectilinear(space, mesh)));
   return plan;
+}
+
+std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                                Plan& plan, const std::string& reason) {
+  const Scheme scheme = high_order_scheme();
+  if (plan.dead_end.empty()) {
+    const std::string obstacle =
+        scheme == Scheme::automatic ? "there is none" : obstacle_to(space, ranks, mesh, scheme);
+    plan.dead_end =
+        obstacle.empty() ? "" : message("\"", name(scheme), "\" cannot take over: ", obstacle);
+  }
+  if (!plan.dead_end.empty()) {
+    return std::nullopt;
+  }
+  Plan raised = plan;
+  raised.options.name = scheme;
+  raised.reason = reason;
+  raised.needs_estimate = false;
+  raised.merged.reset();
+  return raised;
 }
 
 bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, const Mesh& mesh,
                  const Tensors& tensors) {
-  return ranks.all(plan.coincident_faces.extent(0) == 0) ||
-         plan.can_merge ==
-             ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces));
+  // The lower limit keeps an iteration on the tensor from flipping between two schemes.
+  const double limit = plan.anisotropy == Anisotropy::mild ? mild_ratio : mild_ratio / 2;
+  return anisotropy_of(space, ranks, mesh, tensors, limit) == plan.anisotropy &&
+         (ranks.all(plan.coincident_faces.extent(0) == 0) ||
+          plan.can_merge ==
+              ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces)));
 }
 
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
@@ -165,8 +240,8 @@ ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan
 }
 
 SchemeChoice choice_of(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh) {
-  return {plan.options.name, plan.reason, Geometry(mesh, plan.points()).points,
-          boundary_points(space, mesh, plan.points())};
+  return {plan.options.name, plan.reason, Geometry(mesh, plan.points).points,
+          boundary_points(space, mesh, plan.points)};
 }
 
 } // namespace anisoflux::detail

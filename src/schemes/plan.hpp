@@ -6,7 +6,6 @@
 #include "support/ranks.hpp"
 
 #include <anisoflux/problem.hpp>
-#include <anisoflux/report.hpp>
 
 #include <optional>
 #include <string>
@@ -18,13 +17,18 @@ struct Plan {
   /// With `automatic` resolved.
   SchemeOptions options;
   std::string reason;
+  /// Where the values live. They stay there when `auto` moves to another scheme after a solve.
+  Points points = Points::cell_points;
+  Anisotropy anisotropy = Anisotropy::mild;
+  /// Whether the scheme may be far off at that anisotropy, so that its error must be estimated.
+  bool needs_estimate = false;
+  /// Why no better scheme can take over, or "" if one may.
+  std::string dead_end{};
   /// The faces between cells that share their point, and whether each has one tensor on both sides.
-  Array<const Index> coincident_faces;
+  Array<const Index> coincident_faces{};
   bool can_merge = false;
   /// Set if such cells are merged.
-  std::optional<ControlVolumes> merged;
-
-  Points points() const { return definition_of(options.name).points; }
+  std::optional<ControlVolumes> merged{};
 };
 
 /// Throws InputError if the options are out of range or name a scheme that the mesh forbids.
@@ -40,10 +44,9 @@ ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan
 
 SchemeChoice choice_of(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh);
 
-/// Adds a warning if the report's scheme is likely to have locked. `problem` and `gradients` are
-/// those of the solution on `volumes`.
-void warn_of_locking(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, Flags flags,
-                     const ControlVolumes& volumes, const DiscreteProblem& problem,
-                     const Table<const double>& gradients, Report& report);
+/// The plan that `auto` moves to when the error is too great. `reason` says what was found. Returns
+/// nothing if there is no such scheme for the mesh, and then sets the plan's `dead_end`.
+std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                                Plan& plan, const std::string& reason);
 
 } // namespace anisoflux::detail

@@ -3,10 +3,13 @@
 // The interface behind which every scheme stands.
 
 #include "assembly/sensitivity.hpp"
+#include "support/ranks.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 
+#include <functional>
 #include <memory>
+#include <string>
 
 namespace anisoflux::detail {
 
@@ -33,6 +36,13 @@ struct Fields {
 struct UnknownSites {
   bool on_faces = false;
   Array<const Index> faces{};
+};
+
+/// A rough solve with a scheme's matrix: `solve` turns `rhs` into `x`.
+struct RoughSystem {
+  Array<double> rhs;
+  Array<const double> x;
+  std::function<void()> solve;
 };
 
 /// One scheme on one mesh, for one shape of tensor and one kind of condition on each face. It turns
@@ -66,6 +76,14 @@ public:
   virtual void residual(const Array<const double>& x, const Fields& fields,
                         const Array<double>& result) = 0;
 
+  /// After evaluate. Finds the shift A⁻¹Su, where S is the stabilisation's part of the matrix A: it
+  /// is how far the cell values would move, to first order, without the stabilisation. On entry
+  /// `shift` holds a load to add to Su.
+  virtual void find_shift(const Array<const double>& /*x*/, const Fields& /*fields*/,
+                          const RoughSystem& /*system*/, const Array<double>& shift) {
+    fill(space_, shift, 0);
+  }
+
   /// The right-hand side of the adjoint system for the functional Σ weights(K) u(K).
   virtual Array<const double> adjoint_rhs(const Array<const double>& weights) const {
     return weights;
@@ -89,6 +107,9 @@ struct SchemeInput {
   const SchemeOptions& options;
   const Terms& terms;
   AssemblyTuning tuning{};
+  /// Where the caller expects the values. They are the scheme's own unless `auto` began with
+  /// another.
+  Points points = Points::centroids;
 };
 
 /// A scheme's entry in the list of schemes.
@@ -102,6 +123,12 @@ struct SchemeDefinition {
   /// Where it keeps its values, which also decides where it wants its boundary values.
   Points points;
   std::unique_ptr<Discretization> (*discretize)(const SchemeInput& input);
+  /// The error that goes with a unit jump of the solution across faces, as measured on problems
+  /// with known solutions. 0 for a scheme of high order, whose error is not estimated.
+  double error_per_jump = 2;
+  /// Why the scheme cannot take this rank's mesh, or "" if it can. May be null.
+  std::string (*obstacle)(const ExecutionSpace& space, const Mesh& mesh,
+                          const Ownership& owns) = nullptr;
 };
 
 template <class Kind> std::unique_ptr<Discretization> discretize_as(const SchemeInput& input) {
@@ -110,5 +137,8 @@ template <class Kind> std::unique_ptr<Discretization> discretize_as(const Scheme
 
 /// Throws InputError for a value that is not in the list, as `automatic` is not.
 SchemeDefinition definition_of(Scheme scheme);
+
+/// `automatic` if the list has none.
+Scheme high_order_scheme();
 
 } // namespace anisoflux::detail

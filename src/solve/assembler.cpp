@@ -44,6 +44,21 @@ const Plan& Assembler::make_plan_for(const Problem& problem) {
   return *plan_;
 }
 
+bool Assembler::raise_order(const std::string& reason) {
+  std::optional<Plan> raised = detail::raise_order(space_, *ranks_, mesh_, *plan_, reason);
+  if (raised) {
+    first_plan_ = std::exchange(*plan_, std::move(*raised));
+    pending_ = flag::new_structure;
+  }
+  return raised.has_value();
+}
+
+void Assembler::lower_order(const std::string& fault) {
+  plan_ = std::make_unique<Plan>(std::move(first_plan_));
+  plan_->dead_end = message("\"", name(high_order_scheme()), "\" was tried and failed: ", fault);
+  pending_ = flag::new_structure;
+}
+
 void Assembler::read(const Problem& problem, const TimeTerm& time) {
   make_plan_for(problem);
   if (structure_) {
@@ -71,13 +86,13 @@ void Assembler::rebuild_structure(Report& report) {
                     plan_->merged.has_value(), fields_)});
   });
   const Scheme scheme = plan_->options.name;
-  if (last_scheme_ != Scheme::automatic &&
-      definition_of(last_scheme_).points != definition_of(scheme).points) {
+  if (last_scheme_ != Scheme::automatic && last_points_ != plan_->points) {
     report.warnings.push_back(message("the new tensors changed the scheme from ",
                                       name(last_scheme_), " to ", name(scheme),
                                       ", which keeps its values at other points"));
   }
   last_scheme_ = scheme;
+  last_points_ = plan_->points;
 }
 
 void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& report,
@@ -100,7 +115,7 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
     if (!structure.discretization) {
       structure.discretization = definition_of(plan_->options.name)
                                      .discretize({space_, structure.renumbering.volumes().mesh,
-                                                  plan_->options, working, tuning_});
+                                                  plan_->options, working, tuning_, plan_->points});
     }
     if (pending_ != 0) {
       structure.discretization->assemble_matrix(working);

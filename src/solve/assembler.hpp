@@ -31,6 +31,12 @@ public:
 
   /// Reads the diffusion only. The plan is kept for as long as the diffusion allows.
   const Plan& make_plan_for(const Problem& problem);
+  /// Has the next assembly take a scheme of high order, for the given reason. Returns whether there
+  /// is one for the mesh.
+  bool raise_order(const std::string& reason);
+  /// Undoes that for good, since the better scheme has failed as `fault` says.
+  void lower_order(const std::string& fault);
+
   /// Adds its counts, time and warnings to the report. It calls `on_change` before it frees or
   /// overwrites the matrix.
   void assemble(const Problem& problem, const TimeTerm& time, Report& report,
@@ -62,8 +68,11 @@ private:
   TermReader reader_;
   Fields fields_;
   std::unique_ptr<Plan> plan_;
+  /// The plan before its order was raised.
+  Plan first_plan_;
   std::unique_ptr<Structure> structure_;
   Scheme last_scheme_ = Scheme::automatic;
+  Points last_points_ = Points::cell_points;
   /// Of the present problem, over all ranks.
   Flags flags_ = 0;
   /// Changes that the matrix has yet to follow. They outlast an exception.

@@ -1,5 +1,6 @@
 #include "solve/driver.hpp"
 
+#include "diagnostics/error_estimate.hpp"
 #include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
@@ -57,9 +58,8 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
   Report& report = solution_.report;
   double change = infinity;
   double travel = 0; // since the first iteration, whose move says more about the guess than about u
-  while (report.picard_iterations < picard.max_iterations) {
+  for (int iteration = 1; iteration <= picard.max_iterations; ++iteration) {
     ++report.picard_iterations;
-
     ranks_->agree([&] {
       refresh(run.iterate);
       if (&data_of(problem.mesh) != &data_of(run.stage.assembler().mesh())) {
@@ -71,7 +71,7 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
     const double distance =
         ranks_->fold(Ranks::Fold::max, approach(space_, values, picard.relaxation, run.iterate));
     // An offset in u must not loosen the test, short of asking for less than rounding.
-    travel += report.picard_iterations > 1 ? distance : 0;
+    travel += iteration > 1 ? distance : 0;
     const double size = std::max(-report.min, report.max);
     const double scale = std::min(size, std::max(report.max - report.min, travel));
     change = distance <= 64 * epsilon * size ? 0 : distance / scale;
@@ -87,23 +87,72 @@ void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
                          report);
 }
 
-const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm& time,
-                                const Refresh& refresh) {
-  const Fields& fields = run.stage.fields();
-  solution_ = {fields.values, fields.gradients, fields.fluxes, {}};
+void Driver::solve_once(Run& run, const Problem& problem, const TimeTerm& time,
+                        const Refresh& refresh) {
   if (refresh) {
     iterate(run, problem, time, refresh);
   } else {
     run.stage.assemble(problem, time, solution_.report);
     run.stage.solve(solution_.report);
   }
+}
+
+void Driver::solve_accurately(Run& run, const Problem& problem, const TimeTerm& time,
+                              const Refresh& refresh) {
+  Assembler& assembler = run.stage.assembler();
+  Report& report = solution_.report;
+  const auto finding = [&] {
+    return message("the error of \"", name(report.scheme), "\" is estimated at ",
+                   brief(100 * report.error_estimate), "%");
+  };
+  try {
+    solve_once(run, problem, time, refresh);
+    report.error_estimate = assembler.plan().needs_estimate ? run.stage.estimate_error(report) : 0;
+    if (report.error_estimate <= greatest_error) {
+      return;
+    }
+  } catch (const ConvergenceError&) {
+    // A soft scheme makes a matrix that is nearly singular, and a better one may not.
+    if (refresh || !assembler.plan().needs_estimate ||
+        !assembler.raise_order(
+            message("the solve with \"", name(report.scheme), "\" did not converge"))) {
+      throw;
+    }
+    report.warnings.clear();
+    fill(space_, run.stage.fields().values, 0);
+    solve_once(run, problem, time, refresh);
+    return;
+  }
+  if (assembler.raise_order(finding())) {
+    const std::vector<std::string> warnings = report.warnings;
+    try {
+      ranks_->agree([&] { solve_once(run, problem, time, refresh); });
+      return;
+    } catch (const Error& error) {
+      assembler.lower_order(error.what());
+    }
+    report.warnings = warnings;
+    fill(space_, run.stage.fields().values, 0);
+    solve_once(run, problem, time, refresh);
+  }
+  const Audit audit = assembler.audit();
+  const double anisotropy = ranks_->fold(
+      Ranks::Fold::max, greatest_anisotropy(space_, audit.terms.tensors, problem.mesh.dimension()));
+  report.warnings.push_back(
+      message("at an anisotropy of up to ", brief(anisotropy), ", ", finding(),
+              " or more: it locks or oscillates here, or the mesh is too coarse; ",
+              assembler.plan().dead_end));
+}
+
+const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm& time,
+                                const Refresh& refresh) {
+  const Fields& fields = run.stage.fields();
+  solution_ = {fields.values, fields.gradients, fields.fluxes, {}};
+  solve_accurately(run, problem, time, refresh);
   const Assembler& assembler = run.stage.assembler();
   const Assembler::Structure& structure = assembler.structure();
   const Audit audit = assembler.audit();
-  solution_.points = Geometry(problem.mesh, assembler.plan().points()).points;
-  warn_of_locking(space_, *ranks_, problem.mesh, audit.flags, structure.renumbering.volumes(),
-                  structure.discretization->problem(),
-                  structure.renumbering.working_fields().gradients, solution_.report);
+  solution_.points = Geometry(problem.mesh, assembler.plan().points).points;
   add_warnings(audit, options_,
                {structure.discretization->is_monotone(), !structure.null_space.is_empty(),
                 assembler.data_imbalance(), run.stage.flux_errors(), run.earlier},

@@ -44,6 +44,10 @@ private:
   Run& run_on(const Mesh& mesh);
   TimeTerm begin_step(Run& run, double dt) const;
   void iterate(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
+  void solve_once(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
+  /// Solves again with a better scheme if the error calls for it, or else warns.
+  void solve_accurately(Run& run, const Problem& problem, const TimeTerm& time,
+                        const Refresh& refresh);
   const Solution& advance(Run& run, const Problem& problem, const TimeTerm& time,
                           const Refresh& refresh);
 

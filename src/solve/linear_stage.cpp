@@ -1,5 +1,6 @@
 #include "solve/linear_stage.hpp"
 
+#include "diagnostics/error_estimate.hpp"
 #include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
 #include "support/stopwatch.hpp"
@@ -124,6 +125,33 @@ void LinearStage::solve(Report& report) {
     throw ConvergenceError(non_convergence(outcome, options_), report);
   }
   report.imbalance = std::max(report.imbalance, assembler_.data_imbalance());
+}
+
+double LinearStage::estimate_error(Report& report) {
+  const Stopwatch stopwatch(space_, report.seconds.solve);
+  const Assembler::Structure& structure = assembler_.structure();
+  Discretization& discretization = *structure.discretization;
+  const Fields& fields = structure.renumbering.working_fields();
+  if (work_.shift.is_allocated() && assembler_.audit().has(flag::time_step)) {
+    multiply(space_, discretization.problem().terms.diagonal, work_.shift);
+  } else {
+    if (!work_.shift.is_allocated()) {
+      work_.shift = allocate<double>(space_, "anisoflux::solve::shift", fields.values.size());
+    }
+    fill(space_, work_.shift, 0);
+  }
+  const auto solve_roughly = [&] {
+    constexpr double enough = 3e-3; // gives the shift's first digit for a quarter of a solve's work
+    fill(space_, work_.correction, 0);
+    work_.engine->solve_until(work_.defect, work_.correction, enough);
+  };
+  discretization.find_shift(work_.x, fields, {work_.defect, work_.correction, solve_roughly},
+                            work_.shift);
+  const ErrorIndicators indicators = measure_error(
+      space_, *ranks_, structure.renumbering.volumes(), discretization.problem(), fields,
+      work_.shift, structure.null_space.is_empty(), FluxErrors::allowed(options_.tolerance));
+    fprintf(stderr, "IND %.3e %.3e\n", indicators.jump, indicators.shift);
+  return indicators.error(definition_of(report.scheme));
 }
 
 } // namespace anisoflux::detail

@@ -25,6 +25,8 @@ public:
 
   // These come after solve.
   const FluxErrors& flux_errors() const { return flux_errors_; }
+  /// The relative error of the scheme. In a run of time steps, each one must be estimated.
+  double estimate_error(Report& report);
   Sensitivity sensitivity(const Field& weights);
 
 private:
@@ -34,6 +36,8 @@ private:
     Array<double> x;
     Array<double> defect;
     Array<double> correction;
+    /// For each cell, the last shift. A time step inherits it, as it does the values.
+    Array<double> shift{};
   };
 
   MatrixHints hints() const;

@@ -37,6 +37,15 @@ TEST(Agreement, OnBoxesForEveryScheme) {
   compare_on_box({{2, 6, 2, 7}}, smooth_problem);
 }
 
+TEST(Agreement, ForMpfa) {
+  std::mt19937 random(4);
+  const Options options = options_for(Scheme::mpfa);
+  compare_on_box(random_box({13, 12}, random), rough_problem, options);
+  compare_on_box(random_box({7, 3, 8}, random), rough_problem, options);
+  compare_on_box({{3, 12, 13}, {}, {}, {}, {false, true, true}}, rough_problem, options);
+  compare_on_mesh(distorted_quadrilaterals(9, 0, 0), 7, rough_problem, options);
+}
+
 TEST(Agreement, ABoxIsBuiltInBlocksThatStayBoxes) {
   const auto subdomain = mpi::distribute_box(MPI_COMM_WORLD, {{24, 24}, {0, 0}, {2, 3}});
   const auto& owners = subdomain.owners();

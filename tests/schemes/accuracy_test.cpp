@@ -114,16 +114,6 @@ TEST(Choice, FollowsTheMeshAndTheTensors) {
               is_refused_with("face ", "tensors agree", "\"hybrid\""));
 }
 
-TEST(Choice, WarnsOfLockingOnSimplices) {
-  for (const double anisotropy : {90.0, 1000.0}) {
-    Problem problem(make_mesh(tetrahedra(2, 1, 0.2)));
-    problem.diffusion = {1, 1, anisotropy};
-    problem.source = 1.0;
-    problem.boundary["default"] = dirichlet(0.0);
-    EXPECT_EQ(solve(problem).report.warnings.size(), anisotropy > 100 ? 1U : 0U);
-  }
-}
-
 TEST(Choice, WarnsWhereEghNormalLocks) {
   // Nearly constant along y, the strong direction, with only flux data to hold it.
   constexpr double turn = 6.283185307179586;
@@ -141,10 +131,12 @@ TEST(Choice, WarnsWhereEghNormalLocks) {
          flux(sample(faces, [&](const Vector& x) { return -turn * std::exp(-decay * x[1]); }))},
         {"ymin", flux(sample(faces, [&](const Vector& x) { return -upward(x); }))},
         {"ymax", flux(sample(faces, upward))}};
-    const Solution solution = solve(problem);
+    Options options;
+    options.scheme.name = Scheme::egh_normal;
+    const Solution solution = solve(problem, options);
     const bool warns =
         testing::Matches(testing::Contains(testing::HasSubstr("locks")))(solution.report.warnings);
-    EXPECT_EQ(warns, l2_error(problem, {}, solution, u) > 0.1);
+    EXPECT_EQ(warns, l2_error(problem, options, solution, u) > 0.1);
     EXPECT_EQ(warns, !on_box);
   }
 }

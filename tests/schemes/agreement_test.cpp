@@ -71,7 +71,9 @@ void expect_agreement(const Mesh& mesh, const SchemeOptions& scheme, detail::Ten
   std::generate(source.begin(), source.end(), [&] { return 100 * draw(random); });
   problem.source = field_of(source);
   const auto conditions = set_random_conditions(problem, host, mixed, random);
-  const ReferenceSolution expected = solve_plainly(host, scheme, tensors, source, conditions);
+  const ReferenceSolution expected = scheme.name == Scheme::mpfa
+                                         ? solve_mpfa_plainly(host, tensors, source, conditions)
+                                         : solve_plainly(host, scheme, tensors, source, conditions);
 
   Options options = exact_options();
   options.scheme = scheme;
@@ -113,6 +115,14 @@ TEST(AgreesWithSerialVersion, OnBoxesOfEveryDimension) {
     cells.front() = cells.back() = 2;
     expect_agreement(make_box(random_box(cells, random)), {Scheme::egh_normal},
                      detail::TensorShape::full, dim == 7, dim);
+  }
+}
+
+TEST(AgreesWithSerialVersion, ForMpfa) {
+  std::mt19937 random(4);
+  for (const std::vector<Index>& cells :
+       std::vector<std::vector<Index>>{{1, 1}, {7, 6}, {3, 2, 2}}) {
+    expect_agreement(make_box(random_box(cells, random)), {Scheme::mpfa}, 60);
   }
 }
 

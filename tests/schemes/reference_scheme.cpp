@@ -6,26 +6,6 @@
 namespace anisoflux::test {
 namespace {
 
-Vector solve_dense(Rows a, Vector b) {
-  const std::size_t n = b.size();
-  for (std::size_t k = 0; k < n; ++k) {
-    for (std::size_t i = k + 1; i < n; ++i) {
-      const double factor = a[i][k] / a[k][k];
-      for (std::size_t j = k; j < n && factor != 0; ++j) {
-        a[i][j] -= factor * a[k][j];
-      }
-      b[i] -= factor * b[k];
-    }
-  }
-  for (std::size_t k = n; k-- > 0;) {
-    for (std::size_t j = k + 1; j < n; ++j) {
-      b[k] -= a[k][j] * b[j];
-    }
-    b[k] /= a[k][k];
-  }
-  return b;
-}
-
 Vector scaled_sum(double a, const Vector& x, double b, const Vector& y) {
   Vector result(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -145,6 +125,26 @@ void impose_conditions(const HostMesh& mesh, const std::vector<ReferenceConditio
 }
 
 } // namespace
+
+Vector solve_dense(Rows a, Vector b) {
+  const std::size_t n = b.size();
+  for (std::size_t k = 0; k < n; ++k) {
+    for (std::size_t i = k + 1; i < n; ++i) {
+      const double factor = a[i][k] / a[k][k];
+      for (std::size_t j = k; j < n && factor != 0; ++j) {
+        a[i][j] -= factor * a[k][j];
+      }
+      b[i] -= factor * b[k];
+    }
+  }
+  for (std::size_t k = n; k-- > 0;) {
+    for (std::size_t j = k + 1; j < n; ++j) {
+      b[k] -= a[k][j] * b[j];
+    }
+    b[k] /= a[k][k];
+  }
+  return b;
+}
 
 double least_eigenvalue(const Vector& tensor) {
   const auto dim = static_cast<std::size_t>(std::lround(std::sqrt(tensor.size())));

@@ -22,6 +22,13 @@ ReferenceSolution solve_plainly(const HostMesh& mesh, const SchemeOptions& optio
                                 const Rows& tensors, const Vector& source,
                                 const std::vector<ReferenceCondition>& conditions);
 
+/// The same for `mpfa`, with an unknown on every subface.
+ReferenceSolution solve_mpfa_plainly(const HostMesh& mesh, const Rows& tensors,
+                                     const Vector& source,
+                                     const std::vector<ReferenceCondition>& conditions);
+
+Vector solve_dense(Rows a, Vector b);
+
 /// By bisection.
 double least_eigenvalue(const Vector& tensor);
 

@@ -61,9 +61,12 @@ void expect_finite_differences(Problem problem, Scheme scheme, bool scalar = fal
 
 TEST(Sensitivity, MatchesFiniteDifferences) {
   std::mt19937 random(9);
-  for (const Mesh& mesh :
-       {make_box(random_box({6, 5}, random)), make_mesh(renumbered(delaunay_triangles(4, 1), 1))}) {
-    for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid}) {
+  const Mesh box = make_box(random_box({6, 5}, random));
+  for (const Mesh& mesh : {box, make_mesh(renumbered(delaunay_triangles(4, 1), 1))}) {
+    for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal, Scheme::hybrid, Scheme::mpfa}) {
+      if (scheme == Scheme::mpfa && mesh.cell_count() != box.cell_count()) {
+        continue;
+      }
       Problem problem(mesh);
       problem.boundary["default"] = flux(0.0);
       expect_finite_differences(problem, scheme);

@@ -28,6 +28,7 @@ void SolveSummary::add(const Report& next) {
   report.setups += before.setups;
   report.residual = worse(next.residual, before.residual);
   report.imbalance = worse(next.imbalance, before.imbalance);
+  report.error_estimate = worse(next.error_estimate, before.error_estimate);
   report.seconds.assemble += before.seconds.assemble;
   report.seconds.setup += before.seconds.setup;
   report.seconds.solve += before.seconds.solve;

@@ -28,7 +28,8 @@ struct ErrorNorms {
 
 struct SolveSummary {
   MeshSummary mesh;
-  /// Of a transient run: the last state, with the total work and the worst residual and imbalance.
+  /// Of a transient run: the last state, with the total work and the worst residual, imbalance and
+  /// error estimate.
   Report report;
   /// The steps completed, and the time reached, if the run is transient.
   std::optional<int> steps;

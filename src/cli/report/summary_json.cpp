@@ -55,6 +55,9 @@ Json solve_object(const SolveSummary& summary) {
   object["max"] = report.max;
   object["boundary_flux"] = report.boundary_flux;
   object["imbalance"] = report.imbalance;
+  if (report.error_estimate != 0) {
+    object["error_estimate"] = report.error_estimate;
+  }
   add_norms(object, "error", summary.error);
   object["seconds"] = {{"mesh", summary.mesh_seconds},
                        {"assemble", report.seconds.assemble},

@@ -37,6 +37,10 @@ std::string solution_rows(const SolveSummary& summary) {
     label = "";
   }
   text += text_row("imbalance", "{:.1e}", report.imbalance);
+  if (report.error_estimate != 0) {
+    text +=
+        text_row("estimate", "{:.1e} for the error of a low-order scheme", report.error_estimate);
+  }
   if (summary.error.l2) {
     text += text_row("error", "{:.4e} in u", *summary.error.l2);
   }

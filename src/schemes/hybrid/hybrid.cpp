@@ -14,6 +14,30 @@ void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem) {
       &problem.unknown_of_face);
 }
 
+/// Su, with the cells' rows added to `cell_loads` and then condensed into those of the faces.
+void condense_stabilisation(const ExecutionSpace& space, const FaceProblem& problem,
+                            const Table<const double>& gradients, const Array<double>& cell_loads,
+                            const Array<double>& rhs) {
+  for_each(
+      space, "anisoflux::schemes::stabilisation_cells", problem.geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) {
+        const LocalMatrix local = problem.local(cell);
+        for (int a = 0; a < local.faces(); ++a) {
+          local.at(a, LocalMatrix::share) -= problem.consistent_share(cell, a, gradients);
+          cell_loads(cell) -= problem.openness(problem.geometry.half_face(cell, a)) *
+                              local.at(a, LocalMatrix::share);
+        }
+      });
+  condense_functional(space, problem, cell_loads, rhs);
+  for_each(
+      space, "anisoflux::schemes::stabilisation_faces", rhs.extent_int(0),
+      KOKKOS_LAMBDA(Index row) {
+        const HalfFace half = problem.geometry.first_half(problem.unknown_faces(row));
+        rhs(row) += problem.at(half, LocalMatrix::share) +
+                    problem.at(problem.geometry.opposite(half), LocalMatrix::share);
+      });
+}
+
 class Hybrid final : public Discretization {
 public:
   explicit Hybrid(const SchemeInput& input)
@@ -61,6 +85,13 @@ public:
   void residual(const Array<const double>& x, const Fields& fields,
                 const Array<double>& result) override {
     face_residual(space_, problem_, x, fields.values, result);
+  }
+
+  void find_shift(const Array<const double>& /*x*/, const Fields& fields, const RoughSystem& system,
+                  const Array<double>& shift) override {
+    condense_stabilisation(space_, problem_, fields.gradients, shift, system.rhs);
+    system.solve();
+    adjoint_cell_values(space_, problem_, shift, system.x, shift);
   }
 
   Array<const double> adjoint_rhs(const Array<const double>& weights) const override {
