@@ -204,6 +204,16 @@ ANISOFLUX_STATUS anisoflux_problem_set(anisoflux_problem* problem, int coefficie
 ANISOFLUX_STATUS anisoflux_problem_set_boundary(anisoflux_problem* problem, const char* name,
                                                 int condition, int32_t rows, const double* values,
                                                 const double* coefficients);
+/** Sets the diffusion to `along` in a direction of any length, and to `across` normal to it. Each
+ * array has one row, or a row for each cell; a direction has d components. */
+ANISOFLUX_STATUS anisoflux_problem_set_aligned_diffusion(anisoflux_problem* problem, int32_t rows,
+                                                         const double* directions,
+                                                         const double* along, const double* across);
+/** Sets the diffusion from d principal values and from angles in degrees, as MODFLOW 6 has them:
+ * one angle in 2D, three in 3D. Both arrays have one row, or a row for each cell. */
+ANISOFLUX_STATUS anisoflux_problem_set_rotated_diffusion(anisoflux_problem* problem, int32_t rows,
+                                                         const double* values,
+                                                         const double* angles);
 /** Replaces the point sources. */
 ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates);

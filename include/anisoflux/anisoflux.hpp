@@ -11,6 +11,7 @@
 #include <anisoflux/mesh.hpp>
 #include <anisoflux/problem.hpp>
 #include <anisoflux/solver.hpp>
+#include <anisoflux/tensors.hpp>
 #include <anisoflux/version.h>
 
 /// Finite volumes for diffusion with a full tensor.

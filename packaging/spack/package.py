@@ -33,7 +33,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     depends_on("eigen@3.4:", type="build", when="+direct")
     for _name in ("iconv", "libpng", "lz4", "pugixml", "voropp", "xz", "zlib-api"):
         depends_on(_name, when="+io")
-    for _name in ("cli11", "fmt", "muparser", "nlohmann-json", "tomlplusplus"):
+    for _name in ("cli11", "fmt", "muparser@2.3.3:", "nlohmann-json", "tomlplusplus"):
         depends_on(_name, when="+program")
     for _name in ("hypre+mpi", "metis", "mpi"):
         depends_on(_name, when="+mpi")

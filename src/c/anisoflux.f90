@@ -43,6 +43,8 @@ module anisoflux
   contains
     procedure :: create => problem_create
     procedure :: set => problem_set
+    procedure :: set_aligned_diffusion => problem_set_aligned
+    procedure :: set_rotated_diffusion => problem_set_rotated
     procedure :: set_boundary => problem_set_boundary
     procedure :: set_wells => problem_set_wells
     procedure :: destroy => problem_destroy
@@ -255,6 +257,27 @@ contains
     end if
     call conclude(c_problem_set_boundary(self%handle, trim(name)//c_null_char, condition, rows, &
                                          value_address, coefficient_address), stat)
+  end subroutine
+
+  subroutine problem_set_aligned(self, directions, along, across, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    real(c_double), intent(in) :: directions(:, :), along(:), across(:)
+    integer, intent(out), optional :: stat
+    if (differs(shape(directions), [self%dimension, size(along)], 'directions', stat)) return
+    if (differs(shape(across), shape(along), 'across', stat)) return
+    call conclude(c_problem_set_aligned(self%handle, size(along), directions, along, across), stat)
+  end subroutine
+
+  subroutine problem_set_rotated(self, values, angles, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    real(c_double), intent(in) :: values(:, :), angles(:, :)
+    integer, intent(out), optional :: stat
+    integer :: rows
+
+    rows = size(values, 2)
+    if (differs(shape(values), [self%dimension, rows], 'values', stat)) return
+    if (differs(shape(angles), [merge(1, 3, self%dimension == 2), rows], 'angles', stat)) return
+    call conclude(c_problem_set_rotated(self%handle, rows, values, angles), stat)
   end subroutine
 
   subroutine problem_set_wells(self, positions, rates, stat)

@@ -159,6 +159,22 @@ module anisoflux_binding
       integer(c_int32_t), value :: rows
     end function
 
+    integer(c_int) function c_problem_set_aligned(problem, rows, directions, along, across) &
+        bind(c, name='anisoflux_problem_set_aligned_diffusion')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: rows
+      real(c_double), intent(in) :: directions(*), along(*), across(*)
+    end function
+
+    integer(c_int) function c_problem_set_rotated(problem, rows, values, angles) &
+        bind(c, name='anisoflux_problem_set_rotated_diffusion')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: rows
+      real(c_double), intent(in) :: values(*), angles(*)
+    end function
+
     integer(c_int) function c_problem_set_wells(problem, count, positions, rates) &
         bind(c, name='anisoflux_problem_set_wells')
       import

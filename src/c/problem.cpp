@@ -2,6 +2,7 @@
 #include "support/kernels.hpp"
 
 #include <anisoflux/coefficients.hpp>
+#include <anisoflux/tensors.hpp>
 
 #include <utility>
 
@@ -73,6 +74,30 @@ anisoflux_status anisoflux_problem_set_boundary(anisoflux_problem* problem, cons
     }
     require_boundary(key, known);
     target.boundary.insert_or_assign(key, read_condition(condition, rows, values, coefficients));
+  });
+}
+
+anisoflux_status anisoflux_problem_set_aligned_diffusion(anisoflux_problem* problem, int32_t rows,
+                                                         const double* directions,
+                                                         const double* along,
+                                                         const double* across) {
+  return guarded(__func__, [&] {
+    Problem& target = require(problem, "problem").problem;
+    target.diffusion = aligned_tensor(
+        upload_field(directions, rows, target.mesh.dimension(), "directions"),
+        upload_field(along, rows, 1, "along"), upload_field(across, rows, 1, "across"));
+  });
+}
+
+anisoflux_status anisoflux_problem_set_rotated_diffusion(anisoflux_problem* problem, int32_t rows,
+                                                         const double* values,
+                                                         const double* angles) {
+  return guarded(__func__, [&] {
+    Problem& target = require(problem, "problem").problem;
+    const int dimension = target.mesh.dimension();
+    require_range(dimension, 2, 3, "the dimension of the mesh");
+    target.diffusion = rotated_tensor(upload_field(values, rows, dimension, "values"),
+                                      upload_field(angles, rows, dimension == 2 ? 1 : 3, "angles"));
   });
 }
 

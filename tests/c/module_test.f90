@@ -21,6 +21,7 @@ program module_test
   call test_steps_and_wells()
   call test_failures()
   call test_shapes_and_defaults()
+  call test_oriented_tensors()
   call solver%destroy()
   call problem%destroy()
   call mesh%destroy()
@@ -65,6 +66,36 @@ contains
     call expect_near(u(:, 2), [2.0_dp, 2.0_dp, 2.0_dp], 'a source in the shape of the box')
     call problem%set(anisoflux_flux, 1.0_dp, stat)
     call expect_refusal('is no anisoflux_coefficient')
+  end subroutine
+
+  ! Both tensors are 5 along (1, 1) and 1 across, so a unit gradient in x drives the flux (3, 2).
+  subroutine test_oriented_tensors()
+    real(dp) :: outflow(2)
+    integer :: form
+
+    call mesh%from_box([2, 2], periodic=[.true., .true.])
+    call problem%create(mesh)
+    call problem%set(anisoflux_mean_gradient, [-1.0_dp, 0.0_dp])
+    call solver%create()
+    do form = 1, 2
+      call problem%set(anisoflux_diffusion, 1.0_dp)
+      if (form == 1) then
+        call problem%set_aligned_diffusion(spread([2.0_dp, 2.0_dp], 2, 4), spread(5.0_dp, 1, 4), &
+                                           spread(1.0_dp, 1, 4))
+      else
+        call problem%set_rotated_diffusion(spread([5.0_dp, 1.0_dp], 2, 1), spread([45.0_dp], 2, 1))
+      end if
+      call solver%solve(problem)
+      block
+        real(dp) :: fluxes(8), normals(2, 8)
+        call solver%read(anisoflux_fluxes, fluxes)
+        call mesh%read(anisoflux_face_normals, normals)
+        outflow = matmul(normals, fluxes) / 2
+      end block
+      call expect_near(outflow, [3.0_dp, 2.0_dp], 'an oriented tensor')
+    end do
+    call problem%set_rotated_diffusion(spread([5.0_dp, 1.0_dp], 2, 4), spread([45.0_dp], 2, 1), stat)
+    call expect_refusal('angles has the shape (1, 1)')
   end subroutine
 
   subroutine test_faces_and_robin()

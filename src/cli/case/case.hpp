@@ -18,18 +18,23 @@
 namespace anisoflux::cli {
 
 struct Coefficient {
-  /// A matrix that is visibly symmetric is kept as its upper triangle.
-  enum class Form { scalar, list, upper_triangle, matrix, file, field };
+  /// A matrix that is visibly symmetric is kept as its upper triangle. An `aligned` tensor has the
+  /// parts along, across and direction, and a `rotated` one the parts principal and angles.
+  enum class Form { scalar, list, upper_triangle, matrix, file, field, aligned, rotated };
 
   std::string place;
   Form form = Form::scalar;
-  std::vector<Expression> entries;
+  Expression expression;
+  /// The entries of a list or matrix, each a scalar or a table; or the parts named above.
+  std::vector<Coefficient> parts;
   /// The length of a list, or the order of a matrix.
   int size = 1;
   TableSpec table;
   std::string field;
 
   bool is_table() const { return form == Form::file || form == Form::field; }
+  /// Whether it, or any of its parts, is one.
+  bool has_table() const;
   Uses uses() const;
 };
 

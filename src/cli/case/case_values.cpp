@@ -2,33 +2,67 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <limits>
 
 namespace anisoflux::cli {
 namespace {
 
-void read_matrix(const Setting& setting, Scope scope, Coefficient& matrix) {
+/// Whether two entries of a matrix are written alike.
+bool is_same_entry(const Setting& a, const Setting& b, const Coefficient& first,
+                   const Coefficient& second) {
+  if (first.is_table() || second.is_table()) {
+    return a.fingerprint() == b.fingerprint();
+  }
+  return first.expression.formula == second.expression.formula &&
+         first.expression.constant == second.expression.constant;
+}
+
+void read_matrix(const Setting& setting, Scope scope, const CaseFolder& folder,
+                 Coefficient& matrix) {
   const std::size_t order = setting.items.size();
-  std::vector<Expression> all;
+  std::vector<Coefficient> all;
   for (const Setting& row : setting.items) {
     if (row.kind != Setting::Kind::list || row.items.size() != order) {
       row.fail_expecting(fmt::format("a row of {} entries, as the matrix is square", order));
     }
     for (const Setting& entry : row.items) {
-      all.push_back(read_expression(entry, scope));
+      all.push_back(read_coefficient(entry, Rank::scalar, scope, folder));
     }
   }
   bool symmetric = true;
-  std::vector<Expression> upper;
+  std::vector<Coefficient> upper;
   for (std::size_t i = 0; i < order; ++i) {
     for (std::size_t j = i; j < order; ++j) {
-      const Expression& above = upper.emplace_back(all[i * order + j]);
-      const Expression& below = all[j * order + i];
-      symmetric = symmetric && above.formula == below.formula && above.constant == below.constant;
+      upper.push_back(all[i * order + j]);
+      symmetric = symmetric && is_same_entry(setting.items[i].items[j], setting.items[j].items[i],
+                                             upper.back(), all[j * order + i]);
     }
   }
   matrix.form = symmetric ? Coefficient::Form::upper_triangle : Coefficient::Form::matrix;
-  matrix.entries = symmetric ? upper : all;
+  matrix.parts = symmetric ? upper : all;
+}
+
+/// Reads a tensor that is given by a direction or by angles. Returns false for any other table.
+bool read_oriented_tensor(const Setting& setting, Scope scope, const CaseFolder& folder,
+                          Coefficient& tensor) {
+  const auto has = [&](const char* key) { return setting.find(key) != nullptr; };
+  const auto read = [&](const char* key, Rank rank) {
+    return read_coefficient(setting.require(key), rank, scope, folder);
+  };
+  if (has("along") || has("across") || has("direction")) {
+    setting.allow_only({"along", "across", "direction"});
+    tensor.form = Coefficient::Form::aligned;
+    tensor.parts = {read("along", Rank::scalar), read("across", Rank::scalar),
+                    read("direction", Rank::vector)};
+  } else if (has("principal") || has("angles")) {
+    setting.allow_only({"principal", "angles"});
+    const bool is_list = setting.require("angles").kind == Setting::Kind::list;
+    tensor.form = Coefficient::Form::rotated;
+    tensor.parts = {read("principal", Rank::vector),
+                    read("angles", is_list ? Rank::vector : Rank::scalar)};
+  }
+  return !tensor.parts.empty();
 }
 
 } // namespace
@@ -41,10 +75,15 @@ std::filesystem::path CaseFolder::output(const Setting& setting) const {
   return folder_ / setting.as_text();
 }
 
+bool Coefficient::has_table() const {
+  return is_table() || std::any_of(parts.begin(), parts.end(),
+                                   [](const Coefficient& part) { return part.has_table(); });
+}
+
 Uses Coefficient::uses() const {
-  Uses all;
-  for (const Expression& entry : entries) {
-    all |= entry.uses;
+  Uses all = expression.uses;
+  for (const Coefficient& part : parts) {
+    all |= part.uses();
   }
   return all;
 }
@@ -128,6 +167,9 @@ Coefficient read_coefficient(const Setting& setting, Rank rank, Scope scope,
   Coefficient coefficient;
   coefficient.place = setting.place();
   if (setting.kind == Setting::Kind::table) {
+    if (rank == Rank::tensor && read_oriented_tensor(setting, scope, folder, coefficient)) {
+      return coefficient;
+    }
     setting.allow_only({"file", "field", "select", "decimal"});
     const Setting& source = setting.one_of({"file", "field"});
     if (source.name == "file") {
@@ -144,15 +186,15 @@ Coefficient read_coefficient(const Setting& setting, Rank rank, Scope scope,
     const auto& items = read_axes(setting);
     coefficient.size = static_cast<int>(items.size());
     if (rank == Rank::tensor && items.front().kind == Setting::Kind::list) {
-      read_matrix(setting, scope, coefficient);
+      read_matrix(setting, scope, folder, coefficient);
     } else {
       coefficient.form = Coefficient::Form::list;
       for (const Setting& item : items) {
-        coefficient.entries.push_back(read_expression(item, scope));
+        coefficient.parts.push_back(read_coefficient(item, Rank::scalar, scope, folder));
       }
     }
   } else {
-    coefficient.entries.push_back(read_expression(setting, scope));
+    coefficient.expression = read_expression(setting, scope);
   }
   return coefficient;
 }

@@ -1,5 +1,6 @@
 #include "cli/case/expression.hpp"
 
+#include "cli/case/batch_program.hpp"
 #include "cli/case/setting.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -10,6 +11,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <functional>
 #include <map>
 
 namespace anisoflux::cli {
@@ -25,11 +27,11 @@ struct VariableName {
 
 std::map<std::string, VariableName> variable_names(Variables& variables) {
   std::map<std::string, VariableName> names;
-  const auto add = [&](const std::string& name, double& value, bool Uses::*flag, int axes) {
+  const auto add = [&](const std::string& name, Batch& values, bool Uses::*flag, int axes) {
     Uses uses;
     uses.*flag = true;
     uses.axes = axes;
-    names.emplace(name, VariableName{&value, uses});
+    names.emplace(name, VariableName{values.data(), uses});
   };
   add("t", variables.time, &Uses::time, 0);
   add("u", variables.solution, &Uses::solution, 0);
@@ -47,7 +49,17 @@ std::map<std::string, VariableName> variable_names(Variables& variables) {
   return names;
 }
 
-/// muparser's own pi has 13 digits, and the base of its log depends on its version.
+/// The first of the values in the given order, or NaN if any is.
+template <class Order> double extreme(const double* values, int count) {
+  double first = values[0];
+  for (int i = 1; i < count; ++i) {
+    first = Order()(values[i], first) || std::isnan(values[i]) ? values[i] : first;
+  }
+  return first;
+}
+
+/// muparser's own pi has 13 digits, the base of its log depends on its version, and its min and max
+/// can drop a NaN.
 void define_functions(mu::Parser& parser) {
   using Unary = double (*)(double);
   using Binary = double (*)(double, double);
@@ -62,18 +74,21 @@ void define_functions(mu::Parser& parser) {
   for (const auto& [name, function] : unary) {
     parser.DefineFun(name, function);
   }
-  parser.DefineFun("sign", Unary{[](double a) { return a == 0 ? 0 : a / std::fabs(a); }});
+  parser.DefineFun(
+      "sign", Unary{[](double a) { return a == 0 || std::isnan(a) ? a : std::copysign(1.0, a); }});
   parser.DefineFun("atan2", Binary{std::atan2});
-  parser.DefineFun("pow", Binary{std::pow});
+  parser.DefineFun("pow", power);
   parser.DefineFun("mod", Binary{[](double a, double b) { return a - b * std::floor(a / b); }});
-  parser.DefineFun("min", mu::MathImpl<double>::Min);
-  parser.DefineFun("max", mu::MathImpl<double>::Max);
+  parser.DefineFun("min", extreme<std::less<>>);
+  parser.DefineFun("max", extreme<std::greater<>>);
   parser.ClearConst();
   parser.DefineConst("pi", std::acos(-1.0));
 }
 
 std::unique_ptr<mu::Parser> make_parser(Variables& variables) {
   auto parser = std::make_unique<mu::Parser>();
+  // The optimiser regroups arithmetic, as (3 - x)/10 to 0.3 - 0.1*x, and takes 0.5 for false.
+  parser->EnableOptimizer(false);
   define_functions(*parser);
   for (const auto& [name, variable] : variable_names(variables)) {
     parser->DefineVar(name, variable.address);
@@ -200,35 +215,43 @@ Expression parse_expression(const std::string& text, const std::string& place) {
   Variables variables;
   const auto parser = make_parser(variables);
   const Uses uses = find_uses(formula, *parser, place);
-  double value = 0;
   try {
     parser->SetExpr(formula);
-    value = parser->Eval();
+    parser->Eval(); // parses
   } catch (const mu::ParserError& error) {
     refuse(place, fmt::format("cannot read \"{:.200}\": {:.200}", formula, error.GetMsg()));
   }
-  return uses.varies_in_space() || uses.time ? Expression{place, formula, 0, uses}
-                                             : constant_expression(value, place);
+  if (uses.varies_in_space() || uses.time) {
+    return {place, formula, 0, uses};
+  }
+  return constant_expression(BatchProgram(parser->GetByteCode(), {}).result()[0], place);
 }
 
 // Aligned so that two threads' variables never share a cache line.
 struct alignas(128) Evaluator::State {
   Variables variables;
-  std::vector<double> constants;
-  /// Null for the constants.
-  std::vector<std::unique_ptr<mu::Parser>> parsers;
+  std::vector<BatchProgram> programs;
 };
 
 Evaluator::Evaluator(const std::vector<Expression>& expressions)
     : state_(std::make_unique<State>()) {
+  Variables& variables = state_->variables;
+  std::vector<const Batch*> inputs{&variables.time, &variables.solution, &variables.speed};
+  for (int axis = 0; axis < max_dimension; ++axis) {
+    inputs.insert(inputs.end(), {&variables.position.at(axis), &variables.velocity.at(axis)});
+  }
+  std::unique_ptr<mu::Parser> parser;
   for (const Expression& expression : expressions) {
-    state_->constants.push_back(expression.constant);
-    auto& parser = state_->parsers.emplace_back();
-    if (!expression.formula.empty()) {
-      parser = make_parser(state_->variables);
-      parser->SetExpr(expression.formula);
-      parser->Eval(); // compiles now, so that nothing is left to throw inside a parallel region
+    if (expression.formula.empty()) {
+      state_->programs.emplace_back(expression.constant);
+      continue;
     }
+    if (!parser) {
+      parser = make_parser(variables);
+    }
+    parser->SetExpr(expression.formula);
+    parser->Eval(); // parses
+    state_->programs.emplace_back(parser->GetByteCode(), inputs);
   }
 }
 
@@ -238,10 +261,14 @@ Evaluator::~Evaluator() = default;
 
 Variables& Evaluator::variables() { return state_->variables; }
 
-void Evaluator::evaluate(double* results) {
-  for (std::size_t i = 0; i < state_->parsers.size(); ++i) {
-    results[i] = state_->parsers[i] ? state_->parsers[i]->Eval() : state_->constants[i];
+void Evaluator::evaluate(int count) {
+  for (BatchProgram& program : state_->programs) {
+    program.run(count);
   }
+}
+
+const Batch& Evaluator::result(std::size_t expression) const {
+  return state_->programs[expression].result();
 }
 
 } // namespace anisoflux::cli

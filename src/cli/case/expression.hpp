@@ -9,13 +9,17 @@
 
 namespace anisoflux::cli {
 
-/// The values that the names in an expression stand for.
+/// Expressions are evaluated at this many points at once, which spreads the cost of interpreting.
+inline constexpr int batch_size = 64;
+using Batch = std::array<double, batch_size>;
+
+/// The values that the names in an expression stand for, at each point of a batch.
 struct Variables {
-  std::array<double, max_dimension> position{};
-  double time = 0;
-  double solution = 0;
-  std::array<double, max_dimension> velocity{};
-  double speed = 0;
+  std::array<Batch, max_dimension> position{};
+  Batch time{};
+  Batch solution{};
+  std::array<Batch, max_dimension> velocity{};
+  Batch speed{};
 };
 
 /// Which of the Variables are read.
@@ -54,8 +58,9 @@ public:
 
   /// Set these first.
   Variables& variables();
-  /// Writes one result for each expression.
-  void evaluate(double* results);
+  /// Evaluates each expression at the first `count` points of the batch.
+  void evaluate(int count);
+  const Batch& result(std::size_t expression) const;
 
 private:
   struct State;

@@ -122,7 +122,28 @@ std::vector<int> vector_columns(const Placement& placement) {
   return {placement.coordinates()};
 }
 
+std::vector<int> oriented_orders(const Placement& placement) {
+  if (placement.tilted || placement.dimension == 3) {
+    return {3};
+  }
+  return placement.dimension < 3 ? std::vector{placement.dimension, 3}
+                                 : std::vector{placement.dimension};
+}
+
 TensorLayout find_layout(const Coefficient& tensor, int columns, const Placement& placement) {
+  if (tensor.form == Coefficient::Form::aligned || tensor.form == Coefficient::Form::rotated) {
+    const bool is_aligned = tensor.form == Coefficient::Form::aligned;
+    const auto orders = oriented_orders(placement);
+    const std::string& place = tensor.parts[is_aligned ? 2 : 0].place;
+    if (std::count(orders.begin(), orders.end(), columns) == 0) {
+      refuse(place, fmt::format("{}: give {} components, not {}", describe_space(placement),
+                                orders.front(), columns));
+    }
+    if (!is_aligned && columns != 2 && columns != 3) {
+      refuse(place, fmt::format("angles turn 2 or 3 principal values, not {}", columns));
+    }
+    return {Shape::symmetric, columns};
+  }
   if (tensor.is_table()) {
     for (const TensorLayout& layout : table_layouts(placement)) {
       if (component_count(layout.shape, layout.order) == columns) {

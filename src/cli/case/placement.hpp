@@ -48,8 +48,12 @@ struct TensorLayout {
 /// The numbers of columns that a table of tensors, or of vectors, may have.
 std::vector<int> tensor_columns(const Placement& placement);
 std::vector<int> vector_columns(const Placement& placement);
+/// The numbers of components that a direction, or a list of principal values, may have. A tensor in
+/// 3D is projected on a line or plane mesh.
+std::vector<int> oriented_orders(const Placement& placement);
 
-/// `columns` counts for a file or field only. Throws InputError if the size does not fit the mesh.
+/// `columns` counts the columns of a table, the components of a direction or the principal values.
+/// Throws InputError if the size does not fit the mesh.
 TensorLayout find_layout(const Coefficient& tensor, int columns, const Placement& placement);
 /// The narrowest shape that holds the tensor in the mesh's coordinates.
 Shape shape_on_mesh(const TensorLayout& layout, const Placement& placement);

@@ -34,7 +34,7 @@ void check_refinable(const Case& description, int levels) {
     }
   }
   for (const Coefficient* coefficient : coefficients) {
-    if (coefficient->is_table()) {
+    if (coefficient->has_table()) {
       refuse(coefficient->place, "converge cannot refine a table: give an expression");
     }
   }

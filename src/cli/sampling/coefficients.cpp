@@ -2,6 +2,7 @@
 
 #include <anisoflux/errors.hpp>
 #include <anisoflux/io.hpp>
+#include <anisoflux/tensors.hpp>
 
 #include <fmt/core.h>
 
@@ -12,18 +13,31 @@ namespace {
 
 Coefficient constant_coefficient(double value, Rank rank, const Placement& placement) {
   Coefficient constant;
+  constant.expression = constant_expression(value, "");
   if (rank == Rank::vector) {
-    constant.form = Coefficient::Form::list;
     constant.size = placement.coordinates();
+    constant.parts = std::vector(constant.size, constant);
+    constant.form = Coefficient::Form::list;
   }
-  constant.entries.assign(constant.size, constant_expression(value, ""));
   return constant;
+}
+
+TableOptions with_columns(TableOptions options, std::vector<int> columns) {
+  options.columns = std::move(columns);
+  options.tensor_dimension.reset();
+  return options;
+}
+
+void require_scalar(const Coefficient& coefficient, int columns) {
+  if (columns != 1) {
+    refuse(coefficient.place, fmt::format("expected one value a cell, found {}", columns));
+  }
 }
 
 } // namespace
 
 std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficient& coefficient,
-                                                                Rank rank) const {
+                                                                const TableOptions& wanted) const {
   if (coefficient.form == Coefficient::Form::field) {
     std::vector<std::string> known;
     for (const auto& [name, table] : domain_->fields) {
@@ -35,16 +49,10 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
     refuse(coefficient.place, fmt::format("the mesh has no cell field \"{}\"; {}",
                                           coefficient.field, suggest(coefficient.field, known)));
   }
-  const Placement& placement = domain_->placement;
   TableOptions options = coefficient.table.options;
   options.rows = domain_->summary().cells;
-  options.columns = {1};
-  if (rank == Rank::vector) {
-    options.columns = vector_columns(placement);
-  } else if (rank == Rank::tensor) {
-    options.columns = tensor_columns(placement);
-    options.tensor_dimension = placement.tilted ? 3 : placement.dimension;
-  }
+  options.columns = wanted.columns;
+  options.tensor_dimension = wanted.tensor_dimension;
   try {
     TableFile file = read_table(coefficient.table.file, options);
     warnings_->insert(warnings_->end(), file.warnings.begin(), file.warnings.end());
@@ -54,6 +62,56 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   }
 }
 
+int CoefficientBuilder::add_numbers(const Coefficient& coefficient, const TableOptions& table,
+                                    Piece& piece) const {
+  if (coefficient.is_table()) {
+    const auto rows = load_table(coefficient, table);
+    piece.tables.push_back({rows, piece.expressions.size()});
+    piece.expressions.resize(piece.expressions.size() + rows->columns);
+    return rows->columns;
+  }
+  if (coefficient.form == Coefficient::Form::scalar) {
+    piece.expressions.push_back(coefficient.expression);
+  }
+  for (const Coefficient& entry : coefficient.parts) {
+    require_scalar(entry, add_numbers(entry, with_columns(table, {1}), piece));
+  }
+  return coefficient.size;
+}
+
+int CoefficientBuilder::add_tensor(const Coefficient& tensor, Piece& piece) const {
+  const Placement& placement = domain_->placement;
+  TableOptions table;
+  table.columns = tensor_columns(placement);
+  table.tensor_dimension = placement.tilted ? 3 : placement.dimension;
+  const auto add_part = [&](std::size_t part, std::vector<int> columns) {
+    return add_numbers(tensor.parts[part], with_columns(table, std::move(columns)), piece);
+  };
+  if (tensor.form == Coefficient::Form::aligned) {
+    require_scalar(tensor.parts[0], add_part(0, {1}));
+    require_scalar(tensor.parts[1], add_part(1, {1}));
+    const int order = add_part(2, oriented_orders(placement));
+    piece.to_components = [order](const double* given, double* upper) {
+      aligned_tensor_at(order, given + 2, given[0], given[1], upper);
+    };
+    return order;
+  }
+  if (tensor.form == Coefficient::Form::rotated) {
+    const int order = add_part(0, oriented_orders(placement));
+    const int angles = add_part(1, order == 2 ? std::vector{1} : std::vector{1, 2, 3});
+    if (angles > (order == 2 ? 1 : 3)) {
+      refuse(tensor.parts[1].place,
+             fmt::format("give one angle in a plane, or up to 3 in space, not {}", angles));
+    }
+    piece.expressions.resize(order + 3); // the angles left out are 0
+    piece.to_components = [order](const double* given, double* upper) {
+      rotated_tensor_at(order, given, given + order, upper);
+    };
+    return order;
+  }
+  return add_numbers(tensor, table, piece);
+}
+
 SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& parts, Rank rank,
                                          Piece::LeftOut left_out, std::vector<int> owners) const {
   const Placement& placement = domain_->placement;
@@ -61,8 +119,11 @@ SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& 
   std::vector<TensorLayout> layouts;
   Shape shape = Shape::scalar;
   for (const Coefficient* part : parts) {
-    Piece piece{part->place, part->entries, part->is_table() ? load_table(*part, rank) : nullptr};
-    const int columns = piece.table ? piece.table->columns : part->size;
+    Piece piece{part->place, {}};
+    const TableOptions table =
+        with_columns({}, rank == Rank::vector ? vector_columns(placement) : std::vector{1});
+    const int columns =
+        rank == Rank::tensor ? add_tensor(*part, piece) : add_numbers(*part, table, piece);
     const bool of_solution = part->uses().solution;
     piece.left_out = of_solution ? Piece::LeftOut::skip : left_out;
     if (rank == Rank::tensor) {
@@ -72,8 +133,8 @@ SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& 
       shape = std::max(shape, shape_on_mesh(layouts.back(), placement));
     } else if (rank == Rank::vector) {
       piece.terms = vector_terms(columns, placement, part->place);
-    } else if (columns != 1) {
-      refuse(part->place, fmt::format("expected one value a cell, found {}", columns));
+    } else {
+      require_scalar(*part, columns);
     }
     pieces.push_back(std::move(piece));
   }

@@ -25,7 +25,13 @@ public:
 private:
   SampledField combine(const std::vector<const Coefficient*>& parts, Rank rank,
                        Piece::LeftOut left_out, std::vector<int> owners) const;
-  std::shared_ptr<const CellTable> load_table(const Coefficient& coefficient, Rank rank) const;
+  /// Appends the coefficient's numbers to those that the piece is given, and returns how many.
+  /// `table` says what a table may hold.
+  int add_numbers(const Coefficient& coefficient, const TableOptions& table, Piece& piece) const;
+  /// The same for a whole tensor. Returns what `find_layout` needs to know.
+  int add_tensor(const Coefficient& tensor, Piece& piece) const;
+  std::shared_ptr<const CellTable> load_table(const Coefficient& coefficient,
+                                              const TableOptions& wanted) const;
 
   const CaseMesh* domain_;
   std::vector<std::string>* warnings_;

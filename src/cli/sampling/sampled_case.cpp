@@ -29,10 +29,8 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     warnings_.emplace_back("the case names t but has no [time] section: it is steady, at t = 0");
   }
 
-  Coefficient zero;
-  zero.entries.emplace_back();
-  SampledField initial =
-      CoefficientBuilder(domain, warnings_).whole(description.initial.value_or(zero), Rank::scalar);
+  SampledField initial = CoefficientBuilder(domain, warnings_)
+                             .whole(description.initial.value_or(Coefficient{}), Rank::scalar);
   if (uses_.solution) {
     // The scheme, and so the cell points, are not known until there is a diffusion.
     sample_initial_values(initial, problem_.mesh.arrays().cell_centroids);

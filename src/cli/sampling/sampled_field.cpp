@@ -31,34 +31,74 @@ struct SampledField::Block {
   Index begin = 0;
   Index count = 1;
   std::vector<double> points{};
+  std::vector<double> values{};
+  std::vector<Index> cells{};
+  /// These two hold the rows from `first_row` on.
   std::vector<double> solution{};
   std::vector<double> velocity{};
-  std::vector<double> values{};
+  Index first_row = 0;
+  Index rows = 1;
 
   std::size_t at(Index site, int column) const {
     return static_cast<std::size_t>(column) * count + (site - begin);
   }
+  Index row(Index site) const { return cells.empty() ? site : cells[site - begin]; }
+  double solution_at(Index site) const { return solution[row(site) - first_row]; }
 
-  void load(Index site, const Placement& placement, bool with_velocity, Variables& into) const {
-    into.time = state->time;
-    if (!solution.empty()) {
-      into.solution = solution[at(site, 0)];
+  void fetch(const Sites& sites, bool with_points, bool with_solution, bool with_velocity) {
+    first_row = begin;
+    rows = count;
+    if (sites.cells.extent(0) != 0) {
+      cells.resize(count);
+      download(sites.cells.data() + begin, cells.data(), cells.size());
+      const auto [least, greatest] = std::minmax_element(cells.begin(), cells.end());
+      first_row = *least;
+      rows = *greatest - *least + 1;
     }
-    if (!points.empty()) {
-      for (int axis = 0; axis < placement.dimension; ++axis) {
-        into.position[axis] = points[at(site, axis)];
-      }
-      placement.lift_point(into.position);
+    if (with_points) {
+      fetch_rows(sites.points, begin, count, points);
+    }
+    if (with_solution) {
+      fetch_rows(state->solution, first_row, rows, solution);
     }
     if (with_velocity) {
-      double square = 0;
-      for (int axis = 0; axis < placement.dimension; ++axis) {
-        into.velocity[axis] =
-            velocity.empty() ? state->uniform_velocity[axis] : velocity[at(site, axis)];
-        square += into.velocity[axis] * into.velocity[axis];
+      fetch_rows(state->velocity, first_row, rows, velocity);
+    }
+  }
+
+  /// Sets the variables that are used, for a batch of sites.
+  void load(const std::vector<Index>& sites, const Placement& placement, const Uses& uses,
+            Variables& into) const {
+    const auto store = [&](const auto& vector, auto& batches, std::size_t i) {
+      for (int axis = 0; axis < placement.coordinates(); ++axis) {
+        batches[axis][i] = vector[axis];
       }
-      into.speed = std::sqrt(square);
-      placement.lift_vector(into.velocity);
+    };
+    std::array<double, max_dimension> vector{};
+    for (std::size_t i = 0; i < sites.size(); ++i) {
+      const Index site = sites[i];
+      into.time[i] = state->time;
+      if (uses.solution) {
+        into.solution[i] = solution_at(site);
+      }
+      if (uses.position) {
+        for (int axis = 0; axis < placement.dimension; ++axis) {
+          vector[axis] = points[at(site, axis)];
+        }
+        placement.lift_point(vector);
+        store(vector, into.position, i);
+      }
+      if (uses.velocity) {
+        double square = 0;
+        for (int axis = 0; axis < placement.dimension; ++axis) {
+          const std::size_t entry = static_cast<std::size_t>(axis) * rows + (row(site) - first_row);
+          vector[axis] = velocity.empty() ? state->uniform_velocity[axis] : velocity[entry];
+          square += vector[axis] * vector[axis];
+        }
+        into.speed[i] = std::sqrt(square);
+        placement.lift_vector(vector);
+        store(vector, into.velocity, i);
+      }
     }
   }
 };
@@ -96,33 +136,68 @@ SampledField::SampledField(const Placement& placement, int components, std::vect
 }
 
 Index SampledField::evaluate(int thread, Block& block, Index begin, Index end) {
-  std::array<double, std::size_t{max_dimension} * max_dimension> results{};
-  for (Index site = begin; site < end; ++site) {
-    const int number = owner(site);
-    if (number == no_piece) {
+  std::vector<std::vector<Index>> batches(pieces_.size());
+  Index first_fault = -1;
+  const auto flush = [&](int number) {
+    const Index fault = evaluate_batch(thread, number, block, batches[number]);
+    first_fault = fault >= 0 && (first_fault < 0 || fault < first_fault) ? fault : first_fault;
+    batches[number].clear();
+  };
+  for (Index site = begin; site < end && first_fault < 0; ++site) {
+    const int number = owner(block.row(site));
+    if (number == no_piece ||
+        (pieces_[number].left_out == Piece::LeftOut::skip && std::isnan(block.solution_at(site)))) {
       continue;
     }
-    const Piece& piece = pieces_[number];
-    if (piece.left_out == Piece::LeftOut::skip && std::isnan(block.solution[block.at(site, 0)])) {
-      continue;
+    batches[number].push_back(site);
+    if (batches[number].size() == batch_size) {
+      flush(number);
     }
-    const double* given = results.data();
-    if (piece.table) {
-      given = &piece.table->values[static_cast<std::size_t>(site) * piece.table->columns];
-    } else {
-      Evaluator& evaluator = evaluators_[thread][number];
-      block.load(site, placement_, uses_.velocity, evaluator.variables());
-      evaluator.evaluate(results.data());
+  }
+  for (int number = 0; number < static_cast<int>(pieces_.size()); ++number) {
+    if (!batches[number].empty()) {
+      flush(number);
+    }
+  }
+  return first_fault;
+}
+
+Index SampledField::evaluate_batch(int thread, int number, Block& block,
+                                   const std::vector<Index>& sites) {
+  const Piece& piece = pieces_[number];
+  Evaluator& evaluator = evaluators_[thread][number];
+  block.load(sites, placement_, uses_, evaluator.variables());
+  evaluator.evaluate(static_cast<int>(sites.size()));
+
+  constexpr std::size_t most = std::size_t{max_dimension} * max_dimension;
+  const std::size_t count = piece.expressions.size();
+  std::array<const Batch*, most> results{};
+  for (std::size_t k = 0; k < count; ++k) {
+    results.at(k) = &evaluator.result(k);
+  }
+  std::array<double, most> given{};
+  std::array<double, most> turned{};
+  const auto& components = piece.to_components ? turned : given;
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    for (std::size_t k = 0; k < count; ++k) {
+      given[k] = (*results[k])[i];
+    }
+    for (const auto& [table, first] : piece.tables) {
+      const auto row = static_cast<std::size_t>(block.row(sites[i]));
+      std::copy_n(&table->values[row * table->columns], table->columns, &given[first]);
+    }
+    if (piece.to_components) {
+      piece.to_components(given.data(), turned.data());
     }
     bool finite = true;
     bool zero = true;
     for (const Term& term : piece.terms) {
-      block.values[block.at(site, term.to)] += term.weight * given[term.from];
-      finite = finite && std::isfinite(given[term.from]);
-      zero = zero && given[term.from] == 0;
+      block.values[block.at(sites[i], term.to)] += term.weight * components[term.from];
+      finite = finite && std::isfinite(components[term.from]);
+      zero = zero && components[term.from] == 0;
     }
     if (!finite || (zero && piece.refuses_zero)) {
-      return site;
+      return sites[i];
     }
   }
   return -1;
@@ -139,13 +214,13 @@ void SampledField::refuse_site(const Block& block, Index site, const std::string
   }
   const std::string when = uses_.time ? fmt::format(", at t = {:.7g}", block.state->time) : "";
   const std::string given =
-      uses_.solution ? fmt::format(", where u = {:.7g}", block.solution[block.at(site, 0)]) : "";
-  refuse(pieces_[owner(site)].place,
+      uses_.solution ? fmt::format(", where u = {:.7g}", block.solution_at(site)) : "";
+  refuse(pieces_[owner(block.row(site))].place,
          fmt::format("the value is {} {}{}{}{}", fault, where, when, given, advice));
 }
 
 Field SampledField::sample(const Sites& sites, const SampleState& state) {
-  const bool uniform = owners_.empty() && !pieces_.front().table && !uses_.position &&
+  const bool uniform = owners_.empty() && pieces_.front().tables.empty() && !uses_.position &&
                        !uses_.solution && (!uses_.velocity || state.velocity.extent(0) == 0);
   if (!uniform) {
     return tabulate(sites, state);
@@ -160,7 +235,7 @@ Field SampledField::sample(const Sites& sites, const SampleState& state) {
 
 Table<const double> SampledField::tabulate(const Sites& sites, const SampleState& state) {
   const Index total = sites.points.extent_int(0);
-  if (values_.extent(1) == 0) {
+  if (values_.extent(1) == 0 || values_.extent_int(0) != total) {
     values_ = Table<double>(uninitialised("anisoflux::cli::samples"), total, components_);
   }
   const auto threads = static_cast<int>(evaluators_.size());
@@ -171,15 +246,7 @@ Table<const double> SampledField::tabulate(const Sites& sites, const SampleState
   std::vector<Index> faults(threads);
   for (Block block{&state}; block.begin < total; block.begin += block.count) {
     block.count = std::min(block_size, total - block.begin);
-    if (uses_.position) {
-      fetch_rows(sites.points, block.begin, block.count, block.points);
-    }
-    if (uses_.solution || reads_solution) {
-      fetch_rows(state.solution, block.begin, block.count, block.solution);
-    }
-    if (uses_.velocity) {
-      fetch_rows(state.velocity, block.begin, block.count, block.velocity);
-    }
+    block.fetch(sites, uses_.position, uses_.solution || reads_solution, uses_.velocity);
     block.values.assign(static_cast<std::size_t>(block.count) * components_, 0);
 
     const auto start_of = [&](int thread) {

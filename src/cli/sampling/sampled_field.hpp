@@ -15,10 +15,19 @@ struct Piece {
   /// What to do about the cells that the solver leaves out, where u is NaN.
   enum class LeftOut { sample, skip };
 
+  /// A table with a row for each cell. Its columns stand in for the expressions from `first` on.
+  struct Columns {
+    std::shared_ptr<const CellTable> table;
+    std::size_t first = 0;
+  };
+
   std::string place;
-  /// Either expressions, or a table with a row for each site.
+  /// One for each number that is given.
   std::vector<Expression> expressions;
-  std::shared_ptr<const CellTable> table{};
+  std::vector<Columns> tables{};
+  /// Turns the given numbers into the user's components, unless they are those already.
+  std::function<void(const double* given, double* components)> to_components{};
+  /// From the user's components to the mesh's.
   std::vector<Term> terms{Term{}};
   LeftOut left_out = LeftOut::sample;
   bool refuses_zero = false;
@@ -29,13 +38,16 @@ struct Sites {
   Table<const double> points;
   /// "cell 12 at (0.5, 0.25)"
   std::function<std::string(Index)> describe;
+  /// Optional, for sites such as quadrature points: the cell of each, which decides its piece, its
+  /// row of a table, u and q. If it is empty, site i takes row i of them all.
+  Array<const Index> cells{};
 };
 
 Sites cell_sites(const Mesh& mesh, const Table<const double>& points);
 Sites face_sites(const Mesh& mesh);
 Sites boundary_sites(const Mesh& mesh, const Table<const double>& points);
 
-/// What an expression may read besides the position. The Views have a row for each site.
+/// What an expression may read besides the position. The Views have a row for each cell.
 struct SampleState {
   double time = 0;
   Array<const double> solution{};
@@ -50,7 +62,7 @@ class SampledField {
 public:
   static constexpr int no_piece = -1;
 
-  /// `owners` gives each site its piece. If it is empty, the first piece covers them all.
+  /// `owners` gives each cell or face its piece. If it is empty, the first piece covers them all.
   SampledField(const Placement& placement, int components, std::vector<Piece> pieces,
                std::vector<int> owners = {});
   // Where moving a View may throw, a growing vector would otherwise try to copy the evaluators.
@@ -71,8 +83,10 @@ private:
 
   /// Returns the first site of the range whose value is refused, or -1.
   Index evaluate(int thread, Block& block, Index begin, Index end);
+  /// The same for a batch of sites, which all have the piece `number`.
+  Index evaluate_batch(int thread, int number, Block& block, const std::vector<Index>& sites);
   [[noreturn]] void refuse_site(const Block& block, Index site, const std::string& where) const;
-  int owner(Index site) const { return owners_.empty() ? 0 : owners_[site]; }
+  int owner(Index row) const { return owners_.empty() ? 0 : owners_[row]; }
 
   Placement placement_;
   int components_;
