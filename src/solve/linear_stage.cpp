@@ -150,7 +150,6 @@ double LinearStage::estimate_error(Report& report) {
   const ErrorIndicators indicators = measure_error(
       space_, *ranks_, structure.renumbering.volumes(), discretization.problem(), fields,
       work_.shift, structure.null_space.is_empty(), FluxErrors::allowed(options_.tolerance));
-    fprintf(stderr, "IND %.3e %.3e\n", indicators.jump, indicators.shift);
   return indicators.error(definition_of(report.scheme));
 }
 
