@@ -34,6 +34,13 @@ struct TableOptions {
   std::vector<std::string> select{};
   /// The decimal mark, '.' or ','. Found from the file if not given.
   std::optional<char> decimal{};
+  /// The cells along each axis, if the mesh is a box or a corner-point grid.
+  std::vector<std::int64_t> grid{};
+  /// For a corner-point grid, `MeshFile::grid_cells`: the rows of an Eclipse file to take.
+  std::vector<std::int64_t> grid_cells{};
+  /// Whether the file's first layer is the top one of a box, at the upper end of its last axis.
+  /// Found from the file if not given.
+  std::optional<bool> top_first{};
 };
 
 /// What read_table found in a file.

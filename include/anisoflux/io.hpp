@@ -12,6 +12,7 @@
 #include <anisoflux/sparse_matrix.hpp>
 #include <anisoflux/voronoi.hpp>
 
+#include <cstdint>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -33,10 +34,33 @@ struct MeshFile {
   /// Reasons to doubt that the file was understood. `Mesh::warnings` holds those about the
   /// geometry.
   std::vector<std::string> warnings;
+  /// Of a corner-point grid or a box, the cells along each axis. Otherwise empty.
+  std::vector<std::int64_t> grid{};
+  /// Of a corner-point grid, each cell's number among all those of `grid`, from 0 with I fastest.
+  /// Inactive cells and those without volume are not in the mesh.
+  std::vector<std::int64_t> grid_cells{};
 };
 
-/// Reads Gmsh, VTU, legacy VTK, FVCA5 or FVCA6, gzipped or not, whatever the file's name.
+/// How read_mesh treats what a file holds.
+struct MeshOptions {
+  /// Whether to join parts that touch without sharing their faces, at coincident or hanging nodes.
+  /// Otherwise there is a wall between them, and a warning.
+  bool join = false;
+  /// Whether to join the sides that the file calls periodic.
+  bool periodic = true;
+  /// Boundaries that stay boundaries even so, such as those that have a condition.
+  std::vector<std::string> boundaries{};
+  /// Factors on the coordinates, such as the size of a voxel: one for all axes, or one for each.
+  std::vector<double> scale{};
+};
+
+/// Reads a mesh (Gmsh, VTK, Exodus II, Eclipse, FVCA) or a voxel image (NumPy, TIFF, VTK), gzipped
+/// or not, whatever the file's name.
 MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& space = {});
+
+/// The same, with options.
+MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& space,
+                   const MeshOptions& options);
 
 /// Reads a table of coefficients or a file of Eclipse keywords, gzipped or not.
 TableFile read_table(const std::filesystem::path& path, const TableOptions& options = {});

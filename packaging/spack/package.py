@@ -1,4 +1,5 @@
-"""A Spack recipe. UNTESTED: it has never been run through Spack.
+"""A Spack recipe. UNTESTED: it has never been run through Spack. Its names, variants and versions
+were only read against the recipes of spack-packages of July 2026.
 
 Copy it to packages/anisoflux/ in a Spack repository, and in a checkout of anisoflux run
 `spack dev-build anisoflux@0.1.0`.
@@ -21,6 +22,8 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     variant("fortran", default=False, description="Build the Fortran module")
     variant("mpi", default=False, description="Build anisoflux::mpi")
     variant("direct", default=True, description="Build the direct solver")
+    variant("tiff", default=True, when="+io", description="Read TIFF images")
+    variant("exodus", default=False, when="+io", description="Read Exodus II meshes")
     conflicts("+program", when="~io")
 
     depends_on("c", type="build")
@@ -33,9 +36,13 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     depends_on("eigen@3.4:", type="build", when="+direct")
     for _name in ("iconv", "libpng", "lz4", "pugixml", "voropp", "xz", "zlib-api"):
         depends_on(_name, when="+io")
-    for _name in ("cli11", "fmt", "muparser@2.3.3:", "nlohmann-json", "tomlplusplus"):
+    depends_on("libtiff@4.5:", when="+tiff")
+    depends_on("netcdf-c", when="+exodus")
+    # Only the CMake build of muparser installs the package file that finds it.
+    depends_on("muparser@2.3.3: build_system=cmake ~wide_char", when="+program")
+    for _name in ("cli11", "fmt", "nlohmann-json", "tomlplusplus"):
         depends_on(_name, when="+program")
-    for _name in ("hypre+mpi", "metis", "mpi"):
+    for _name in ("hypre+mpi~complex", "metis@5:", "mpi"):
         depends_on(_name, when="+mpi")
 
     def cmake_args(self) -> list[str]:
@@ -46,6 +53,8 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
             self.define_from_variant("ANISOFLUX_BUILD_FORTRAN", "fortran"),
             self.define_from_variant("ANISOFLUX_BUILD_MPI", "mpi"),
             self.define_from_variant("ANISOFLUX_BUILD_DIRECT", "direct"),
+            self.define("ANISOFLUX_WITH_TIFF", self.spec.satisfies("+tiff")),
+            self.define("ANISOFLUX_WITH_NETCDF", self.spec.satisfies("+exodus")),
         ]
         # Spack's compiler wrappers tune for the target.
         for option in ("BUILD_TESTS", "BUILD_BENCHMARKS", "BUILD_EXAMPLES", "TUNE_FOR_HOST"):

@@ -106,7 +106,7 @@ NetAndGross Audit::outflow(const Fields& fields, Report& report) const {
     for (const std::string& name : part.names) {
       report.boundary_flux[name] += leaving.real();
     }
-    if (part.names.empty() && part.tag != cut_tag) {
+    if (part.names.empty() && part.tag != cut_tag && part.tag != wall_tag) {
       has_unnamed = true;
       unnamed += leaving.real();
     }

@@ -1,4 +1,4 @@
-# Set HYPRE_ROOT or METIS_ROOT for a copy outside the usual places.
+# Set HYPRE_ROOT, METIS_ROOT or GKLIB_ROOT for a copy outside the usual places.
 find_package(MPI QUIET COMPONENTS CXX)
 set(anisoflux_mpi_lacks "")
 if(NOT TARGET MPI::MPI_CXX)
@@ -21,6 +21,22 @@ foreach(_anisoflux_name IN ITEMS HYPRE metis)
       INTERFACE_INCLUDE_DIRECTORIES ${${_anisoflux_upper}_INCLUDE_DIR})
   endif()
 endforeach()
+
+# From version 5.2, METIS leaves its helpers in a library of their own, which it does not link.
+if(TARGET anisoflux_uses::metis)
+  file(STRINGS ${METIS_INCLUDE_DIR}/metis.h _anisoflux_version REGEX "define +METIS_VER_M")
+  string(REGEX MATCHALL "[0-9]+" _anisoflux_version "${_anisoflux_version}")
+  string(REPLACE ";" "." _anisoflux_version "${_anisoflux_version}")
+  get_filename_component(_anisoflux_hints ${METIS_LIBRARY} DIRECTORY)
+  if(_anisoflux_version VERSION_GREATER_EQUAL 5.2)
+    find_library(GKLIB_LIBRARY GKlib HINTS ${_anisoflux_hints} ${GKLIB_ROOT} ENV GKLIB_ROOT
+      PATH_SUFFIXES lib lib64)
+    if(GKLIB_LIBRARY)
+      set_target_properties(anisoflux_uses::metis PROPERTIES
+        INTERFACE_LINK_LIBRARIES ${GKLIB_LIBRARY})
+    endif()
+  endif()
+endif()
 
 if(anisoflux_mpi_lacks AND anisoflux_find_mode STREQUAL "REQUIRED")
   message(FATAL_ERROR "anisoflux::mpi needs what was not found: ${anisoflux_mpi_lacks}")

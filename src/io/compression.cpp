@@ -18,13 +18,12 @@ namespace {
 constexpr std::string_view gzip_signature = "\x1f\x8b";
 
 void refuse_other_archives(std::string_view bytes) {
-  constexpr std::array<std::pair<std::string_view, const char*>, 6> signatures{
+  constexpr std::array<std::pair<std::string_view, const char*>, 5> signatures{
       {{"PK\x03\x04", "a zip archive or a workbook"},
        {"\xd0\xcf\x11\xe0", "a workbook"},
        {"\xfd\x37zXZ", "compressed with xz"},
        {"BZh91AY", "compressed with bzip2"},
-       {"\x28\xb5\x2f\xfd", "compressed with zstd"},
-       {"\x89HDF", "an HDF5 file"}}};
+       {"\x28\xb5\x2f\xfd", "compressed with zstd"}}};
   for (const auto& [signature, kind] : signatures) {
     if (starts_with(bytes, signature)) {
       throw InputError(message("this is ", kind, "; only plain and gzipped files are read"));

@@ -4,11 +4,11 @@ find_package(PNG ${anisoflux_find_mode})
 find_package(pugixml ${anisoflux_find_mode})
 find_package(Iconv ${anisoflux_find_mode})
 
-# anisoflux_find_plain_library(<name> <header>) makes the target anisoflux::external::<name>, for a
-# library that ships no CMake package.
+# anisoflux_find_plain_library(<name> <header>) makes the target anisoflux::external::<name>,
+# for a library that does not always ship a CMake package. The header may be in a folder <name>.
 function(anisoflux_find_plain_library name header)
   string(REGEX MATCH REQUIRED required ${anisoflux_find_mode})
-  find_path(ANISOFLUX_${name}_INCLUDE_DIR ${header} ${required})
+  find_path(ANISOFLUX_${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${name} ${required})
   find_library(ANISOFLUX_${name}_LIBRARY ${name} ${required})
   set(target anisoflux::external::${name})
   if(ANISOFLUX_${name}_INCLUDE_DIR AND ANISOFLUX_${name}_LIBRARY AND NOT TARGET ${target})
@@ -19,4 +19,7 @@ function(anisoflux_find_plain_library name header)
 endfunction()
 
 anisoflux_find_plain_library(lz4 lz4.h)
-anisoflux_find_plain_library(voro++ voro++/cell.hh)
+anisoflux_find_plain_library(voro++ voro++.hh)
+
+# Without it, TIFF files are refused.
+find_package(TIFF 4.5 QUIET)

@@ -1,5 +1,6 @@
 // The public functions: all that passes between the device and the formats.
 
+#include "io/assemble/assemble_mesh.hpp"
 #include "io/input_file.hpp"
 #include "io/mesh_source.hpp"
 #include "io/parallel_vtu.hpp"
@@ -146,10 +147,23 @@ void write_pvtu(const std::filesystem::path& path, const std::vector<std::filesy
 } // namespace detail
 
 MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& space) {
+  return read_mesh(path, space, {});
+}
+
+MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& space,
+                   const MeshOptions& options) {
   auto source = detail::read_mesh_source(path);
+  const std::size_t named = source.warnings.size();
   try {
-    return {make_mesh(std::move(source.connectivity), space), std::move(source.fields),
-            source.warnings};
+    Mesh mesh = detail::assemble_mesh(space, source, options);
+    for (std::size_t i = named; i < source.warnings.size(); ++i) {
+      source.warnings[i].insert(0, path.string() + ": ");
+    }
+    for (const auto& faces : source.box) {
+      source.grid.push_back(static_cast<std::int64_t>(faces.size()) - 1);
+    }
+    return {std::move(mesh), std::move(source.fields), source.warnings, std::move(source.grid),
+            std::move(source.grid_cells)};
   } catch (const InputError& error) {
     std::string text = path.string() + ": " + error.what();
     for (const auto& warning : source.warnings) { // one of them may be the cause
@@ -161,8 +175,8 @@ MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& spac
 
 TableFile read_table(const std::filesystem::path& path, const TableOptions& options) {
   auto bytes = detail::read_file(path);
-  auto file =
-      detail::naming_place(path, [&] { return detail::parse_table(std::move(bytes), options); });
+  auto file = detail::naming_place(
+      path, [&] { return detail::parse_table(std::move(bytes), options, path); });
   for (auto& warning : file.warnings) {
     warning = detail::message(path.string(), ": ", warning);
   }

@@ -13,6 +13,14 @@ std::uint8_t lattice_cell_type(const Lattice& lattice) {
   return by_flat_axes[std::count(lattice.begin(), lattice.end(), 1)];
 }
 
+std::size_t lattice_cell_count(const Lattice& lattice) {
+  std::size_t count = 1;
+  for (const std::size_t points : lattice) {
+    count *= std::max<std::size_t>(points - 1, 1);
+  }
+  return count;
+}
+
 IndexLists lattice_cells(const Lattice& lattice) {
   std::vector<std::size_t> corners{0};
   Lattice cells{};

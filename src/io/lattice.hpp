@@ -13,6 +13,7 @@ using Lattice = std::array<std::size_t, 3>;
 
 /// VTK's line, quad or hexahedron.
 std::uint8_t lattice_cell_type(const Lattice& lattice);
+std::size_t lattice_cell_count(const Lattice& lattice);
 IndexLists lattice_cells(const Lattice& lattice);
 
 /// x y z of each point.

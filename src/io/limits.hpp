@@ -26,12 +26,19 @@ inline void close_checked(IndexLists& lists) {
 /// Bounds what a file may grow to by decompression, repeat counts and implicit grids.
 class ExpansionBudget {
 public:
-  explicit ExpansionBudget(std::uint64_t file_bytes)
-      : limit_(std::clamp(100 * file_bytes, least, max_file_bytes)) {}
+  explicit ExpansionBudget(std::uint64_t file_bytes) { grant(file_bytes); }
+
+  /// Counts the bytes of a further file.
+  void grant(std::uint64_t file_bytes) {
+    file_bytes_ += file_bytes;
+    limit_ = std::clamp(100 * file_bytes_, least, max_file_bytes);
+  }
+
+  std::uint64_t left() const { return limit_ - spent_; }
 
   /// Call before allocating.
   void spend(std::uint64_t items, std::uint64_t bytes_each) {
-    if (bytes_each != 0 && items > (limit_ - spent_) / bytes_each) {
+    if (bytes_each != 0 && items > left() / bytes_each) {
       throw InputError(message("the data expands beyond the limit of ", limit_ >> 20U,
                                " MiB for a file of this size; save it uncompressed"));
     }
@@ -44,7 +51,8 @@ private:
 #else
   static constexpr std::uint64_t least = std::uint64_t{1} << 30U;
 #endif
-  std::uint64_t limit_;
+  std::uint64_t file_bytes_ = 0;
+  std::uint64_t limit_ = least;
   std::uint64_t spent_ = 0;
 };
 

@@ -53,6 +53,12 @@ public:
            covers(b, middles_[a]);
   }
 
+  /// A gap this narrow beside the cells is not meant.
+  double tolerance(Index a, Index b) const {
+    return 1e-3 * min(scale(a), scale(b)) +
+           4 * epsilon * (largest_component(middles_[a]) + offset_);
+  }
+
 private:
   Index size(Index side) const {
     return surface_.corners.offsets[side + 1] - surface_.corners.offsets[side];
@@ -69,12 +75,6 @@ private:
   double scale(Index side) const {
     const double depth = surface_.sides[side].depth;
     return surface_.dimension == 1 ? depth : min(depth, length(corner(side, 0) - middles_[side]));
-  }
-
-  /// A gap this narrow beside the cells is not meant.
-  double tolerance(Index a, Index b) const {
-    return 1e-3 * min(scale(a), scale(b)) +
-           4 * epsilon * (largest_component(middles_[a]) + offset_);
   }
 
   /// How far a curved surface may stand off the side where it is tilted by that sine. The limit is
@@ -135,6 +135,7 @@ void find_inner_walls(const Connectivity& mesh, const Frame& frame,
   const BoxTree tree(surface.corners.size(), [&](Index side) { return contacts.bounds(side); });
   InnerWall unmerged;
   InnerWall hanging;
+  InnerWall buried;
   for (Index position = 0; position < surface.corners.size(); ++position) {
     const Index a = tree.item(position);
     const OuterSide& side = surface.sides[a];
@@ -157,6 +158,8 @@ void find_inner_walls(const Connectivity& mesh, const Frame& frame,
         point, [&](const Bounds& box) { return box.squared_distance(point) == 0; }, compare);
     if (facing >= 0) {
       (contacts.coincide(a, facing) ? unmerged : hanging).add(a, facing);
+    } else if (lies_within_mesh(surface, vertices, tree, a, contacts.tolerance(a, a))) {
+      buried.add(a, a);
     }
   }
   const auto warn = [&](const InnerWall& wall, const char* cause) {
@@ -165,11 +168,19 @@ void find_inner_walls(const Connectivity& mesh, const Frame& frame,
           wall.count,
           " boundary faces lie against or very near others and act as an inner wall, the first at ",
           describe_position(mesh, surface.corners_of(wall.side)), " between cells ",
-          surface.sides[wall.side].cell, " and ", surface.sides[wall.other].cell, ": ", cause));
+          surface.sides[wall.side].cell, " and ", surface.sides[wall.other].cell, ": ", cause,
+          "; when a file is read, `join` joins them (mesh.join = true in a case file)"));
     }
   };
   warn(unmerged, "their vertices are coincident but not merged");
   warn(hanging, "the faces do not match, as where hanging nodes are not listed in the larger cell");
+  if (buried.count > 0) {
+    warnings.push_back(
+        message("parts of the mesh overlap, and exchange nothing there: ", buried.count,
+                " boundary faces lie inside other cells, the first at ",
+                describe_position(mesh, surface.corners_of(buried.side)), " on cell ",
+                surface.sides[buried.side].cell, "; cut one part out of the other before meshing"));
+  }
 }
 
 } // namespace anisoflux::detail

@@ -19,7 +19,7 @@ KOKKOS_INLINE_FUNCTION bool is_planar(const Sides& sides, Index side, const Face
 } // namespace
 
 void make_faces(const ExecutionSpace& space, const Sides& sides, const Array<const Index>& partners,
-                const Array<const int>& side_tags, MeshArrays& arrays) {
+                const Array<const int>& side_tags, bool is_periodic, MeshArrays& arrays) {
   const Index side_count = sides.count();
   const int dimension = sides.dimension;
   const Array<const double> volumes = arrays.cell_measures;
@@ -56,6 +56,9 @@ void make_faces(const ExecutionSpace& space, const Sides& sides, const Array<con
   const auto measures = allocate<double>(space, "anisoflux::mesh::face_measures", count);
   const auto normals = allocate<double>(space, "anisoflux::mesh::face_normals", count, dimension);
   const auto centres = allocate<double>(space, "anisoflux::mesh::face_centroids", count, dimension);
+  const auto shifts =
+      is_periodic ? allocate<double>(space, "anisoflux::mesh::face_shifts", count, dimension)
+                  : Table<double>();
   const auto tags = allocate<int>(space, "anisoflux::mesh::face_tags", count);
   for_each(
       space, "anisoflux::mesh::make_faces", side_count, KOKKOS_LAMBDA(Index side) {
@@ -68,6 +71,12 @@ void make_faces(const ExecutionSpace& space, const Sides& sides, const Array<con
           store_row(normals, face, facet.area / (sides.signs(side) * measures(face)));
           store_row(centres, face, sides.point(side, 0) + facet.centre);
           tags(face) = partner == no_cell ? side_tags(side) : 0;
+          if (is_periodic) {
+            const Index other = partner == no_cell ? side : partner;
+            store_row(shifts, face,
+                      (sides.point(side, 0) - sides.point(other, 0)) +
+                          (sides.apex(side) - sides.apex(other)));
+          }
           ++face;
         };
         const Index owned = firsts(side + 1) - face;
@@ -86,6 +95,7 @@ void make_faces(const ExecutionSpace& space, const Sides& sides, const Array<con
   arrays.face_measures = measures;
   arrays.face_normals = normals;
   arrays.face_centroids = centres;
+  arrays.face_shifts = shifts;
   arrays.face_tags = tags;
 }
 

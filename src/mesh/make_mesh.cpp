@@ -3,7 +3,7 @@
 #include "mesh/frame.hpp"
 #include "mesh/make_faces.hpp"
 #include "mesh/measure_cells.hpp"
-#include "mesh/surface.hpp"
+#include "mesh/mesh_draft.hpp"
 #include "support/transfer.hpp"
 
 namespace anisoflux {
@@ -47,16 +47,6 @@ Surface fetch_surface(const ExecutionSpace& space, const Sides& sides,
           IndexLists{to_host(space, offsets), to_host(space, corners)}};
 }
 
-Array<int> tags_by_side(const ExecutionSpace& space, Index side_count,
-                        const Array<const Index>& outer, const std::vector<int>& outer_tags) {
-  const char* const label = "anisoflux::mesh::side_tags";
-  const auto given = to_device(space, label, outer_tags);
-  auto tags = allocate<int>(space, label, side_count);
-  for_each(
-      space, label, outer.extent_int(0), KOKKOS_LAMBDA(Index i) { tags(outer(i)) = given(i); });
-  return tags;
-}
-
 Table<double> given_cell_points(const ExecutionSpace& space, const std::vector<Vec3>& points,
                                 int dimension) {
   const char* const label = "anisoflux::mesh::cell_points";
@@ -68,44 +58,64 @@ Table<double> given_cell_points(const ExecutionSpace& space, const std::vector<V
   return table;
 }
 
-MeshArrays arrays_from_cells(const ExecutionSpace& space, const Connectivity& mesh, int dimension,
-                             const Frame& frame, std::vector<std::string>& warnings) {
-  const std::vector<Vec3> vertices = to_local(frame, dimension, mesh.vertices);
-  const Sides sides = list_sides(space, mesh, dimension, vertices, rounding_offset(frame));
-  MeshArrays arrays;
-  measure_cells(space, mesh, sides, arrays, warnings);
-  const Array<const Index> partners = match_sides(space, mesh, sides);
+} // namespace
 
-  const Array<const Index> outer = select_outer_sides(space, partners);
-  const Surface surface = fetch_surface(space, sides, outer, arrays.cell_measures);
-  find_inner_walls(mesh, frame, vertices, surface, warnings);
-  const auto tags = name_boundaries(mesh, frame, surface, arrays.boundaries, warnings);
-  make_faces(space, sides, partners, tags_by_side(space, sides.count(), outer, tags), arrays);
+MeshDraft draft_mesh(const ExecutionSpace& space, const Connectivity& mesh) {
+  const int dimension = check_connectivity(mesh);
+  MeshDraft draft;
+  draft.frame = fit_frame(mesh, dimension, draft.warnings);
+  draft.vertices = to_local(draft.frame, dimension, mesh.vertices);
+  draft.sides = list_sides(space, mesh, dimension, draft.vertices, rounding_offset(draft.frame));
+  measure_cells(space, mesh, draft.sides, draft.arrays, draft.warnings);
+  draft.partners = match_sides(space, mesh, draft.sides);
+  draft.outer = select_outer_sides(space, draft.partners);
+  draft.surface = fetch_surface(space, draft.sides, draft.outer, draft.arrays.cell_measures);
+  return draft;
+}
 
+void tag_sides(const ExecutionSpace& space, const std::vector<int>& tags, MeshDraft& draft) {
+  const char* const label = "anisoflux::mesh::side_tags";
+  const auto given = to_device(space, label, tags);
+  const auto outer = draft.outer;
+  const auto side_tags = draft.side_tags = allocate<int>(space, label, draft.sides.count());
+  for_each(
+      space, label, outer.extent_int(0),
+      KOKKOS_LAMBDA(Index i) { side_tags(outer(i)) = given(i); });
+}
+
+Mesh finish_mesh(const ExecutionSpace& space, Connectivity mesh, MeshDraft draft) {
+  MeshArrays& arrays = draft.arrays;
+  const int dimension = draft.sides.dimension;
+  make_faces(space, draft.sides, draft.partners, draft.side_tags, draft.is_periodic, arrays);
   if (!mesh.cell_points.empty()) {
     arrays.cell_points =
-        given_cell_points(space, to_local(frame, dimension, mesh.cell_points), dimension);
+        given_cell_points(space, to_local(draft.frame, dimension, mesh.cell_points), dimension);
   }
   arrays.cell_tags = to_device(space, "anisoflux::mesh::cell_tags", mesh.cell_tags);
   arrays.regions = mesh.regions;
   check_group_names(arrays.regions, "regions");
   check_group_names(arrays.boundaries, "boundaries");
-  return arrays;
+  // Freed first, to keep the peak of memory low.
+  draft.sides = {};
+  draft.partners = {};
+  draft.side_tags = {};
+  auto data = std::make_shared<MeshData>(complete_mesh(space, std::move(arrays)));
+  data->warnings = std::move(draft.warnings);
+  data->frame = draft.frame;
+  data->connectivity = std::make_shared<const Connectivity>(std::move(mesh));
+  return mesh_of(std::move(data));
 }
 
-} // namespace
 } // namespace detail
 
 Mesh make_mesh(Connectivity connectivity, const ExecutionSpace& space) {
-  const int dimension = detail::check_connectivity(connectivity);
-  std::vector<std::string> warnings;
-  const detail::Frame frame = detail::fit_frame(connectivity, dimension, warnings);
-  auto data = std::make_shared<detail::MeshData>(detail::complete_mesh(
-      space, detail::arrays_from_cells(space, connectivity, dimension, frame, warnings)));
-  data->warnings = std::move(warnings);
-  data->frame = frame;
-  data->connectivity = std::make_shared<const Connectivity>(std::move(connectivity));
-  return mesh_of(std::move(data));
+  detail::MeshDraft draft = detail::draft_mesh(space, connectivity);
+  find_inner_walls(connectivity, draft.frame, draft.vertices, draft.surface, draft.warnings);
+  tag_sides(space,
+            name_boundaries(connectivity, draft.frame, draft.surface, draft.arrays.boundaries,
+                            draft.warnings),
+            draft);
+  return finish_mesh(space, std::move(connectivity), std::move(draft));
 }
 
 } // namespace anisoflux

@@ -3,6 +3,7 @@
 #include "mesh/check_connectivity.hpp"
 #include "mesh/circumcentre.hpp"
 #include "mesh/orient_polyhedron.hpp"
+#include "support/select_where.hpp"
 #include "support/transfer.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -137,6 +138,13 @@ struct CellMeasurer {
   }
 };
 
+std::vector<Index> list_flat_cells(const ExecutionSpace& space,
+                                   const Array<const double>& measures) {
+  return to_host(space, select_where(
+                            space, "anisoflux::mesh::flat_cells", measures.extent_int(0),
+                            KOKKOS_LAMBDA(Index cell) { return measures(cell) == 0; }));
+}
+
 } // namespace
 
 void measure_cells(const ExecutionSpace& space, const Connectivity& mesh, const Sides& sides,
@@ -151,7 +159,11 @@ void measure_cells(const ExecutionSpace& space, const Connectivity& mesh, const 
   const std::int64_t worst = reduce<Kokkos::Min<std::int64_t>>(
       space, "anisoflux::mesh::measure_cells", mesh.cells.size(),
       KOKKOS_LAMBDA(Index cell, std::int64_t & least) {
-        least = min(least, static_cast<int>(measure(cell)) * count + cell);
+        const CellState state = measure(cell);
+        if (state < CellState::leaky) {
+          measure.measures(cell) = state == CellState::flat ? 0 : 1;
+        }
+        least = min(least, static_cast<int>(state) * count + cell);
       });
   arrays.cell_measures = measure.measures;
   arrays.cell_centroids = measure.centroids;
@@ -162,7 +174,7 @@ void measure_cells(const ExecutionSpace& space, const Connectivity& mesh, const 
   case CellState::out_of_range:
     throw InputError(cell + " is too large or too small for double precision: use other units");
   case CellState::flat:
-    throw InputError(cell + " has zero measure");
+    throw FlatCells(cell + " has zero measure", list_flat_cells(space, measure.measures));
   case CellState::tangled:
     throw InputError(cell + " is tangled: its edges cross; check the order of its vertices");
   case CellState::open:

@@ -26,6 +26,9 @@ struct BoxGrid {
 /// Checks the box, and lists its coordinates.
 BoxGrid make_box_grid(const Box& box);
 
+/// The tag of the two sides of a sealed face, which pass nothing and take no condition.
+inline constexpr int wall_tag = cut_tag + 1;
+
 struct MeshData {
   MeshArrays arrays;
   Array<const Index> boundary_faces;

@@ -29,7 +29,8 @@ Mesh Mesh::with_boundary(const std::string& name, const std::vector<bool>& selec
     ++fresh;
   }
   for (std::size_t i = 0; i < faces.size(); ++i) {
-    tags[faces[i]] = selected[i] && tags[faces[i]] != cut_tag ? fresh : tags[faces[i]];
+    int& tag = tags[faces[i]];
+    tag = selected[i] && tag != cut_tag && tag != detail::wall_tag ? fresh : tag;
   }
   const auto data = std::make_shared<detail::MeshData>(*data_);
   data->arrays.face_tags = detail::to_device(space, "anisoflux::mesh::face_tags", tags);

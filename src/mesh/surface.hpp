@@ -32,8 +32,15 @@ std::vector<int> name_boundaries(const Connectivity& mesh, const Frame& frame,
                                  const Surface& surface, std::vector<Group>& boundaries,
                                  std::vector<std::string>& warnings);
 
-/// Warns where the boundary touches itself, and throws InputError where it covers itself.
-/// `vertices` are in local coordinates.
+class BoxTree;
+
+/// Whether another part of the mesh lies just outside a side. `tree` holds the sides, and an
+/// overlap within `tolerance` does not count.
+bool lies_within_mesh(const Surface& surface, const std::vector<Vec3>& vertices,
+                      const BoxTree& tree, Index side, double tolerance);
+
+/// Warns where the boundary touches itself or runs through the mesh, and throws InputError where it
+/// covers itself. `vertices` are in local coordinates.
 void find_inner_walls(const Connectivity& mesh, const Frame& frame,
                       const std::vector<Vec3>& vertices, const Surface& surface,
                       std::vector<std::string>& warnings);

@@ -128,10 +128,11 @@ struct ReadCondition {
 Flags read_part(const ExecutionSpace& space, const Problem& problem, const BoundaryPart& part,
                 const Terms& terms) {
   const Mesh& mesh = problem.mesh;
-  const std::string name = part.tag == cut_tag ? "" : governing_name(problem, part);
+  const bool is_wall = part.tag == cut_tag || part.tag == wall_tag;
+  const std::string name = is_wall ? "" : governing_name(problem, part);
   ReadCondition read{part.slots, mesh.boundary_faces(), mesh.arrays().face_cells, terms.tensors,
                      terms.boundary};
-  if (part.tag == cut_tag) {
+  if (is_wall) {
     read.given_kind = FaceKind::wall;
   } else if (!name.empty()) {
     const Condition& condition = problem.boundary.at(name);

@@ -6,7 +6,12 @@
 
 #include <anisoflux/errors.hpp>
 
+// Debian gives the headers a folder, and Voro++'s own CMake build does not.
+#if __has_include(<voro++/cell.hh>) && !__has_include(<voro++.hh>)
 #include <voro++/cell.hh>
+#else
+#include <cell.hh>
+#endif
 
 namespace anisoflux::detail {
 namespace {
@@ -129,7 +134,7 @@ private:
     read_vertices();
   }
 
-  /// Voro++ walks downhill to the plane, and rounding makes hollows: start it beside the plane.
+  /// Voro++ 0.4 walks downhill to the plane, and rounding makes hollows: start it beside the plane.
   int lowest_vertex_cut_off(double level) const {
     int lowest = -1;
     for (int vertex = 0; vertex < polytope_.p; ++vertex) {
@@ -143,17 +148,17 @@ private:
     return lowest;
   }
 
-  /// Voro++ keeps coordinates doubled.
   void read_vertices() {
+    polytope_.vertices(coordinates_);
     for (auto* column : {&x_, &y_, &z_}) {
-      column->resize(polytope_.p);
+      column->resize(coordinates_.size() / 3);
     }
-    const double z_factor = sites_.dimension == 3 ? 0.5 : 0;
+    const double z_factor = sites_.dimension == 3 ? 1 : 0;
     double farthest = 0;
     for (std::size_t i = 0; i < x_.size(); ++i) {
-      x_[i] = 0.5 * polytope_.pts[3 * i];
-      y_[i] = 0.5 * polytope_.pts[3 * i + 1];
-      z_[i] = z_factor * polytope_.pts[3 * i + 2];
+      x_[i] = coordinates_[3 * i];
+      y_[i] = coordinates_[3 * i + 1];
+      z_[i] = z_factor * coordinates_[3 * i + 2];
       farthest = max(farthest, dot(vertex_at(i), vertex_at(i)));
     }
     squared_reach_ = farthest;
@@ -231,7 +236,8 @@ private:
   std::vector<std::pair<double, Index>> nearest_;
   voro::voronoicell_neighbor polytope_;
   Vec3 extents_;
-  /// The vertices of the polytope.
+  /// The vertices of the polytope, as Voro++ lists them and by axis.
+  std::vector<double> coordinates_;
   std::vector<double> x_, y_, z_;
   double squared_reach_ = 0;
   std::vector<double> heights_;

@@ -243,8 +243,7 @@ TEST(Vtk, RefusesWithThePlace) {
               is_refused_with("is 7", "8 types"));
   EXPECT_THAT(parsing_edited(xml, "0 1 2 3 0 1", "0 1 2 3 0 22"),
               is_refused_with("line ", "cell 1", "point 22"));
-  EXPECT_THAT(parsing_edited(xml, "\"UnstructuredGrid", "\"ImageData"),
-              is_refused_with("ImageData"));
+  EXPECT_THAT(parsing_edited(xml, "\"UnstructuredGrid", "\"PolyData"), is_refused_with("PolyData"));
   EXPECT_THAT(parsing_edited("solids-base64-zlib-big.vtu", "=eJ", "=eK"),
               is_refused_with("damaged"));
   EXPECT_THAT(parsing_mesh(legacy_cell(10, 5)), is_refused_with("line 11", "5 points"));

@@ -103,35 +103,4 @@ TEST(Table, RefusesWithThePlace) {
               is_refused_with("UTF-16"));
 }
 
-TEST(Eclipse, GivesADiagonalWithInactiveCellsZero) {
-  const auto text = sample_bytes("permeability.grdecl");
-  EXPECT_THAT(table_values(text, tensors(4, 3)),
-              ElementsAre(1.5, 10, 0.5, 1.5, 10, 0.5, 1.5, 10, 0.25, 0, 0, 0));
-  const auto plane = detail::parse_table(text, tensors(4, 2));
-  EXPECT_THAT(plane.table.values, ElementsAre(1.5, 10, 1.5, 10, 1.5, 10, 0, 0));
-  EXPECT_THAT(plane.warnings, ElementsAre(HasSubstr("not \"SPECGRID\", \"PERMZ\"")));
-  EXPECT_THAT(table_values(text, {4, {1}, {}, {"permx"}}), ElementsAre(1.5, 1.5, 1.5, 2));
-  EXPECT_THAT(table_values("PORO 2*0.25 1 /"), ElementsAre(0.25, 0.25, 1));
-  EXPECT_THAT(table_values("PERMX\n1\n2\n"), ElementsAre(1, 2));
-}
-
-TEST(Eclipse, RefusesWhatItDoesNotApply) {
-  const std::string permx = "PERMX\n4*1 /\n";
-  for (const std::string keyword :
-       {"COPY", "MULTIPLY", "BOX", "EQUALS", "ADD", "INCLUDE", "MULTZ"}) {
-    EXPECT_THAT(parsing_table(permx + keyword + "\n PERMX PERMY /\n/\n"),
-                is_refused_with("line 3", keyword));
-  }
-  EXPECT_THAT(parsing_table("PERMX 1 / PERMY 2 /"), is_refused_with("start a line"));
-  EXPECT_THAT(parsing_table(permx + permx), is_refused_with("line 3", "twice"));
-  EXPECT_THAT(parsing_table(permx, {5}), is_refused_with("4 values", "5 cells"));
-  EXPECT_THAT(parsing_table(permx + "PERMY\n4*1 /", tensors(4, 3)), is_refused_with("2 axes"));
-  EXPECT_THAT(parsing_table(permx + "PORO\n4*1 /", {4, {1}}), is_refused_with("select"));
-  EXPECT_THAT(parsing_table(permx + "PERMY\n4*1"), is_refused_with("line 3", "truncated"));
-  EXPECT_THAT(parsing_table("PERMY\n4*1\n" + permx), is_refused_with("line 3", "missing"));
-  EXPECT_THAT(parsing_table("PERMX\n1 3* /"), is_refused_with("line 2", "defaults"));
-  EXPECT_THAT(parsing_table("PERMX\n9000000000*1 /"), is_refused_with("limit"));
-  EXPECT_THAT(parsing_table("PERMX\n9000000000*1 /", {4}), is_refused_with("9000000000 values"));
-}
-
 } // namespace anisoflux::test

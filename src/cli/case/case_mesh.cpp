@@ -51,14 +51,25 @@ MeshFile generate_mesh(const MeshSpec& spec, Extent extent,
       return generate_voronoi(std::get<VoronoiSpec>(spec.source));
     }
     const Box box{given->cells, given->min, given->max, given->coordinates, given->periodic};
+    const auto extents = given->extents();
     if (extent == Extent::whole) {
-      return {make_box(box), {}, {}};
+      return {make_box(box), {}, {}, {extents.begin(), extents.end()}};
     }
     distribution = distribute(box);
-    return {distribution->mesh(), {}, {}};
+    return {distribution->mesh(), {}, {}, {extents.begin(), extents.end()}};
   } catch (const InputError& error) {
     refuse(spec.place, error.what());
   }
+}
+
+MeshFile read_mesh_file(const std::filesystem::path& path, const Case& description) {
+  MeshOptions options{description.mesh.join, description.mesh.periodic, {}, description.mesh.scale};
+  for (const BoundarySpec& boundary : description.boundaries) {
+    options.boundaries.push_back(boundary.name);
+  }
+  MeshFile file = read_mesh(path, {}, options);
+  require_room(description, file);
+  return file;
 }
 
 } // namespace
@@ -77,10 +88,12 @@ std::shared_ptr<const CellTable> CaseMesh::own_rows(CellTable table) const {
   return rows;
 }
 
-CaseMesh make_case_mesh(const MeshSpec& spec, Extent extent) {
+CaseMesh make_case_mesh(const Case& description, Extent extent) {
+  const MeshSpec& spec = description.mesh;
   const auto* path = std::get_if<std::filesystem::path>(&spec.source);
   std::shared_ptr<const Distribution> distribution;
-  MeshFile file = path != nullptr ? read_mesh(*path) : generate_mesh(spec, extent, distribution);
+  MeshFile file = path != nullptr ? read_mesh_file(*path, description)
+                                  : generate_mesh(spec, extent, distribution);
   if (!distribution) {
     distribution =
         extent == Extent::whole ? std::make_shared<Distribution>(file.mesh) : distribute(file.mesh);
@@ -93,7 +106,9 @@ CaseMesh make_case_mesh(const MeshSpec& spec, Extent extent) {
                   std::holds_alternative<BoxSpec>(spec.source),
                   {dimension, in_3d, frame.tilted, frame.origin, frame.axes},
                   {},
-                  std::move(file.warnings)};
+                  std::move(file.warnings),
+                  std::move(file.grid),
+                  std::move(file.grid_cells)};
   for (auto& [name, table] : file.fields) {
     result.fields[name] = result.own_rows(std::move(table));
   }

@@ -18,6 +18,9 @@ struct CaseMesh {
   /// The cell data of the mesh file.
   std::map<std::string, std::shared_ptr<const CellTable>> fields;
   std::vector<std::string> warnings;
+  /// Of the whole, as in TableOptions.
+  std::vector<std::int64_t> grid;
+  std::vector<std::int64_t> grid_cells;
 
   MeshSummary summary() const { return distribution->whole(); }
   /// From a table with a row for each cell of the whole, the rows of this process's part.
@@ -26,7 +29,7 @@ struct CaseMesh {
 
 enum class Extent { whole, own_part };
 
-/// Reads or generates the mesh.
-CaseMesh make_case_mesh(const MeshSpec& spec, Extent extent);
+/// Reads or generates the mesh. Refuses a file whose mesh is too large for the solve.
+CaseMesh make_case_mesh(const Case& description, Extent extent);
 
 } // namespace anisoflux::cli

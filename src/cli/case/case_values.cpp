@@ -145,7 +145,7 @@ const std::vector<Setting>& read_axes(const Setting& setting) {
 }
 
 TableSpec read_table_spec(const Setting& setting, const CaseFolder& folder) {
-  setting.allow_only({"file", "select", "decimal"});
+  setting.allow_only({"file", "select", "decimal", "top_first"});
   TableSpec table{folder.input(setting.require("file")), {}};
   if (const Setting* select = setting.find("select")) {
     const bool several = select->kind == Setting::Kind::list;
@@ -159,6 +159,9 @@ TableSpec read_table_spec(const Setting& setting, const CaseFolder& folder) {
     }
     table.options.decimal = decimal->text[0];
   }
+  if (const Setting* top_first = setting.find("top_first")) {
+    table.options.top_first = top_first->as_boolean();
+  }
   return table;
 }
 
@@ -170,13 +173,13 @@ Coefficient read_coefficient(const Setting& setting, Rank rank, Scope scope,
     if (rank == Rank::tensor && read_oriented_tensor(setting, scope, folder, coefficient)) {
       return coefficient;
     }
-    setting.allow_only({"file", "field", "select", "decimal"});
+    setting.allow_only({"file", "field", "select", "decimal", "top_first"});
     const Setting& source = setting.one_of({"file", "field"});
     if (source.name == "file") {
       coefficient.form = Coefficient::Form::file;
       coefficient.table = read_table_spec(setting, folder);
     } else if (setting.items.size() > 1) {
-      setting.fail("select and decimal go with file, not with field");
+      setting.fail("select, decimal and top_first go with file, not with field");
     } else {
       coefficient.form = Coefficient::Form::field;
       coefficient.field = source.as_text();

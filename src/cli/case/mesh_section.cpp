@@ -91,15 +91,35 @@ std::vector<Index> BoxSpec::extents() const {
 std::vector<std::string> mesh_kinds() { return {"file", "box", "voronoi"}; }
 
 MeshSpec read_mesh_spec(const Setting& section, const CaseFolder& folder) {
-  section.allow_only(mesh_kinds());
+  const std::vector<std::string> file_keys{"join", "periodic", "scale"};
+  std::vector<std::string> keys = mesh_kinds();
+  keys.insert(keys.end(), file_keys.begin(), file_keys.end());
+  section.allow_only(keys);
   const Setting& source = section.one_of(mesh_kinds());
+  for (const std::string& key : file_keys) {
+    if (const Setting* setting = section.find(key); setting != nullptr && source.name != "file") {
+      refuse(setting->place(),
+             fmt::format("{} goes with a mesh file, not with {}", key, source.name));
+    }
+  }
   if (source.name == "box") {
     return {source.place(), read_box(source)};
   }
   if (source.name == "voronoi") {
     return {source.place(), read_voronoi(source, folder)};
   }
-  return {source.place(), folder.input(source)};
+  MeshSpec spec{source.place(), folder.input(source)};
+  if (const Setting* join = section.find("join")) {
+    spec.join = join->as_boolean();
+  }
+  if (const Setting* periodic = section.find("periodic")) {
+    spec.periodic = periodic->as_boolean();
+  }
+  if (const Setting* scale = section.find("scale")) {
+    spec.scale = scale->kind == Setting::Kind::list ? read_numbers(*scale)
+                                                    : std::vector{read_number(*scale)};
+  }
+  return spec;
 }
 
 } // namespace anisoflux::cli

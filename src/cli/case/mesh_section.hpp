@@ -44,6 +44,10 @@ struct VoronoiSpec {
 struct MeshSpec {
   std::string place;
   std::variant<std::filesystem::path, BoxSpec, VoronoiSpec> source;
+  /// For a file, as in MeshOptions.
+  bool join = false;
+  bool periodic = true;
+  std::vector<double> scale{};
 };
 
 } // namespace anisoflux::cli

@@ -4,6 +4,7 @@
 #include "cli/case/setting.hpp"
 #include "cli/processes.hpp"
 
+#include <anisoflux/admissibility.hpp>
 #include <anisoflux/solver.hpp>
 
 #include <fmt/core.h>
@@ -78,6 +79,12 @@ double stencil_width(std::vector<Index> extents, double cells, const SchemeOptio
   }
 }
 
+/// For each cell. The bytes here and below are fitted to the peak memory of whole runs.
+double box_mesh_bytes(const std::vector<Index>& extents) {
+  const auto dimension = static_cast<double>(extents.size());
+  return 16 * dimension + 16 + (2 * dimension - inner_sides(extents)) * (16 * dimension + 24);
+}
+
 ProblemSize box_size(const BoxSpec& box, const SchemeOptions& options, Shape shape) {
   double cells = 1;
   double thick = 0; // axes with more than one cell: only those couple cells
@@ -88,10 +95,8 @@ ProblemSize box_size(const BoxSpec& box, const SchemeOptions& options, Shape sha
   }
   const double sides = inner_sides(extents);
   const double stencil = (1 + 2 * sides) * stencil_width(extents, cells, options, shape);
-  // The bytes here and below are fitted to the peak memory of whole runs.
-  const auto dimension = static_cast<double>(extents.size());
-  const double mesh_bytes = 16 * dimension + 16 + (2 * dimension - sides) * (16 * dimension + 24);
-  return {cells, cells * stencil, cells * (mesh_bytes + 150 + 30 * thick + 25 * stencil)};
+  return {cells, cells * stencil,
+          cells * (box_mesh_bytes(extents) + 150 + 30 * thick + 25 * stencil)};
 }
 
 ProblemSize voronoi_size(const VoronoiSpec& voronoi, Shape shape) {
@@ -101,6 +106,31 @@ ProblemSize voronoi_size(const VoronoiSpec& voronoi, Shape shape) {
     return {cells, cells * (full ? 20 : 7), cells * (full ? 1500 : 900)};
   }
   return {cells, cells * (full ? 80 : 16), cells * (full ? 6500 : 3300)};
+}
+
+/// Without the mesh itself. An admissible mesh has its unknowns on cells, and any other on faces,
+/// each coupled to all the faces of its two cells.
+ProblemSize unstructured_size(const Mesh& mesh, bool is_admissible, Shape shape) {
+  const double cells = mesh.cell_count();
+  const double sides = static_cast<double>(mesh.arrays().cell_faces.extent(0)) / cells;
+  const double on_cells = 1 + sides + (shape > Shape::scalar ? sides * sides / 4 : 0);
+  const double nonzeros = cells * (is_admissible ? on_cells : sides * (sides - 0.5));
+  const double unknowns = is_admissible ? cells : mesh.face_count();
+  return {cells, nonzeros, 200 * unknowns + 25 * nonzeros};
+}
+
+void require_size(const Case& description, const ProblemSize& size) {
+  constexpr Index limit = std::numeric_limits<Index>::max();
+  const Processes run = processes();
+  if (size.nonzeros / run.count > limit) {
+    refuse(description.mesh.place,
+           fmt::format("the problem is too large: {:.0f} cells give a matrix of about {:.3g} "
+                       "non-zeros, which overflows the index limit of {} in one process",
+                       size.cells, size.nonzeros, limit));
+  }
+  require_memory(size.bytes / run.count * run.on_this_machine,
+                 fmt::format("{}: the problem is too large: a solve on {:.0f} cells",
+                             description.mesh.place, size.cells));
 }
 
 } // namespace
@@ -117,18 +147,27 @@ ProblemSize estimate_size(const Case& description) {
 }
 
 void require_room(const Case& description) {
-  const ProblemSize size = estimate_size(description);
-  constexpr Index limit = std::numeric_limits<Index>::max();
-  const Processes run = processes();
-  if (size.nonzeros / run.count > limit) {
-    refuse(description.mesh.place,
-           fmt::format("the problem is too large: {:.0f} cells give a matrix of about {:.3g} "
-                       "non-zeros, which overflows the index limit of {} in one process",
-                       size.cells, size.nonzeros, limit));
+  require_size(description, estimate_size(description));
+}
+
+void require_room(const Case& description, const MeshFile& file) {
+  const Shape shape = declared_shape(description);
+  if (!file.grid.empty() && file.grid_cells.empty()) {
+    BoxSpec box;
+    box.cells.assign(file.grid.begin(), file.grid.end());
+    ProblemSize size = box_size(box, description.options.scheme, shape);
+    size.bytes -= box_mesh_bytes(box.cells) * size.cells; // which are taken already
+    require_size(description, size);
+    return;
   }
-  require_memory(size.bytes / run.count * run.on_this_machine,
-                 fmt::format("{}: the problem is too large: a solve on {:.0f} cells",
-                             description.mesh.place, size.cells));
+  try {
+    require_size(description, unstructured_size(file.mesh, false, shape));
+  } catch (const InputError&) {
+    if (!check_admissibility(file.mesh).admissible) {
+      throw;
+    }
+    require_size(description, unstructured_size(file.mesh, true, shape));
+  }
 }
 
 int voronoi_dimension(const VoronoiSpec& voronoi) {

@@ -59,7 +59,7 @@ CheckSummary check_case(const Case& description) {
   require_room(description);
   Progress progress;
   progress.phase("building the mesh");
-  const CaseMesh domain = make_case_mesh(description.mesh, Extent::whole);
+  const CaseMesh domain = make_case_mesh(description, Extent::whole);
   CheckSummary summary;
   summary.mesh = domain.summary();
   summary.faces = domain.mesh.face_count();

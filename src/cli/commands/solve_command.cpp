@@ -149,7 +149,7 @@ SolveSummary solve_case(const Case& description) {
   Progress progress;
   progress.phase("building the mesh");
   const Stopwatch mesh_clock;
-  const CaseMesh domain = make_case_mesh(description.mesh, Extent::own_part);
+  const CaseMesh domain = make_case_mesh(description, Extent::own_part);
   Kokkos::fence();
 
   SolveSummary summary;

@@ -51,6 +51,8 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   }
   TableOptions options = coefficient.table.options;
   options.rows = domain_->summary().cells;
+  options.grid = domain_->grid;
+  options.grid_cells = domain_->grid_cells;
   options.columns = wanted.columns;
   options.tensor_dimension = wanted.tensor_dimension;
   try {

@@ -1,6 +1,7 @@
 #include "io/tables/table.hpp"
 
 #include "io/encoding.hpp"
+#include "io/text.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -15,13 +16,17 @@ bool allows_columns(const TableOptions& options, std::size_t columns) {
          std::count(options.columns.begin(), options.columns.end(), static_cast<int>(columns)) != 0;
 }
 
-TableFile parse_table(std::string bytes, const TableOptions& options) {
+TableFile parse_table(std::string bytes, const TableOptions& options,
+                      const std::filesystem::path& path) {
   if (options.decimal && *options.decimal != '.' && *options.decimal != ',') {
     throw InputError(R"(decimal must be "." or ",")");
   }
+  if (starts_with(bytes, "\x89HDF")) {
+    throw InputError("this is an HDF5 file; only plain and gzipped files are read");
+  }
   const std::string text = decode_text(std::move(bytes));
-  auto file =
-      looks_like_eclipse(text) ? parse_eclipse(text, options) : parse_delimited(text, options);
+  auto file = looks_like_eclipse(text) ? parse_eclipse(text, options, path)
+                                       : parse_delimited(text, options);
   if (!allows_columns(options, file.table.columns)) {
     std::string allowed;
     for (const int columns : std::set<int>(options.columns.begin(), options.columns.end())) {

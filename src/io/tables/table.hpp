@@ -2,6 +2,7 @@
 
 #include <anisoflux/cell_table.hpp>
 
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,12 +11,14 @@
 namespace anisoflux::detail {
 
 /// Tells the format by content. Messages give the line, but no path.
-TableFile parse_table(std::string bytes, const TableOptions& options);
+TableFile parse_table(std::string bytes, const TableOptions& options,
+                      const std::filesystem::path& path = {});
 
 // These take decoded text.
 TableFile parse_delimited(std::string_view text, const TableOptions& options);
 bool looks_like_eclipse(std::string_view text);
-TableFile parse_eclipse(std::string_view text, const TableOptions& options);
+TableFile parse_eclipse(std::string_view text, const TableOptions& options,
+                        const std::filesystem::path& path);
 
 /// Takes the first line off `text`.
 inline std::string_view pop_line(std::string_view& text) {

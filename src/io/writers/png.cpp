@@ -118,7 +118,11 @@ std::array<std::string, 3> axis_labels(const Raster::Axis& axis) {
     return {};
   }
   const double span = axis.max - axis.min;
-  return {number_label(axis.min, span), axis.name, number_label(axis.max, span)};
+  // An end that is 0 but for rounding is shown as 0.
+  const auto label = [&](double end) {
+    return number_label(std::abs(end) < 1e-9 * span ? 0 : end, span);
+  };
+  return {label(axis.min), axis.name, label(axis.max)};
 }
 
 template <class Labels> int widest_label(const Labels& labels) {

@@ -9,9 +9,9 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET liblz4)
 
 set(root ${PROJECT_SOURCE_DIR}/../../..)
-file(GLOB sources CONFIGURE_DEPENDS
-  ${root}/src/io/*.cpp ${root}/src/io/readers/*.cpp ${root}/src/io/tables/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/(io|output_file|series_index)\\.cpp$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp)
+list(FILTER sources EXCLUDE REGEX
+  "/src/io/(io|output_file|series_index|assemble/.*|writers/.*)\\.cpp$")
 
 add_library(parsers OBJECT fuzzer.cpp ${sources} ${root}/src/support/message.cpp)
 set_target_properties(parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
@@ -21,9 +21,10 @@ target_compile_definitions(parsers PRIVATE FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCT
 target_compile_options(parsers PRIVATE
   -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_link_libraries(parsers PUBLIC ZLIB::ZLIB LibLZMA::LibLZMA PkgConfig::LZ4 pugixml::pugixml)
+include(${root}/src/io/optional_formats.cmake)
+anisoflux_add_optional_formats(parsers)
 target_link_options(parsers PUBLIC -fsanitize=fuzzer,address,undefined)
 
-foreach(parser IN ITEMS gmsh vtu vtk fvca5 fvca6 table eclipse file)
-  add_executable(${parser}_fuzzer)
-  target_link_libraries(${parser}_fuzzer PRIVATE parsers)
-endforeach()
+# The name under which it is run says which parser it feeds.
+add_executable(fuzzer)
+target_link_libraries(fuzzer PRIVATE parsers)

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <stdexcept>
 
 namespace anisoflux::test {
@@ -28,8 +29,17 @@ bool in_range(const IndexLists& lists, Index list, std::size_t count) {
 /// What a parser accepts must be safe to index.
 void check(const detail::MeshSource& source) {
   const auto& mesh = source.connectivity;
-  const auto cells = static_cast<std::size_t>(mesh.cells.size());
-  require(cells > 0 && mesh.cell_types.size() == cells, "each cell has a type");
+  auto cells = static_cast<std::size_t>(mesh.cells.size());
+  require(mesh.cell_types.size() == cells, "each cell has a type");
+  cells += source.box.empty() ? 0 : 1;
+  for (const auto& faces : source.box) {
+    cells *= faces.size() - 1;
+  }
+  require(cells > 0, "there are cells");
+  require(source.grid.empty() || source.grid_cells.size() == cells, "each cell is in the grid");
+  for (const auto& [a, b] : source.sealed) {
+    require(std::min(a, b) >= 0 && std::max(a, b) < mesh.cells.size(), "walls are in range");
+  }
   require(mesh.cell_tags.empty() || mesh.cell_tags.size() == cells, "each cell has a tag");
   for (Index cell = 0; cell < mesh.cells.size(); ++cell) {
     const bool lists_faces = mesh.cell_types[cell] == CellType::polyhedron;
@@ -51,7 +61,7 @@ void check(const detail::MeshSource& source) {
 void feed_table(std::string_view bytes, TableFile (*parse)(std::string_view, const TableOptions&)) {
   const std::array<TableOptions, 5> choices{{{},
                                              {2, {1, 2, 3, 4}, 2},
-                                             {4, {1, 3, 6, 9}, 3},
+                                             {4, {1, 3, 6, 9}, 3, {}, {}, {2, 1, 2}},
                                              {{}, {1}, {}, {}, ','},
                                              {{}, {}, {}, {"PERMZ", "k_xx"}}}};
   const auto& options = choices[bytes.size() % choices.size()];
@@ -69,24 +79,28 @@ TableFile parse_any_table(std::string_view bytes, const TableOptions& options) {
   return detail::parse_table(std::string(bytes), options);
 }
 
-using Feed = void (*)(std::string_view);
+TableFile parse_deck_table(std::string_view bytes, const TableOptions& options) {
+  return detail::parse_eclipse(bytes, options, {});
+}
+
+using Feed = std::function<void(std::string_view)>;
 
 Feed find_feed(const std::string& name) {
+  for (const detail::MeshFormat& format : detail::mesh_formats()) {
+    if (name == format.name + std::string("_fuzzer")) {
+      return [format](std::string_view bytes) { check(format.parse({bytes})); };
+    }
+  }
   const std::map<std::string, Feed> feeds{
-      {"gmsh_fuzzer", [](std::string_view bytes) { check(detail::parse_gmsh(bytes)); }},
-      {"vtu_fuzzer", [](std::string_view bytes) { check(detail::parse_vtu(bytes)); }},
-      {"vtk_fuzzer", [](std::string_view bytes) { check(detail::parse_legacy_vtk(bytes)); }},
-      {"fvca5_fuzzer", [](std::string_view bytes) { check(detail::parse_fvca5(bytes)); }},
-      {"fvca6_fuzzer", [](std::string_view bytes) { check(detail::parse_fvca6(bytes)); }},
       {"table_fuzzer", [](std::string_view bytes) { feed_table(bytes, parse_any_table); }},
-      {"eclipse_fuzzer", [](std::string_view bytes) { feed_table(bytes, detail::parse_eclipse); }},
+      {"eclipse_fuzzer", [](std::string_view bytes) { feed_table(bytes, parse_deck_table); }},
       {"file_fuzzer", [](std::string_view bytes) {
          check(detail::parse_mesh(detail::gunzip(std::string(bytes))));
        }}};
   return feeds.at(name);
 }
 
-Feed feed = nullptr;
+Feed feed;
 
 } // namespace
 } // namespace anisoflux::test

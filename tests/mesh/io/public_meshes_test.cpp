@@ -49,5 +49,27 @@ TEST(PublicMeshes, HaveTheirMeasureAndSatisfyTheGeometricIdentity) {
   }
 }
 
+TEST(PublicMeshes, CornerPointGridsHaveTheirCellsAndVolume) {
+  if (data_folder().empty()) {
+    GTEST_SKIP() << "ANISOFLUX_DATA is not set";
+  }
+  // The active cells that have a volume, and that volume as trilinear hexahedra.
+  // Of the 4080 active cells of Hummocky, 7 have no thickness at any corner.
+  const std::map<std::string, std::pair<Index, double>> grids{
+      {"Hummocky.grdecl", {4073, 5.076e-4}},
+      {"EightCells.grdecl", {8, 1}},
+      {"SPE10MODEL1.GRDECL", {2000, 3.125e6}},
+      {"xtgeo_b.grdecl", {1639, 6.90626e10}},
+      {"xtgeo_banal6.grdecl", {24, 29921.875}}};
+  for (const auto& [name, size] : grids) {
+    SCOPED_TRACE(name);
+    const MeshFile file = read_mesh(data_folder() + "/eclipse/" + name);
+    EXPECT_EQ(file.mesh.cell_count(), size.first);
+    EXPECT_NEAR(file.mesh.volume() / size.second, 1, 1e-6);
+    EXPECT_THAT(file.warnings, testing::IsEmpty());
+    EXPECT_THAT(file.mesh.warnings(), testing::IsEmpty());
+  }
+}
+
 } // namespace
 } // namespace anisoflux::test
