@@ -43,6 +43,8 @@ PROBLEMS = {
     "box-5d": Problem("5D box", 2),
     "spe10": Problem("SPE10 model 2", 1.5),
     "rotated": Problem("2D box, rotated anisotropy 1000", 1.2),
+    "open-lines": Problem("2D box, mpfa, open lines at 1000", 1),
+    "closed-lines": Problem("2D box, mpfa, closed lines at 1000", 1),
     "tetrahedra": Problem("Gmsh tetrahedra, hybrid", 1.5),
 }
 # Strength threshold and aggressive levels. All else is hypre's default.

@@ -19,6 +19,7 @@ SIZES = {
     "voronoi-3d": 0.02,
     "generated-reservoir": 0.03,
     "rotated": 0.04,
+    "closed-lines": 0.04,
     "hybrid-box": 0.03,
     "convection": 0.02,
 }

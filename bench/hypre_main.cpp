@@ -94,7 +94,7 @@ void time_hypre(const HostSystem& system, double strength, int aggressive_levels
   HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &pcg);
   HYPRE_ParCSRPCGSetTol(pcg, 1e-8);
   HYPRE_ParCSRPCGSetTwoNorm(pcg, 1);
-  HYPRE_ParCSRPCGSetMaxIter(pcg, 150);
+  HYPRE_ParCSRPCGSetMaxIter(pcg, 500);
   HYPRE_PCGSetRecomputeResidual(pcg, 1); // stops on the true residual
   HYPRE_ParCSRPCGSetPrecond(pcg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
 

@@ -1,5 +1,6 @@
 #include "problems.hpp"
 
+#include "mesh/mesh_data.hpp"
 #include "problem/read_tensors.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
@@ -59,19 +60,34 @@ Field mild_5d() {
   return tensor;
 }
 
-/// Its axes turn by half a circle over the square, and its anisotropy runs from 2 to 4.
-Field turning_tensor(const Mesh& mesh) {
+Field tensor_field(const Mesh& mesh, const std::function<std::vector<double>(double, double)>& at) {
   const auto points = detail::to_host(ExecutionSpace(), mesh.arrays().cell_centroids);
   const Index cells = mesh.cell_count();
-  const double pi = std::acos(-1.0);
   CellTable table{3, {}};
   for (Index cell = 0; cell < cells; ++cell) {
-    const double x = points[cell];
-    const double y = points[cells + cell];
-    const auto tensor = rotated(pi * (x + y) / 2, 3 + std::sin(2 * pi * x) * std::cos(pi * y), 1);
+    const auto tensor = at(points[cell], points[cells + cell]);
     table.values.insert(table.values.end(), tensor.begin(), tensor.end());
   }
   return make_field(table);
+}
+
+/// Its axes turn by half a circle over the square, and its anisotropy runs from 2 to 4.
+Field turning_tensor(const Mesh& mesh) {
+  const double pi = std::acos(-1.0);
+  return tensor_field(mesh, [=](double x, double y) {
+    return rotated(pi * (x + y) / 2, 3 + std::sin(2 * pi * x) * std::cos(pi * y), 1);
+  });
+}
+
+/// Anisotropy 1000 along the closed contours of sin πx sin πy (1 + x²/2 + y/3).
+Field island_tensor(const Mesh& mesh) {
+  const double pi = std::acos(-1.0);
+  return tensor_field(mesh, [=](double x, double y) {
+    const double skew = 1 + x * x / 2 + y / 3;
+    const double by_x = std::sin(pi * y) * (pi * std::cos(pi * x) * skew + std::sin(pi * x) * x);
+    const double by_y = std::sin(pi * x) * (pi * std::cos(pi * y) * skew + std::sin(pi * y) / 3);
+    return rotated(std::atan2(by_x, -by_y), 1, 1e-3);
+  });
 }
 
 /// Noise of unit variance, correlated over a few cells within each layer and not between layers.
@@ -133,7 +149,15 @@ Benchmark make_benchmark(const std::string& name, double size, const std::string
       {"box-2d", [&] { return heated(cube(2, 1000, size), mild_2d()); }},
       {"box-3d", [&] { return heated(cube(3, 100, size), mild_3d()); }},
       {"box-5d", [&] { return heated(cube(5, 14, size), mild_5d()); }},
-      {"rotated", [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3)); }},
+      {"rotated",
+       [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::egh_normal); }},
+      {"open-lines",
+       [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::mpfa); }},
+      {"closed-lines",
+       [&] {
+         const Mesh mesh = cube(2, 1000, size);
+         return heated(mesh, island_tensor(mesh), Scheme::mpfa);
+       }},
       {"voronoi-2d",
        [&] {
          const Mesh mesh = voronoi(2, 1'000'000, size, 2);
@@ -158,12 +182,19 @@ Benchmark make_benchmark(const std::string& name, double size, const std::string
   throw InputError("there is no benchmark problem \"" + name + "\"" + suggest(name, names));
 }
 
-detail::MatrixHints hints_for(const Problem& problem) {
+detail::MatrixHints hints_for(const Benchmark& benchmark) {
+  const Problem& problem = benchmark.problem;
   const ExecutionSpace space;
   detail::TensorReader reader;
   reader.read(space, problem.mesh, problem.diffusion);
-  return {problem.velocity.empty() ? Symmetry::symmetric : Symmetry::general,
-          detail::typical_anisotropy(space, reader.tensors(), problem.mesh.dimension())};
+  detail::MatrixHints hints{
+      problem.velocity.empty() ? Symmetry::symmetric : Symmetry::general,
+      detail::typical_anisotropy(space, reader.tensors(), problem.mesh.dimension())};
+  if (benchmark.options.scheme.name == Scheme::mpfa) {
+    const detail::BoxGrid& box = detail::data_of(problem.mesh).box.value();
+    hints.grid = detail::regular_grid(box.coordinates, box.periodic);
+  }
+  return hints;
 }
 
 } // namespace anisoflux::bench

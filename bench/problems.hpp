@@ -18,6 +18,6 @@ struct Benchmark {
 Benchmark make_benchmark(const std::string& name, double size, const std::string& file = {});
 
 /// What the solver would tell multigrid about the matrix of this problem.
-detail::MatrixHints hints_for(const Problem& problem);
+detail::MatrixHints hints_for(const Benchmark& benchmark);
 
 } // namespace anisoflux::bench

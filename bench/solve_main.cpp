@@ -64,9 +64,15 @@ Figures export_system(const Benchmark& benchmark, const std::string& path) {
   Solver solver(benchmark.options);
   solver.assemble(problem);
   const auto [matrix, rhs] = solver.system();
-  write_system(path, {hints_for(problem).anisotropy, detail::to_host(space, matrix.offsets),
+  const detail::MatrixHints hints = hints_for(benchmark);
+  std::vector<Index> grid;
+  grid.reserve(hints.grid.size());
+  for (const detail::GridAxis& axis : hints.grid) {
+    grid.push_back(axis.cells);
+  }
+  write_system(path, {hints.anisotropy, detail::to_host(space, matrix.offsets),
                       detail::to_host(space, matrix.columns), detail::to_host(space, matrix.values),
-                      detail::to_host(space, rhs)});
+                      detail::to_host(space, rhs), grid});
   return {{"cells", problem.mesh.cell_count()},
           {"unknowns", matrix.rows()},
           {"nonzeros", matrix.nonzeros()},
@@ -80,9 +86,13 @@ Figures time_system(const HostSystem& host) {
                             detail::to_device(space, "anisoflux::bench::values", host.values)};
   const auto rhs = detail::to_device(space, "anisoflux::bench::rhs", host.rhs);
   const auto x = detail::to_device(space, "anisoflux::bench::x", std::vector<double>(rhs.size()));
+  detail::MatrixHints hints{Symmetry::symmetric, host.anisotropy};
+  for (const Index cells : host.grid) {
+    hints.grid.push_back({cells});
+  }
   const Kokkos::Timer timer;
   const auto engine = detail::make_linear_engine(space, {});
-  engine->setup(matrix, {Symmetry::symmetric, host.anisotropy});
+  engine->setup(matrix, hints);
   detail::fence(space, "anisoflux::bench::timer");
   const double ready = timer.seconds();
   const LinearReport report = engine->solve(rhs, x).report;
@@ -118,7 +128,7 @@ Figures count_problem(const Benchmark& benchmark) {
   const int iterations = solver.solve(benchmark.problem).report.iterations;
   const Counts counts = running;
   const detail::Hierarchy hierarchy(ExecutionSpace(), detail::rows_of(solver.system().matrix),
-                                    hints_for(benchmark.problem), detail::native_target);
+                                    hints_for(benchmark), detail::native_target);
   return {{"on_host", detail::runs_on_host},
           {"iterations", iterations},
           {"operator_complexity", hierarchy.operator_complexity()},

@@ -56,8 +56,8 @@ double setup_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
 }
 
 detail::Hierarchy hierarchy_of(const Subject& subject) {
-  return {ExecutionSpace(), detail::rows_of(subject.system.matrix),
-          hints_for(subject.benchmark.problem), detail::native_target};
+  return {ExecutionSpace(), detail::rows_of(subject.system.matrix), hints_for(subject.benchmark),
+          detail::native_target};
 }
 
 template <class Real> void time_spmv(const Subject& subject, const Meter& meter) {
@@ -73,7 +73,7 @@ template <class Real> void time_spmv(const Subject& subject, const Meter& meter)
 }
 
 void time_setup(const Subject& subject, const Meter& meter) {
-  const auto hints = hints_for(subject.benchmark.problem);
+  const auto hints = hints_for(subject.benchmark);
   meter(setup_bytes(subject, hierarchy_of(subject)), [&] {
     detail::make_linear_engine(ExecutionSpace(), {})->setup(subject.system.matrix, hints);
   });
@@ -81,7 +81,7 @@ void time_setup(const Subject& subject, const Meter& meter) {
 
 void time_update(const Subject& subject, const Meter& meter) {
   detail::LocalEngine engine(ExecutionSpace(), {});
-  engine.setup(subject.system.matrix, hints_for(subject.benchmark.problem));
+  engine.setup(subject.system.matrix, hints_for(subject.benchmark));
   meter(setup_bytes(subject, *engine.hierarchy()), [&] { engine.update(); });
 }
 

@@ -18,6 +18,8 @@ struct HostSystem {
   std::vector<Index> columns;
   std::vector<double> values;
   std::vector<double> rhs;
+  /// The cells along each axis, if multigrid is to know them.
+  std::vector<Index> grid;
 };
 
 template <class T> void write_array(std::ostream& file, const std::vector<T>& array) {
@@ -44,6 +46,7 @@ inline void write_system(const std::string& path, const HostSystem& system) {
   write_array(file, system.columns);
   write_array(file, system.values);
   write_array(file, system.rhs);
+  write_array(file, system.grid);
   if (!file.flush()) {
     throw std::runtime_error("cannot write " + path);
   }
@@ -51,8 +54,8 @@ inline void write_system(const std::string& path, const HostSystem& system) {
 
 inline HostSystem read_system(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
-  return {read_array<double>(file).at(0), read_array<Index>(file), read_array<Index>(file),
-          read_array<double>(file), read_array<double>(file)};
+  return {read_array<double>(file).at(0), read_array<Index>(file),  read_array<Index>(file),
+          read_array<double>(file),       read_array<double>(file), read_array<Index>(file)};
 }
 
 /// ‖b − A x‖ / ‖b‖. Neither contender's own figure is trusted.

@@ -5,10 +5,22 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace anisoflux::detail {
 
 template <class Real> struct ApproximateInverse;
+
+/// One axis of a box of cells.
+struct GridAxis {
+  Index cells = 1;
+  bool is_periodic = false;
+};
+
+/// The axes of the box with these coordinates, or none if its cells are too far from being cubes
+/// for geometric coarsening.
+std::vector<GridAxis> regular_grid(const std::vector<std::vector<double>>& coordinates,
+                                   const std::vector<bool>& periodic);
 
 /// What the assembly knows about a matrix, and multigrid can use.
 struct MatrixHints {
@@ -20,6 +32,10 @@ struct MatrixHints {
   std::function<std::unique_ptr<ApproximateInverse<double>>(const ExecutionSpace&,
                                                             const SparseMatrix&)>
       preconditioner{};
+  /// The box whose cells are the rows, first axis fastest. A scheme sets it if errors that are
+  /// rough across the field lines cost it little energy, which algebraic coarsening copes with
+  /// poorly.
+  std::vector<GridAxis> grid{};
 };
 
 struct LinearOutcome {

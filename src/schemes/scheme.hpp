@@ -13,6 +13,8 @@
 
 namespace anisoflux::detail {
 
+struct MatrixHints;
+
 /// Choices that change speed but not results. Tests run a GPU's on the CPU through these.
 struct AssemblyTuning {
   int local_stride = LocalMatrices::default_stride;
@@ -63,6 +65,8 @@ public:
   const SparseMatrix& matrix() const { return matrix_; }
   Array<const double> rhs() const { return rhs_; }
   virtual UnknownSites sites() const { return {}; }
+  /// Adds what the scheme knows that helps to precondition its matrix.
+  virtual void add_hints(MatrixHints& /*hints*/) const {}
   virtual const DiscreteProblem& problem() const = 0;
   bool is_symmetric() const {
     return !problem().terms.has_flow() && !problem().options.exact_boundary_flux;

@@ -25,6 +25,7 @@ MatrixHints LinearStage::hints() const {
   hints.symmetry = symmetric_ ? Symmetry::symmetric : Symmetry::general;
   hints.anisotropy =
       typical_anisotropy(space_, assembler_.audit().terms.tensors, assembler_.mesh().dimension());
+  assembler_.structure().discretization->add_hints(hints);
   return hints;
 }
 

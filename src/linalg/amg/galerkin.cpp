@@ -149,7 +149,7 @@ private:
       const Interpolant& interpolant = prolongation[slot.column];
       for_lanes<lane_count>([&](int k) {
         const Index column = interpolant.columns[k];
-        columns[item][k] = interpolant.weights[k] > 0 ? column : first_dummy + k;
+        columns[item][k] = interpolant.weights[k] != 0 ? column : first_dummy + k;
         values[item][k] = slot.value * interpolant.weights[k];
       });
     }

@@ -83,7 +83,7 @@ Kokkos::MinMaxScalar<double> range_of(const ExecutionSpace& space,
 Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const MatrixHints& hints,
                      Target target)
     : space_(space), target_(target), matrix_(matrix),
-      is_symmetric_(hints.symmetry == Symmetry::symmetric) {
+      is_symmetric_(hints.symmetry == Symmetry::symmetric), anisotropy_(hints.anisotropy) {
   if (is_mild(hints) && matrix.count() > most_dense_rows) {
     filtered_ = filter(space, matrix);
   }
@@ -107,8 +107,8 @@ bool Hierarchy::add_level(const MatrixHints& hints) {
   if (rows <= most_dense_rows) {
     return false;
   }
-  coarsening_ =
-      choose_coarsening(space_, fine.matrix, hints, levels_.size() > 1 ? &coarsening_ : nullptr);
+  coarsening_ = choose_coarsening(space_, fine.matrix, fine.diagonal, hints,
+                                  levels_.size() > 1 ? &coarsening_ : nullptr);
   const Prolongation prolongation = std::visit(
       [&](const auto& parameters) {
         return coarsen(space_, {fine.matrix, strongest, parameters.threshold}, parameters, target_);

@@ -36,6 +36,9 @@ public:
   const Rows& matrix() const { return matrix_; }
   bool is_symmetric() const { return is_symmetric_; }
   bool is_filtered() const { return filtered_.has_value(); }
+  bool is_geometric() const { return std::holds_alternative<GeometricParameters>(coarsening_); }
+  /// See `SmootherLevel::anisotropy`.
+  double smoothed_anisotropy() const { return is_geometric() ? anisotropy_ : 1; }
   /// From fine to coarse.
   const std::vector<Level>& levels() const { return levels_; }
   /// The inverse of the last matrix. Empty if that is too large, and is only smoothed.
@@ -58,6 +61,7 @@ private:
   Target target_;
   Rows matrix_;
   bool is_symmetric_;
+  double anisotropy_;
   std::optional<SparseMatrix> filtered_;
   CoarseningParameters coarsening_;
   std::vector<Level> levels_;

@@ -55,10 +55,12 @@ public:
                            static_cast<double>(hierarchy.matrix().nonzeros);
       stages_.push_back(
           {matrix,
-           Smoothers::make<Real>({space, level.matrix, matrix, hierarchy.is_symmetric(), share}),
+           Smoothers::make<Real>({space, level.matrix, matrix, hierarchy.is_symmetric(), share,
+                                  hierarchy.smoothed_anisotropy()}),
            make_vector<Real>(space, "anisoflux::linalg::level_rhs", own_rows),
            make_vector<Real>(space, "anisoflux::linalg::level_solution", own_rows),
            make_vector<Real>(space, "anisoflux::linalg::level_spare", rows)});
+      products_ += share * (2 * stages_.back().smoother->steps() + 1); // the transfers count 1
     }
     if (hierarchy.is_filtered()) {
       // The whole matrix is then read once an iteration, and does not repay a copy.
@@ -71,17 +73,13 @@ public:
 
   const Operator<Real>& matrix() const override { return *operator_; }
 
-  /// Each level has three to five products, and its transfers.
-  double cost() const override {
-    return (1 + 4 * hierarchy_.operator_complexity()) * sizeof(Real) / 4;
-  }
+  double cost() const override { return products_ * sizeof(Real) / sizeof(float); }
 
   void update() override {
     const double scale = operator_->scale = hierarchy_.scale();
     for (std::size_t l = 0; l < stages_.size(); ++l) {
       const Hierarchy::Level& level = hierarchy_.levels()[l];
-      load_values(space_, level.matrix, scale, JacobiParameters::bound, level.balance,
-                  stages_[l].matrix);
+      load_values(space_, level.matrix, scale, jacobi_bound, level.balance, stages_[l].matrix);
       stages_[l].smoother->update(scale);
     }
   }
@@ -130,6 +128,7 @@ private:
   const Hierarchy& hierarchy_;
   std::unique_ptr<Operator<Real>> operator_;
   std::vector<Stage> stages_;
+  double products_ = 1;
 };
 
 } // namespace

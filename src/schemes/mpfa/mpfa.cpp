@@ -1,4 +1,6 @@
 #include "assembly/cell_rows.hpp"
+#include "linalg/linear_engine.hpp"
+#include "mesh/mesh_data.hpp"
 #include "schemes/mpfa/kernels.hpp"
 #include "schemes/scheme.hpp"
 
@@ -31,6 +33,9 @@ public:
                             first_numbers(space_, "anisoflux::assembly::all_cells", cells),
                             allocate_row_offsets(space_, cells));
     rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", cells);
+    if (const auto& box = data_of(input.mesh).box) {
+      grid_ = regular_grid(box->coordinates, box->periodic);
+    }
   }
 
   void assemble_matrix(const Terms& terms) override {
@@ -51,6 +56,7 @@ public:
     }
   }
 
+  void add_hints(MatrixHints& hints) const override { hints.grid = grid_; }
   const DiscreteProblem& problem() const override { return problem_; }
 
   void evaluate(const Array<const double>& x, const Fields& fields) override {
@@ -84,6 +90,7 @@ private:
   }
 
   MpfaProblem<D> problem_;
+  std::vector<GridAxis> grid_;
 };
 
 std::unique_ptr<Discretization> discretize_mpfa(const SchemeInput& input) {

@@ -7,6 +7,7 @@
 #include "linalg/linear_engine.hpp"
 
 #include <variant>
+#include <vector>
 
 namespace anisoflux::detail {
 
@@ -33,11 +34,35 @@ struct ClassicalParameters {
 Prolongation coarsen(const ExecutionSpace& space, const Couplings& couplings,
                      const ClassicalParameters& parameters, Target target);
 
+/// Halves two axes of a box, and interpolates bilinearly between the cell centres. That is the
+/// subdivision of quadratic B-splines, whose coarse functions are smooth enough to follow field
+/// lines at any angle. It ignores the matrix, so the coefficients must have no jumps, and the
+/// smoother must do more. Wesseling, An Introduction to Multigrid Methods (Wiley, 1992).
+struct GeometricParameters {
+  static constexpr double threshold = 0; // not used
+  /// The cells of this level, with at least two axes.
+  std::vector<GridAxis> grid;
+
+  GeometricParameters coarser() const;
+};
+Prolongation coarsen(const ExecutionSpace& space, const Couplings& couplings,
+                     const GeometricParameters& parameters, Target target);
+
+inline Index cell_count(const std::vector<GridAxis>& grid) {
+  Index count = 1;
+  for (const GridAxis& axis : grid) {
+    count *= axis.cells;
+  }
+  return count;
+}
+
 /// The list of coarsenings.
-using CoarseningParameters = std::variant<AggregationParameters, ClassicalParameters>;
+using CoarseningParameters =
+    std::variant<AggregationParameters, ClassicalParameters, GeometricParameters>;
 
 /// How to coarsen `matrix`. `finer` is what led to its level, and null on the finest.
 CoarseningParameters choose_coarsening(const ExecutionSpace& space, const Rows& matrix,
+                                       const Array<const double>& diagonal,
                                        const MatrixHints& hints, const CoarseningParameters* finer);
 
 /// Whether the anisotropy is known to be mild.

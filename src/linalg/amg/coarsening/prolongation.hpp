@@ -5,7 +5,7 @@
 namespace anisoflux::detail {
 
 /// A row of the prolongation P. Its bounded width keeps the coarse matrices sparse, and lets it be
-/// written in place. Weights descend; unused places hold zeros.
+/// written in place. Unused places hold zeros.
 struct alignas(32) Interpolant {
   static constexpr int width = 4;
 
@@ -19,7 +19,7 @@ struct Prolongation {
 
   template <class Visit> KOKKOS_FUNCTION void for_entries(Index row, const Visit& visit) const {
     for (int k = 0; k < Interpolant::width; ++k) {
-      if (rows(row).weights[k] > 0) {
+      if (rows(row).weights[k] != 0) {
         visit(rows(row).columns[k], rows(row).weights[k]);
       }
     }

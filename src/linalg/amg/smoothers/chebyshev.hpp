@@ -29,7 +29,7 @@ template <class Real> struct Chebyshev final : Jacobi<Real> {
     std::vector<double> result(degree);
     for (int step = 0; step < degree; ++step) {
       const double cosine = std::cos(std::acos(-1.0) * (step + 0.5) / degree);
-      result[step] = 2 / (JacobiParameters::bound * (1 + rough + (1 - rough) * cosine));
+      result[step] = 2 / (jacobi_bound * (1 + rough + (1 - rough) * cosine));
     }
     return result;
   }

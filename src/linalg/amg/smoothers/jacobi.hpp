@@ -8,9 +8,6 @@
 namespace anisoflux::detail {
 
 struct JacobiParameters {
-  /// The weights W keep the eigenvalues of W A below this. Nearer to 2 damps smooth errors faster
-  /// and the roughest ones more slowly.
-  static constexpr double bound = 1.7;
   /// One step x += factor W (b − A x) for each.
   std::vector<double> factors{1};
 };
@@ -23,6 +20,7 @@ public:
       : level_(level), parameters_(std::move(parameters)) {}
 
   static bool suits(const SmootherLevel<Real>& /*level*/) { return true; }
+  int steps() const override { return static_cast<int>(parameters_.factors.size()); }
 
   void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
               Array<Real>& spare) const override {

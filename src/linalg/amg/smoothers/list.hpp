@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/amg/smoothers/chebyshev.hpp"
+#include "linalg/amg/smoothers/fourth_kind.hpp"
 #include "linalg/amg/smoothers/jacobi.hpp"
 
 #include <memory>
@@ -16,6 +17,6 @@ template <template <class> class... Kinds> struct SmootherList {
 };
 
 /// Each level takes the first that suits it. The last suits all.
-using Smoothers = SmootherList<Chebyshev, Jacobi>;
+using Smoothers = SmootherList<FourthKind, Chebyshev, Jacobi>;
 
 } // namespace anisoflux::detail

@@ -4,6 +4,10 @@
 
 namespace anisoflux::detail {
 
+/// A matrix's Jacobi weights W keep the eigenvalues of W A below this. Nearer to 2 damps smooth
+/// errors faster and the roughest ones more slowly.
+inline constexpr double jacobi_bound = 1.7;
+
 /// What a smoother is made from. Its arrays follow every update of the matrix.
 template <class Real> struct SmootherLevel {
   ExecutionSpace space;
@@ -14,6 +18,8 @@ template <class Real> struct SmootherLevel {
   bool is_symmetric;
   /// The level's entries, relative to those of the caller's matrix.
   double share;
+  /// The anisotropy that the coarsening leaves to the smoother; 1 if it follows the matrix.
+  double anisotropy;
 };
 
 /// The sweep before the coarse correction starts from x = 0, and must not read x.
@@ -22,6 +28,8 @@ enum class Sweep { before, after };
 /// Damps the rough errors on one level. Each kind is constructed from a SmootherLevel, says in a
 /// static `suits(level)` where it is to be used, and has a line in list.hpp.
 template <class Real> struct Smoother : Interface {
+  /// The work of a sweep, in products with A.
+  virtual int steps() const = 0;
   /// Follows a change in the values. A is now `scale` times the level's `rows`.
   virtual void update(double /*scale*/) {}
   /// Improves x towards A x = b, and may swap it with `spare`, equally often in both sweeps. For a
