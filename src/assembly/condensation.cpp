@@ -58,6 +58,31 @@ void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,
       });
 }
 
+void add_cell_imbalances(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& x, const Array<const double>& cell_values,
+                         const Array<double>& imbalances, const Array<double>& residual) {
+  for_each(
+      space, "anisoflux::assembly::cell_imbalances", problem.geometry.cell_count,
+      KOKKOS_LAMBDA(Index cell) {
+        double rest = problem.terms.load(cell) - problem.terms.diagonal(cell) * cell_values(cell);
+        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
+          const HalfFace half = problem.geometry.half_face(cell, a);
+          rest += problem.local(cell).at(a, LocalMatrix::share) -
+                  problem.convective_outflow(half, cell_values(cell), x) - problem.drifted(half);
+        }
+        imbalances(cell) = rest / problem.pivots(cell);
+      });
+  for_each(
+      space, "anisoflux::assembly::pass_on_imbalances", residual.extent_int(0),
+      KOKKOS_LAMBDA(Index row) {
+        HalfFace half = problem.geometry.first_half(problem.unknown_faces(row));
+        for (int side = 0; side < 2; ++side, half = problem.geometry.opposite(half)) {
+          residual(row) +=
+              problem.at(half, LocalMatrix::row_sum) * imbalances(problem.geometry.cell_of(half));
+        }
+      });
+}
+
 void condense_functional(const ExecutionSpace& space, const FaceProblem& problem,
                          const Array<const double>& weights, const Array<double>& rhs) {
   for_each(

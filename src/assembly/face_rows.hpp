@@ -27,6 +27,12 @@ void face_residual(const ExecutionSpace& space, const FaceProblem& problem,
                    const Array<const double>& x, const Array<const double>& cell_values,
                    const Array<double>& residual);
 
+/// After face_residual. Rounding the cell values leaves each cell a little out of balance: this
+/// passes that on to its faces, so that the residual loses no mass. `imbalances` is workspace.
+void add_cell_imbalances(const ExecutionSpace& space, const FaceProblem& problem,
+                         const Array<const double>& x, const Array<const double>& cell_values,
+                         const Array<double>& imbalances, const Array<double>& residual);
+
 /// The right-hand side of the adjoint system for the functional Σ weights(K) u(K).
 void condense_functional(const ExecutionSpace& space, const FaceProblem& problem,
                          const Array<const double>& weights, const Array<double>& rhs);

@@ -47,13 +47,24 @@ struct Inlets {
 
 } // namespace
 
-Interval Audit::range_of(const Array<const double>& values) const {
+Interval range_over_ranks(const ExecutionSpace& space, Ranks& ranks,
+                          const Array<const double>& values) {
+  return over_ranks(ranks, reduce<Extremes>(
+                               space, "anisoflux::diagnostics::range", values.extent_int(0),
+                               KOKKOS_LAMBDA(Index i, Extremes::value_type & extremes) {
+                                 include(extremes, values(i));
+                               }));
+}
+
+Interval Audit::range_of(const Array<const double>& values,
+                         const Array<const bool>& skipped) const {
   const Ownership owns = ranks.ownership();
   const Tensors tensors = terms.tensors;
   return over_ranks(ranks, reduce<Extremes>(
                                space, "anisoflux::diagnostics::range", mesh.cell_count(),
                                KOKKOS_LAMBDA(Index cell, Extremes::value_type & extremes) {
-                                 if (owns(cell) && !tensors.is_zero(cell)) {
+                                 if (owns(cell) && !tensors.is_zero(cell) &&
+                                     (skipped.extent(0) == 0 || !skipped(cell))) {
                                    include(extremes, values(cell));
                                  }
                                }));
@@ -78,6 +89,20 @@ std::int64_t Audit::count_inactive() const {
       space, "anisoflux::diagnostics::count_inactive", mesh.cell_count(),
       KOKKOS_LAMBDA(Index cell) { return owns(cell) && tensors.is_zero(cell) ? 1.0 : 0.0; });
   return static_cast<std::int64_t>(ranks.fold(Ranks::Fold::sum, count));
+}
+
+bool Audit::reaches_a_cell(const std::string& boundary) const {
+  const auto kinds = terms.boundary.kinds;
+  bool found = false;
+  for (const BoundaryPart& part : parts) {
+    const auto slots = part.slots;
+    const bool belongs = std::count(part.names.begin(), part.names.end(), boundary) != 0;
+    found = found ||
+            find_first(
+                space, "anisoflux::diagnostics::find_open_face", belongs ? slots.extent_int(0) : 0,
+                KOKKOS_LAMBDA(Index k) { return kinds(slots(k)) != FaceKind::wall; }) >= 0;
+  }
+  return ranks.any(found);
 }
 
 bool Audit::flow_is_solenoidal() const {

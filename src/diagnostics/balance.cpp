@@ -29,13 +29,11 @@ struct CellBalances {
   Fields fields;
   Ownership owns;
   bool fluxes_may_vanish;
+  /// The size of u that sets its rounding, in cells where it is itself smaller.
+  double least_size;
 
   /// No less than what the cell's faces carry for a unit change of its value.
   KOKKOS_FUNCTION double conductance(Index cell) const {
-    double trace = 0;
-    for (int i = 0; i < geometry.dimension; ++i) {
-      trace += terms.tensors.diagonal(cell, i, geometry.dimension);
-    }
     double squares = 0;
     double flow = 0;
     for (Index entry = geometry.offsets(cell); entry < geometry.offsets(cell + 1); ++entry) {
@@ -43,7 +41,7 @@ struct CellBalances {
       squares += geometry.areas(face) / geometry.volumes(cell) * geometry.areas(face);
       flow += terms.has_flow() ? math::fabs(terms.flow(face)) : 0;
     }
-    return 2 * trace * squares + flow;
+    return 2 * terms.tensors.trace(cell, geometry.dimension) * squares + flow;
   }
 
   KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
@@ -56,7 +54,7 @@ struct CellBalances {
     const double magnitude = math::fabs(sink) + math::fabs(terms.load(cell));
     const double in_terms = rounding * magnitude;
     const double in_fluxes =
-        fluxes_may_vanish ? rounding * math::fabs(value) * conductance(cell) : 0;
+        fluxes_may_vanish ? rounding * max(math::fabs(value), least_size) * conductance(cell) : 0;
     totals[net] += sink - terms.load(cell);
     totals[gross] += magnitude;
     totals[term_noise] += in_terms;
@@ -122,25 +120,31 @@ NetAndGross Audit::outflow(const Fields& fields, Report& report) const {
 
 FluxErrors Audit::balance(const Fields& fields, Report& report) const {
   // Where the true fluxes may vanish, what rounding u causes in them is no error.
-  bool fluxes_may_vanish = has(flag::time_step | flag::sink);
+  // They do where nothing percolates, but under a contrast a true flux may be as small.
+  const bool may_be_blocked =
+      contrast < notable_contrast && has(flag::zero_tensor | flag::zero_axis);
+  bool fluxes_may_vanish = has(flag::time_step | flag::sink) || may_be_blocked;
   if (!fluxes_may_vanish && !has(flag::forcing)) {
     const Interval data = range_of_boundary_data();
     fluxes_may_vanish = data.low >= data.high;
   }
+  const Interval range = fluxes_may_vanish ? range_of(fields.values) : Interval{};
   auto cells = sums<CellBalances::count>(
       space, "anisoflux::diagnostics::cell_balances", mesh.cell_count(),
-      CellBalances{Geometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish});
+      CellBalances{Geometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish,
+                   may_be_blocked ? range.magnitude() : 0});
   for (double& total : cells) {
     total = ranks.fold(Ranks::Fold::sum, total);
   }
   const NetAndGross boundary = outflow(fields, report);
 
-  // Only a constant u excuses noise in the boundary fluxes. Otherwise it may hide a real one.
+  // Noise in the boundary fluxes may hide a real one, unless u is constant, or no offset is to
+  // blame.
   double noise = cells[CellBalances::term_noise];
   if (fluxes_may_vanish) {
-    const Interval range = range_of(fields.values);
     const bool is_constant = range.high - range.low <= 1e-6 * std::max(-range.low, range.high);
-    noise += is_constant ? cells[CellBalances::flux_noise] : 0;
+    const bool has_no_offset = range.magnitude() < notable_offset * (range.high - range.low);
+    noise += is_constant || (may_be_blocked && has_no_offset) ? cells[CellBalances::flux_noise] : 0;
   }
   const double missing =
       std::max(std::fabs(cells[CellBalances::net] + boundary.real()) - noise, 0.0);

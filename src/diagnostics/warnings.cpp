@@ -5,6 +5,21 @@
 namespace anisoflux::detail {
 namespace {
 
+void warn_of_idle_conditions(const Audit& audit, const Problem& problem, Report& report) {
+  for (const Group& group : audit.mesh.arrays().boundaries) {
+    const auto found = problem.boundary.find(group.name);
+    const bool acts =
+        found != problem.boundary.end() && (found->second.kind != Condition::Kind::flux ||
+                                            found->second.value.uniform() != std::vector{0.0});
+    if (audit.has(flag::zero_tensor) && audit.ranks.any(acts) &&
+        !audit.reaches_a_cell(group.name)) {
+      report.warnings.push_back(
+          message("the condition on \"", group.name,
+                  "\" has no effect: the tensor is zero in every cell along that boundary"));
+    }
+  }
+}
+
 void warn_of_loose_inlet(const Audit& audit, Report& report) {
   if (audit.has(flag::time_step) || !audit.has(flag::flow)) {
     return;
@@ -49,18 +64,33 @@ void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFa
 
 } // namespace
 
-void add_warnings(const Audit& audit, const Options& options, const SolveFacts& facts,
-                  Report& report) {
+std::string blame_for_rounding(const Audit& audit, const Report& report) {
+  const double offset = std::max(-report.min, report.max) / (report.max - report.min);
+  if (audit.contrast >= notable_contrast) {
+    return message(", at a contrast of ", brief(audit.contrast), " between the cells' tensors");
+  }
+  return offset >= notable_offset
+             ? ", as u varies by little beside its size"
+             : "; very thin cells, an extreme anisotropy or a very long time step can cause this";
+}
+
+void add_warnings(const Audit& audit, const Problem& problem, const Options& options,
+                  const SolveFacts& facts, Report& report) {
   if (audit.has(flag::source_left_out)) {
     report.warnings.emplace_back(
         "cells whose tensor is zero are left out, and so is the source in them");
   }
   if (const double error = facts.flux_errors.of_boundary_fluxes();
       !(error <= FluxErrors::allowed(options.solver.tolerance))) {
-    report.warnings.push_back(message(
-        "the residual is small, but the fluxes are out of balance by ", brief(error),
-        " of their total: the tolerance and double precision cannot resolve the contrast between "
-        "the coefficients, or the offset in u"));
+    report.warnings.push_back(
+        message("the residual is small, but the fluxes are out of balance by ", brief(error),
+                " of their total: the tolerance and double precision cannot resolve them",
+                blame_for_rounding(audit, report)));
+  } else if (facts.has_sealed_conductor ||
+             !(facts.flux_errors.in_values <= FluxErrors::allowed(options.solver.tolerance))) {
+    report.warnings.push_back(message("u may be far off in regions that only poor conductors hold: "
+                                      "double precision cannot resolve their level",
+                                      blame_for_rounding(audit, report)));
   }
   if (facts.data_imbalance > std::max(options.solver.tolerance, 1e-10)) {
     report.warnings.push_back(message("with no Dirichlet or Robin face, sources and boundary "
@@ -68,6 +98,7 @@ void add_warnings(const Audit& audit, const Options& options, const SolveFacts& 
                                       brief(facts.data_imbalance),
                                       " of their total was taken out of the source"));
   }
+  warn_of_idle_conditions(audit, problem, report);
   warn_of_loose_inlet(audit, report);
   warn_of_overshoot(audit, options, facts, report);
 }

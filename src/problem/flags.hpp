@@ -27,6 +27,8 @@ inline constexpr Flags anchor = 1U << 9U;
 /// A flux, Robin or outflow face.
 inline constexpr Flags natural_face = 1U << 10U;
 inline constexpr Flags time_step = 1U << 11U;
+/// A tensor that is zero along some axes only.
+inline constexpr Flags zero_axis = 1U << 12U;
 } // namespace flag
 
 template <class Inspect> struct GatherFlags {

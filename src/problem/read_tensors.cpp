@@ -53,6 +53,13 @@ KOKKOS_INLINE_FUNCTION Flags classify(bool was_zero, bool is_zero, bool is_valid
          (is_zero ? flag::zero_tensor : flag::nonzero_tensor | when(!is_valid, flag::invalid));
 }
 
+/// Gives a zero on the diagonal its stand-in, unless the whole tensor is zero.
+KOKKOS_INLINE_FUNCTION Flags lift_zero(double& entry, double trace) {
+  const bool lifts = entry == 0 && trace > 0;
+  entry = lifts ? zero_axis_share * trace : entry;
+  return when(lifts, flag::zero_axis);
+}
+
 template <int D> struct ReadFullTensor {
   Field::Rows given;
   Tensors tensors;
@@ -64,6 +71,10 @@ template <int D> struct ReadFullTensor {
     bool is_zero = true;
     bool symmetric = true;
     Flags flags = 0;
+    double trace = 0;
+    for (int i = 0; i < D; ++i) {
+      trace += given(row, square ? i * D + i : packed(i, i, D));
+    }
     ANISOFLUX_UNROLL
     for (int i = 0; i < D; ++i) {
       ANISOFLUX_UNROLL
@@ -78,6 +89,7 @@ template <int D> struct ReadFullTensor {
                                                      given(row, i * D + i) * given(row, j * D + j));
           entry = (entry + lower) / 2;
         }
+        flags |= i == j ? lift_zero(entry, trace) : 0;
         is_zero = is_zero && entry == 0;
         a[packed(i, j, D)] = entry;
         flags |= store(tensors.values(row, packed(i, j, D)), entry, flag::new_values);
@@ -97,8 +109,13 @@ struct ReadDiagonalTensor {
     bool is_zero = true;
     bool positive = true;
     Flags flags = 0;
+    double trace = 0;
     for (int i = 0; i < given.extent_int(1); ++i) {
-      const double entry = given(row, i);
+      trace += given(row, i);
+    }
+    for (int i = 0; i < given.extent_int(1); ++i) {
+      double entry = given(row, i);
+      flags |= lift_zero(entry, trace);
       is_zero = is_zero && entry == 0;
       positive = positive && entry > 0 && is_finite(entry);
       flags |= store(tensors.values(row, i), entry, flag::new_values);
@@ -165,7 +182,7 @@ Flags TensorReader::read(const ExecutionSpace& space, const Mesh& mesh, const Fi
             values(row, k) = not_a_number;
           }
         });
-    tensors_ = {values, shape, rows > 1 ? 1 : 0};
+    tensors_ = {values, shape, rows > 1 ? 1 : 0, tensors_.has_zero_axes};
     flags |= when(had_zero_, flag::new_structure);
   }
 
@@ -184,6 +201,10 @@ Flags TensorReader::read(const ExecutionSpace& space, const Mesh& mesh, const Fi
   } else {
     flags |= inspect_all(space, label, rows, ReadDiagonalTensor{given, tensors_}, refuse);
   }
+  // Which faces conduct is part of the structure.
+  const bool had_zero_axes = std::exchange(tensors_.has_zero_axes, (flags & flag::zero_axis) != 0);
+  flags |= when((had_zero_axes || tensors_.has_zero_axes) && (flags & flag::new_values) != 0,
+                flag::new_structure);
   had_zero_ = (flags & flag::zero_tensor) != 0;
   return flags;
 }

@@ -58,6 +58,19 @@ Anisotropy classify_anisotropy(const ExecutionSpace& space, const Tensors& tenso
   return static_cast<Anisotropy>(max(worst, 0));
 }
 
+std::pair<double, double> range_of_traces(const ExecutionSpace& space, const Tensors& tensors,
+                                          int dimension) {
+  using Extremes = Kokkos::MinMax<double>;
+  const auto range = reduce<Extremes>(
+      space, "anisoflux::problem::range_of_traces", tensors.values.extent_int(0),
+      KOKKOS_LAMBDA(Index row, Extremes::value_type & extremes) {
+        const double trace = tensors.trace(row, dimension);
+        extremes.min_val = trace > 0 ? min(extremes.min_val, trace) : extremes.min_val;
+        extremes.max_val = max(extremes.max_val, trace);
+      });
+  return {range.min_val, range.max_val};
+}
+
 double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension) {
   return reduce<Kokkos::Max<double>>(
       space, "anisoflux::problem::greatest_anisotropy", tensors.values.extent_int(0),

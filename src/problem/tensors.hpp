@@ -2,6 +2,8 @@
 
 #include "support/kernels.hpp"
 
+#include <utility>
+
 namespace anisoflux::detail {
 
 /// As declared by the caller. It decides the stencil, whatever the values are.
@@ -19,12 +21,18 @@ KOKKOS_INLINE_FUNCTION constexpr int packed(int i, int j, int dim) {
   return min(i, j) * (2 * dim - min(i, j) - 1) / 2 + max(i, j);
 }
 
+/// A zero on the diagonal is stored as this share of the trace. That keeps harmonic means defined,
+/// and is lost in rounding wherever anything else conducts.
+inline constexpr double zero_axis_share = 1e-22;
+
 /// Symmetric positive definite or zero: a row for each cell, or one row for all.
 struct Tensors {
   Table<double> values;
   TensorShape shape = TensorShape::scalar;
   /// 0 if one row serves all cells, else 1.
   Index step = 0;
+  /// Whether some tensor was given as zero along some axes only.
+  bool has_zero_axes = false;
 
   KOKKOS_FUNCTION bool is_zero(Index cell) const { return values(cell * step, 0) == 0; }
 
@@ -43,6 +51,21 @@ struct Tensors {
       return diagonal(cell, i, dim);
     }
     return shape == TensorShape::full ? entry(cell, i, j, dim) : 0;
+  }
+
+  KOKKOS_FUNCTION double trace(Index cell, int dim) const {
+    double total = 0;
+    for (int i = 0; i < dim; ++i) {
+      total += diagonal(cell, i, dim);
+    }
+    return total;
+  }
+
+  /// Whether anything diffuses between a cell and one of its faces.
+  KOKKOS_FUNCTION bool conducts(Index cell, const Table<const double>& normals, Index face,
+                                int dim) const {
+    return !is_zero(cell) && (!has_zero_axes || along(cell, normals, face, dim) >
+                                                    2 * zero_axis_share * trace(cell, dim));
   }
 
   /// Component i of Λ times the cell's row of `vectors`.
@@ -75,6 +98,10 @@ enum class Anisotropy { mild, aligned, oblique };
 
 Anisotropy classify_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension,
                                double limit);
+
+/// The least and the greatest trace of the tensors that are not zero.
+std::pair<double, double> range_of_traces(const ExecutionSpace& space, const Tensors& tensors,
+                                          int dimension);
 
 /// The greatest ratio of eigenvalues in any one tensor.
 double greatest_anisotropy(const ExecutionSpace& space, const Tensors& tensors, int dimension);

@@ -33,6 +33,9 @@ const Plan& Assembler::make_plan_for(const Problem& problem) {
   const Flags changes = flags_ & flag::changes;
   if (changes != 0) {
     ranks_->require_shared(tensors);
+    const auto [least, greatest] = range_of_traces(space_, tensors, mesh_.dimension());
+    least_trace_ = ranks_->fold(Ranks::Fold::min, least);
+    greatest_trace_ = ranks_->fold(Ranks::Fold::max, greatest);
   }
   if (changes == 0 ||
       (changes == flag::new_values && still_holds(space_, *ranks_, *kept, mesh_, tensors))) {
@@ -73,17 +76,33 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
     throw InputError("a mean gradient needs a periodic mesh");
   }
   pending_ = unfinished | (flags_ & flag::changes);
+  // New values may seal a conductor in, or free it.
+  pending_ |= when(pending_ == flag::new_values &&
+                       (has_unresolved_contrast() || structure_->has_sealed_conductor),
+                   flag::new_structure);
+}
+
+bool Assembler::has_unresolved_contrast() const {
+  constexpr double resolved = 1e14; // up to here refinement finds the level of a sealed conductor
+  return (flags_ & flag::time_step) == 0 && greatest_trace_ / least_trace_ > resolved;
 }
 
 void Assembler::rebuild_structure(Report& report) {
   structure_.reset();
   const Tensors& tensors = reader_.terms().tensors;
+  // Without an anchor, the zero mean gives one conductor its level.
+  const bool has_sealed_conductor =
+      has_unresolved_contrast() &&
+      count_floating_conductors(space_, *ranks_, mesh_, reader_.terms(),
+                                std::sqrt(least_trace_) * std::sqrt(greatest_trace_)) >
+          ((flags_ & flag::anchor) != 0 ? 0 : 1);
   NullSpace null_space(space_, *ranks_, mesh_, tensors, flags_);
   ranks_->agree([&] {
     structure_ = std::make_unique<Structure>(Structure{
         std::move(null_space),
         Renumbering(space_, mesh_, control_volumes_for(space_, *plan_, mesh_, tensors, flags_),
-                    plan_->merged.has_value(), fields_)});
+                    plan_->merged.has_value(), fields_),
+        has_sealed_conductor});
   });
   const Scheme scheme = plan_->options.name;
   if (last_scheme_ != Scheme::automatic && last_points_ != plan_->points) {

@@ -22,6 +22,8 @@ public:
   struct Structure {
     NullSpace null_space;
     Renumbering renumbering;
+    /// Whether a good conductor is held only through cells that rounding hides beside it.
+    bool has_sealed_conductor;
     Wells wells{};
     std::unique_ptr<Discretization> discretization{};
   };
@@ -51,13 +53,20 @@ public:
   const Plan& plan() const { return *plan_; }
   Structure& structure() const { return *structure_; }
   Audit audit() const {
-    return {space_, *ranks_, mesh_, reader_.terms(), reader_.boundary_parts(), flags_};
+    return {space_,
+            *ranks_,
+            mesh_,
+            reader_.terms(),
+            reader_.boundary_parts(),
+            flags_,
+            greatest_trace_ / least_trace_};
   }
   /// The greatest relative imbalance that was taken out of the data in the null space.
   double data_imbalance() const { return data_imbalance_; }
 
 private:
   void read(const Problem& problem, const TimeTerm& time);
+  bool has_unresolved_contrast() const;
   void rebuild_structure(Report& report);
 
   ExecutionSpace space_;
@@ -78,6 +87,9 @@ private:
   /// Changes that the matrix has yet to follow. They outlast an exception.
   Flags pending_ = flag::new_structure;
   double data_imbalance_ = 0;
+  /// Of the tensors that are not zero.
+  double least_trace_ = 1;
+  double greatest_trace_ = 1;
 };
 
 inline constexpr const char* no_system_yet =

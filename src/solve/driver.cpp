@@ -153,8 +153,12 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
   const Assembler::Structure& structure = assembler.structure();
   const Audit audit = assembler.audit();
   solution_.points = Geometry(problem.mesh, assembler.plan().points).points;
-  add_warnings(audit, options_,
-               {structure.discretization->is_monotone(), !structure.null_space.is_empty(),
+  if (const std::string pores = structure.null_space.describe_pores(); !pores.empty()) {
+    solution_.report.warnings.push_back(pores);
+  }
+  add_warnings(audit, problem, options_,
+               {structure.discretization->is_monotone(),
+                structure.null_space.centres_the_solution(), structure.has_sealed_conductor,
                 assembler.data_imbalance(), run.stage.flux_errors(), run.earlier},
                solution_.report);
   run.has_values = true;

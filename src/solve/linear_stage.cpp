@@ -3,6 +3,7 @@
 #include "diagnostics/error_estimate.hpp"
 #include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
+#include "support/message.hpp"
 #include "support/stopwatch.hpp"
 
 #include <algorithm>
@@ -56,59 +57,25 @@ void LinearStage::update_preconditioner(Report& report) {
   ++report.setups;
 }
 
-/// One round of defect correction. A residual that is small beside the right-hand side can still
-/// be large beside the fluxes, under a strong contrast, an offset in u or a short time step.
-LinearOutcome LinearStage::correct(double enough, Report& report) {
-  const Assembler::Structure& structure = assembler_.structure();
-  structure.discretization->residual(work_.x, structure.renumbering.working_fields(), work_.defect);
-  fill(space_, work_.correction, 0);
-  const LinearReport pass =
-      work_.engine->solve_until(work_.defect, work_.correction, enough).report;
-  report.iterations += pass.iterations;
-  if (pass.residual < 1) {
-    combine(space_, 1, work_.x, 1, work_.correction, work_.x);
-  }
-  return work_.engine->solve(structure.discretization->rhs(), work_.x);
-}
-
 void LinearStage::solve(Report& report) {
   update_preconditioner(report);
   Assembler::Structure& structure = assembler_.structure();
-  Discretization& discretization = *structure.discretization;
+  const Discretization& discretization = *structure.discretization;
   const Audit audit = assembler_.audit();
-  const bool is_step = audit.has(flag::time_step);
-  const double allowed = FluxErrors::allowed(options_.tolerance);
   LinearOutcome outcome;
   {
     const Stopwatch stopwatch(space_, report.seconds.solve);
     if (!std::exchange(has_guess_, false)) {
       structure.renumbering.guess(discretization.sites(), work_.x);
     }
-    outcome = work_.engine->solve(discretization.rhs(), work_.x);
-    constexpr int most_corrections =
-        2; // each regains the digits of a solve; a third finds only rounding
-    for (int round = 0;; ++round) {
-      report.iterations += outcome.report.iterations;
-      discretization.evaluate(work_.x, structure.renumbering.working_fields());
-      structure.renumbering.carry_back(audit.terms);
-      flux_errors_ = audit.balance(fields(), report);
-      // In a time step each cell keeps its own imbalance, and the steps add them up.
-      const double error =
-          std::max(flux_errors_.of_boundary_fluxes(), is_step ? flux_errors_.by_cell : 0);
-      if (!outcome.converged || error <= allowed || round == most_corrections) {
-        break;
-      }
-      // Every step of a run may need a correction, so it aims only for a hundredth of the limit. An
-      // error near 1 has swamped the fluxes that measure it, and may be of any size.
-      outcome = correct(is_step ? allowed / 100 * (1 - error) / error : 0, report);
-    }
+    outcome = solve_and_refine(report);
     structure.null_space.centre(fields().values);
     ranks_->share(fields().values, fields().gradients, fields().fluxes);
   }
   has_guess_ = outcome.converged;
 
   const Decomposition::Size size = ranks_->size_of(discretization.matrix());
-  const Interval range = audit.range_of(fields().values);
+  const Interval range = audit.range_of(fields().values, structure.null_space.pores());
   report.unknowns = size.unknowns;
   report.nonzeros = size.nonzeros;
   report.method = outcome.report.method;
@@ -119,9 +86,8 @@ void LinearStage::solve(Report& report) {
   report.max = range.high;
   if (!outcome.converged) {
     if (outcome.at_rounding_level) {
-      report.warnings.emplace_back(
-          "double precision cannot resolve this problem to the tolerance: the contrast "
-          "between its coefficients is too great, or the tolerance too small");
+      report.warnings.push_back(message("double precision cannot resolve this problem",
+                                        blame_for_rounding(audit, report)));
     }
     throw ConvergenceError(non_convergence(outcome, options_), report);
   }
@@ -148,9 +114,10 @@ double LinearStage::estimate_error(Report& report) {
   };
   discretization.find_shift(work_.x, fields, {work_.defect, work_.correction, solve_roughly},
                             work_.shift);
-  const ErrorIndicators indicators = measure_error(
-      space_, *ranks_, structure.renumbering.volumes(), discretization.problem(), fields,
-      work_.shift, structure.null_space.is_empty(), FluxErrors::allowed(options_.tolerance));
+  const ErrorIndicators indicators =
+      measure_error(space_, *ranks_, structure.renumbering.volumes(), discretization.problem(),
+                    fields, work_.shift, !structure.null_space.centres_the_solution(),
+                    FluxErrors::allowed(options_.tolerance));
   return indicators.error(definition_of(report.scheme));
 }
 

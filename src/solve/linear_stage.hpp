@@ -36,13 +36,21 @@ private:
     Array<double> x;
     Array<double> defect;
     Array<double> correction;
+    Array<double> last_correction{};
     /// For each cell, the last shift. A time step inherits it, as it does the values.
     Array<double> shift{};
   };
 
   MatrixHints hints() const;
   void update_preconditioner(Report& report);
-  LinearOutcome correct(double enough, Report& report);
+
+  /// Leaves the fields of the solution, and its flux errors.
+  LinearOutcome solve_and_refine(Report& report);
+  void evaluate();
+  /// After evaluate: solves for the error of x, to the relative residual `enough`, and removes it.
+  LinearReport correct(double enough, Report& report);
+  /// Corrects x until it settles. Returns the last correction, relative to the range of x.
+  double refine(bool has_hidden_modes, Report& report);
 
   ExecutionSpace space_;
   Decomposition* ranks_;

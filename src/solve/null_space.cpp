@@ -2,124 +2,17 @@
 
 #include "mesh/mesh_data.hpp"
 #include "support/message.hpp"
-#include "support/select_where.hpp"
 #include "support/transfer.hpp"
 
 #include <anisoflux/errors.hpp>
+
+#include <tuple>
 
 namespace anisoflux::detail {
 namespace {
 
 /// Midpoint quadrature of compatible data misses by less on any mesh that resolves the data.
 constexpr double imbalance_allowed = 0.01;
-
-template <class Term> struct PieceSum {
-  using Team = Kokkos::TeamPolicy<ExecutionSpace>::member_type;
-
-  DeviceLists cells;
-  Ownership owns;
-  Term term;
-  Array<double> sums;
-
-  KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const Index piece = team.league_rank();
-    double total = 0;
-    Kokkos::parallel_reduce(
-        Kokkos::TeamThreadRange(team, cells.offsets(piece), cells.offsets(piece + 1)),
-        [&](Index k, double& partial) {
-          partial += owns(cells.items(k)) ? term(cells.items(k)) : 0;
-        },
-        total);
-    Kokkos::single(Kokkos::PerTeam(team), [&] { sums(piece) = total; });
-  }
-};
-
-template <class Term>
-void sum_by_piece(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces,
-                  const Array<double>& sums, const Term& term) {
-  Kokkos::parallel_for("anisoflux::solve::sum_by_piece",
-                       Kokkos::TeamPolicy<ExecutionSpace>(space, pieces.count(), Kokkos::AUTO),
-                       PieceSum<Term>{pieces.cells, ranks.ownership(), term, sums});
-  ranks.sum_over_pieces(sums);
-}
-
-/// What a cell adds to one of the sums that decide a piece's fate.
-struct Tally {
-  enum Kind { anchors, net_supply, gross_supply, flow };
-
-  Kind kind;
-  Geometry geometry;
-  Terms terms;
-
-  KOKKOS_FUNCTION double operator()(Index cell) const {
-    double tallies[] = {terms.diagonal(cell) != 0 ? 1.0 : 0.0, terms.load(cell),
-                        math::fabs(terms.load(cell)), 0};
-    for (int a = 0; a < geometry.faces_of(cell) && terms.has_flow(); ++a) {
-      tallies[flow] += math::fabs(terms.flow(geometry.half_face(cell, a).face));
-    }
-    for (int a = 0; a < geometry.faces_of(cell); ++a) {
-      const HalfFace half = geometry.half_face(cell, a);
-      if (half.on_boundary()) {
-        const FaceKind face = terms.boundary.kind(half);
-        const double given = geometry.areas(half.face) * terms.boundary.value(half.face);
-        // A flow along the boundary crosses it by rounding.
-        const bool drains = face == FaceKind::outflow && terms.has_flow() &&
-                            terms.flow(half.face) > 1e-10 * tallies[flow];
-        tallies[anchors] += has_value(face) || drains ? 1 : 0;
-        tallies[net_supply] -= given;
-        tallies[gross_supply] += math::fabs(given);
-      }
-    }
-    return tallies[kind];
-  }
-};
-
-Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
-                 const Tensors& tensors) {
-  const Geometry geometry(mesh);
-  const auto joins = allocate<Index>(space, "anisoflux::solve::open_faces", geometry.face_count);
-  for_each(
-      space, "anisoflux::solve::open_faces", geometry.face_count, KOKKOS_LAMBDA(Index face) {
-        const HalfFace half = geometry.first_half(face);
-        joins(face) = !half.on_boundary() && !tensors.is_zero(geometry.cell_of(half)) &&
-                              !tensors.is_zero(half.neighbour)
-                          ? 1
-                          : 0;
-      });
-  const Array<Index> of_cell = connected_pieces(space, mesh, joins);
-  Array<const Index> piece_of_leader;
-  const auto pins = select_where(
-      space, "anisoflux::solve::pins", geometry.cell_count,
-      KOKKOS_LAMBDA(Index cell) { return of_cell(cell) == cell && !tensors.is_zero(cell); },
-      &piece_of_leader);
-  for_each(
-      space, "anisoflux::solve::number_pieces", geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
-        of_cell(cell) = tensors.is_zero(cell) ? -1 : piece_of_leader(of_cell(cell));
-      });
-  ranks.link_pieces(of_cell, pins);
-  const auto per_piece = [&] {
-    return allocate<double>(space, "anisoflux::solve::piece_sums", pins.extent(0));
-  };
-  return {of_cell, {}, pins, per_piece(), per_piece(), per_piece(), per_piece()};
-}
-
-/// Over all ranks: each piece counts where its pin is owned.
-double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces) {
-  const Ownership owns = ranks.ownership();
-  const auto pins = pieces.pins;
-  const double own = sum(
-      space, "anisoflux::solve::count_pieces", pieces.count(), KOKKOS_LAMBDA(Index piece) {
-        return pins(piece) != no_cell && owns(pins(piece)) ? 1.0 : 0.0;
-      });
-  return ranks.fold(Ranks::Fold::sum, own);
-}
-
-void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
-                    Pieces& pieces) {
-  pieces.cells =
-      group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
-  sum_by_piece(space, ranks, pieces, pieces.volumes, mesh.arrays().cell_measures);
-}
 
 /// The first floating piece whose sum exceeds `share` of its magnitude, or −1.
 Index first_unbalanced(const ExecutionSpace& space, const Pieces& pieces, double share) {
@@ -173,12 +66,39 @@ void set_pins(const ExecutionSpace& space, const Mesh& mesh, const Pieces& piece
       });
 }
 
+/// `sums` and `magnitudes` are zero for a piece that no data reaches. Returns whether any piece is
+/// anchored, and the number of pores.
+std::pair<bool, double> mark_pores(const ExecutionSpace& space, Decomposition& ranks,
+                                   const Pieces& pieces, const Array<bool>& pores) {
+  const char* const label = "anisoflux::solve::mark_pores";
+  const double best =
+      ranks.fold(Ranks::Fold::max,
+                 reduce<Kokkos::Max<double>>(
+                     space, label, pieces.count(), KOKKOS_LAMBDA(Index piece, double& greatest) {
+                       greatest = max(greatest, pieces.standing(piece));
+                     }));
+  for_each(
+      space, label, pores.extent_int(0), KOKKOS_LAMBDA(Index cell) {
+        pores(cell) = pieces.of_cell(cell) >= 0 && pieces.standing(pieces.of_cell(cell)) < best;
+      });
+  const Ownership owns = ranks.ownership();
+  const double own = sum(
+      space, label, pieces.count(), KOKKOS_LAMBDA(Index piece) {
+        return pieces.standing(piece) < best && pieces.pins(piece) != no_cell &&
+                       owns(pieces.pins(piece))
+                   ? 1.0
+                   : 0.0;
+      });
+  return {best == 2, ranks.fold(Ranks::Fold::sum, own)};
+}
+
 } // namespace
 
 NullSpace::NullSpace(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
                      const Tensors& tensors, Flags flags)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)),
-      connected_(ranks.is_alone() && data_of(mesh_).box && (flags & flag::zero_tensor) == 0) {
+      connected_(ranks.is_alone() && data_of(mesh_).box &&
+                 (flags & (flag::zero_tensor | flag::zero_axis)) == 0) {
   if (!connected_) {
     pieces_ = pieces_of(space, ranks, mesh_, tensors);
     connected_ = count_whole_pieces(space, ranks, pieces_) == 1;
@@ -187,7 +107,8 @@ NullSpace::NullSpace(const ExecutionSpace& space, Decomposition& ranks, Mesh mes
 
 double NullSpace::pin(const Terms& terms, Flags flags) {
   any_floats_ = false;
-  if (connected_ && (flags & flag::anchor) != 0) {
+  pore_count_ = 0;
+  if (connected_ && (flags & flag::anchor) != 0 && (flags & flag::zero_axis) == 0) {
     return 0;
   }
   if (!pieces_.of_cell.is_allocated()) {
@@ -236,9 +157,49 @@ double NullSpace::pin(const Terms& terms, Flags flags) {
             max(greatest, counts ? math::fabs(pieces.sums(piece)) / pieces.magnitudes(piece) : 0);
       });
   subtract_sums(space_, mesh_, pieces, terms.load, true);
+  find_pores(terms);
   set_pins(space_, mesh_, pieces, terms, 1);
   any_floats_ = true;
   return ranks_->fold(Ranks::Fold::max, worst);
+}
+
+void NullSpace::find_pores(const Terms& terms) {
+  any_anchored_ = false;
+  if (connected_) {
+    return;
+  }
+  if (pores_.extent(0) == 0) {
+    pores_ = allocate<bool>(space_, "anisoflux::solve::pores", mesh_.cell_count());
+  }
+  sum_by_piece(space_, *ranks_, pieces_, pieces_.sums,
+               Tally{Tally::periodic_rise, Geometry(mesh_), terms});
+  std::tie(any_anchored_, pore_count_) = mark_pores(space_, *ranks_, pieces_, pores_);
+}
+
+std::string NullSpace::describe_pores() const {
+  if (pore_count_ == 0) {
+    return "";
+  }
+  const Ownership owns = ranks_->ownership();
+  const auto is_pore = pores_;
+  const double cells = ranks_->fold(
+      Ranks::Fold::sum,
+      sum(
+          space_, "anisoflux::solve::count_pore_cells", mesh_.cell_count(),
+          KOKKOS_LAMBDA(Index cell) { return is_pore(cell) && owns(cell) ? 1.0 : 0.0; }));
+  const Index first = find_first(
+      space_, "anisoflux::solve::find_pore", mesh_.cell_count(),
+      KOKKOS_LAMBDA(Index cell) { return is_pore(cell) && owns(cell); });
+  // Every rank must give the same words.
+  const double number = ranks_->fold(
+      Ranks::Fold::min, first < 0 ? infinity : static_cast<double>(cell_number(mesh_, first)));
+  return message(static_cast<std::int64_t>(pore_count_),
+                 pore_count_ == 1 ? " closed pore, of " : " closed pores, of ",
+                 static_cast<std::int64_t>(cells), " cells in all, the first holding ",
+                 ranks_->is_alone() ? describe_cell(space_, mesh_, first)
+                                    : message("cell ", static_cast<std::int64_t>(number)),
+                 ": no condition fixes the level of u there, so it has a zero mean in each, and "
+                 "counts for neither min nor max");
 }
 
 void NullSpace::release(const Terms& terms) {

@@ -1,29 +1,9 @@
 #pragma once
 
-#include "mesh/lists.hpp"
 #include "problem/flags.hpp"
-#include "solve/decomposition.hpp"
+#include "solve/pieces.hpp"
 
 namespace anisoflux::detail {
-
-/// The connected pieces of a mesh, for kernels to capture.
-struct Pieces {
-  /// Negative for cells left out.
-  Array<const Index> of_cell;
-  DeviceLists cells;
-  /// The cell that fixes the level of u while the piece floats.
-  Array<Index> pins;
-  Array<double> volumes;
-  /// Zero where a piece floats.
-  Array<double> anchors;
-  Array<double> sums;
-  Array<double> magnitudes;
-
-  KOKKOS_FUNCTION Index count() const { return pins.extent_int(0); }
-  KOKKOS_FUNCTION bool floats(Index cell) const {
-    return of_cell(cell) >= 0 && anchors(of_cell(cell)) == 0;
-  }
-};
 
 /// The null space of the problem: the constants on each floating piece of the mesh. A connected
 /// piece floats if nothing in it fixes the level of u: no Dirichlet or Robin face, reaction or
@@ -42,19 +22,30 @@ public:
   /// Takes the pins out again.
   void release(const Terms& terms);
 
-  bool is_empty() const { return !any_floats_; }
+  /// Whether some piece floats that is not a closed pore.
+  bool centres_the_solution() const { return any_floats_ && !any_anchored_; }
+  /// The cells of the closed pores; empty if there are none. A pore is a floating piece beside
+  /// others that do not float, or one that no data reaches beside others that it does.
+  Array<const bool> pores() const { return pore_count_ > 0 ? pores_ : Array<bool>(); }
+  /// "" if there are no pores.
+  std::string describe_pores() const;
   /// Gives the values zero mean on each floating piece.
   void centre(const Array<double>& values);
   /// The adjoint of `centre`: gives cell integrals zero sum on each floating piece.
   void balance(const Array<double>& integrals);
 
 private:
+  void find_pores(const Terms& terms);
+
   ExecutionSpace space_;
   Decomposition* ranks_;
   Mesh mesh_;
   bool connected_;
   Pieces pieces_;
   bool any_floats_ = false;
+  bool any_anchored_ = true;
+  double pore_count_ = 0;
+  Array<bool> pores_;
 };
 
 } // namespace anisoflux::detail

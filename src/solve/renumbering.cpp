@@ -43,7 +43,7 @@ void carry_tensors(const ExecutionSpace& space, const ControlVolumes& volumes, c
   if (to.step == 0) {
     to = {allocate<double>(space, "anisoflux::solve::volume_tensors", count,
                            from.values.extent_int(1)),
-          from.shape, 1};
+          from.shape, 1, from.has_zero_axes};
   }
   const VolumeMaps maps(volumes);
   const auto values = to.values;

@@ -29,7 +29,7 @@ TEST_F(BadInput, Tensors) {
   expect_refusal("cell 4", "not positive definite");
   in_cell_four({1, 1, 1, 1});
   expect_refusal("cell 4", "not positive definite");
-  in_cell_four({0, 0, 0, 1});
+  in_cell_four({0, 0.1, 0.1, 1});
   expect_refusal("cell 4", "not positive definite");
   in_cell_four({1, 0.5, 0.4, 1});
   expect_refusal("cell 4", "not symmetric");

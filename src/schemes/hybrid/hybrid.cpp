@@ -85,6 +85,7 @@ public:
   void residual(const Array<const double>& x, const Fields& fields,
                 const Array<double>& result) override {
     face_residual(space_, problem_, x, fields.values, result);
+    add_cell_imbalances(space_, problem_, x, fields.values, cell_values_, result);
   }
 
   void find_shift(const Array<const double>& /*x*/, const Fields& fields, const RoughSystem& system,
