@@ -69,9 +69,7 @@ def _waves() -> dict[str, Problem]:
     """Problems on the open lines along which w and v are constant. Their slopes are s and t."""
     w, s, s_x = "(y - sin(3*x)/5 - x/3)", "(0.6*cos(3*x) + 1/3)", "(-1.8*sin(3*x))"
     v, t, t_x = "(z - cos(2*x)/4 - x/5)", "(0.2 - sin(2*x)/2)", "(-cos(2*x))"
-    wavy = Problem(
-        ["1", s], f"sin(5*{w})", f"-25*(1 + {s}^2)*sin(5*{w}) - 5*{s_x}*cos(5*{w})"
-    )
+    wavy = Problem(["1", s], f"sin(5*{w})", f"-25*(1 + {s}^2)*sin(5*{w}) - 5*{s_x}*cos(5*{w})")
     wavy3 = Problem(
         ["1", s, t],
         f"sin(4*{w})*cos(3*{v})",
@@ -101,7 +99,13 @@ def _waves() -> dict[str, Problem]:
 PROBLEMS = _hills() | _waves()
 PLANE = ["sovinec", "island", "wavy", "fvca5", "rotated", "mixed"]
 SPACE = ["wavy3", "island3", "rotated3", "mixed3"]
-KINDS = {"squares": PLANE, "triangles": PLANE, "voronoi": PLANE, "cubes": SPACE, "tetrahedra": SPACE}
+KINDS = {
+    "squares": PLANE,
+    "triangles": PLANE,
+    "voronoi": PLANE,
+    "cubes": SPACE,
+    "tetrahedra": SPACE,
+}
 
 
 def mesh(kind: str, cells: int, folder: Path) -> Case:

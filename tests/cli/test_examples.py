@@ -25,13 +25,28 @@ def test_anisotropic(program, examples):
     assert report["warnings"] == []
 
 
-@pytest.mark.skipif(shutil.which("gmsh") is None, reason="gmsh is not installed")
+def test_island(program, examples):
+    report = program.solve(
+        examples / "island.toml", "--set", f"output.csv={program.folder / 'u.csv'}"
+    )
+    assert report["warnings"] == []
+    table = program.table()
+    # Without the island u would run from 0.65 to 0.35 here.
+    inside = [
+        u
+        for x, y, u in zip(table["x"], table["y"], table["u"], strict=True)
+        if abs(x - 2) < 0.5 and abs(y) < 0.3
+    ]
+    assert max(inside) - min(inside) < 1e-3
+
+
 def test_fibres(program, examples):
     report = program.solve(examples / "fibres.toml")
     assert report["imbalance"] < 1e-6
     assert (examples / "fibres.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.skipif(shutil.which("gmsh") is None, reason="gmsh is not installed")
 def test_two_materials(program, examples):
     subprocess.run(["gmsh", "-3", examples / "two-materials.geo"], capture_output=True, check=True)
     case = examples / "two-materials.toml"

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import battery
 import problems
 from program import Case, Program, Report
 
@@ -15,6 +16,13 @@ TRIANGLES = [f"mesh1_{level}" for level in range(1, 6)]
 SQUARES = [f"{n}x{n}" for n in (10, 20, 40, 80)]
 ORTHOGONAL = ("egh-normal", "egh", "hybrid")
 SIDES = ("xmin", "xmax", "ymin", "ymax")
+BATTERY_CELLS = {
+    "squares": 100**2,
+    "triangles": 10_000,
+    "voronoi": 10_000,
+    "cubes": 32**3,
+    "tetrahedra": 20_000,
+}
 
 # A test, its problem, a family of meshes from coarse to fine, and the schemes that it admits.
 Series = tuple[str, Case, list[str], Sequence[str]]
@@ -23,8 +31,8 @@ FVCA: list[Series] = [
     ("5: 1.1", problems.FVCA5_1_1, ["mesh4_1", "mesh4_2"], ["hybrid"]),
     ("5: 1.2", problems.FVCA5_1_2, TRIANGLES, ORTHOGONAL),
     ("5: 1.2", problems.FVCA5_1_2, [f"mesh3_{level}" for level in range(1, 5)], ["hybrid"]),
-    ("5: 2, δ = 1e5", problems.fvca5_2(1e5), TRIANGLES, ORTHOGONAL),
-    ("5: 2, δ = 1e6", problems.fvca5_2(1e6), TRIANGLES, ORTHOGONAL),
+    ("5: 2, δ = 1e5", problems.fvca5_2(1e5), TRIANGLES, ("auto", *ORTHOGONAL)),
+    ("5: 2, δ = 1e6", problems.fvca5_2(1e6), TRIANGLES, ("auto", *ORTHOGONAL)),
     ("5: 3", problems.FVCA5_3, ["16x16", "64x64"], ORTHOGONAL),
     ("5: 4", problems.FVCA5_4, ["mesh5"], ["hybrid"]),
     ("5: 4", problems.FVCA5_4, ["20x20", "320x320"], ORTHOGONAL),
@@ -121,6 +129,33 @@ class Validation:
         print_table("Errors by α", ["mesh", "error of", *map(str, values)], rows)
 
 
+def strong_anisotropy(program: Program, kinds: Sequence[str]) -> None:
+    """With defaults only. Each entry has the error, the scheme and the whole run's seconds."""
+
+    def entry(case: Case) -> str:
+        report = program.solve(case)
+        warned = ", warned" if report["warnings"] else ""
+        seconds = report["seconds"]["total"]
+        return f"{report['error']['l2']:.0e} {report['scheme']} {seconds:.1f} s{warned}"
+
+    for names in (battery.PLANE, battery.SPACE):
+        meshes = {
+            kind: battery.mesh(kind, BATTERY_CELLS[kind], program.folder)
+            for kind in kinds
+            if battery.KINDS[kind] == names
+        }
+        rows = (
+            [
+                kind,
+                f"{ratio:g}",
+                *(entry(battery.PROBLEMS[name].case(ratio) | {"mesh": mesh}) for name in names),
+            ]
+            for kind, mesh in meshes.items()
+            for ratio in (30, 1e3, 1e5)
+        )
+        print_table("Strong anisotropy", ["mesh", "ratio", *names], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/validate", description=__doc__)
     parser.add_argument(
@@ -131,11 +166,26 @@ def main() -> None:
         help="the folder that holds fvca5/ and fvca6/ (default: $ANISOFLUX_DATA)",
     )
     parser.add_argument("--finest", action="store_true", help="list only each family's last mesh")
+    parser.add_argument(
+        "--battery",
+        nargs="*",
+        choices=BATTERY_CELLS,
+        metavar="MESH",
+        help="print only the table of strong anisotropy, for all of its meshes or those named",
+    )
     arguments = parser.parse_args()
-    if arguments.data is None or not (arguments.data / "fvca5").is_dir():
+    has_data = arguments.data is not None and (arguments.data / "fvca5").is_dir()
+    if arguments.data is not None and not has_data:
         parser.error("name the folder that holds fvca5/ and fvca6/; see docs/validation.md")
     with tempfile.TemporaryDirectory() as folder:
-        validation = Validation(Program(Path(folder)), arguments.data.resolve())
+        program = Program(Path(folder))
+        strong_anisotropy(program, arguments.battery or list(BATTERY_CELLS))
+        if arguments.battery is not None:
+            return
+        if not has_data:
+            print("The other tables need the folder that holds fvca5/ and fvca6/.")
+            return
+        validation = Validation(program, arguments.data.resolve())
         validation.fvca(every_mesh=not arguments.finest)
         validation.paper()
         validation.alpha()
