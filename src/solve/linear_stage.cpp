@@ -114,10 +114,11 @@ double LinearStage::estimate_error(Report& report) {
   };
   discretization.find_shift(work_.x, fields, {work_.defect, work_.correction, solve_roughly},
                             work_.shift);
+  // The solver leaves noise of about its tolerance, and rounding some more, in a constant u.
+  const double resolution = 100 * std::max(options_.tolerance, 1e-10);
   const ErrorIndicators indicators =
       measure_error(space_, *ranks_, structure.renumbering.volumes(), discretization.problem(),
-                    fields, work_.shift, !structure.null_space.centres_the_solution(),
-                    FluxErrors::allowed(options_.tolerance));
+                    fields, work_.shift, !structure.null_space.centres_the_solution(), resolution);
   return indicators.error(definition_of(report.scheme));
 }
 
