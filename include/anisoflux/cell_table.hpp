@@ -41,6 +41,11 @@ struct TableOptions {
   /// Whether the file's first layer is the top one of a box, at the upper end of its last axis.
   /// Found from the file if not given.
   std::optional<bool> top_first{};
+  /// The value for the cells that a file marks as without data, as an ESRI grid can. If it is not
+  /// given, such a file is refused.
+  std::optional<double> no_data{};
+  /// Whether a value may be NaN, as a solution is in the cells that were left out.
+  bool allows_nan = false;
 };
 
 /// What read_table found in a file.

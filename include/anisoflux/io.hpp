@@ -65,6 +65,12 @@ MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& spac
 /// Reads a table of coefficients or a file of Eclipse keywords, gzipped or not.
 TableFile read_table(const std::filesystem::path& path, const TableOptions& options = {});
 
+/// Reads a table for a mesh, or cell fields of a mesh file, and returns a row for each cell. It
+/// takes `rows` and a box's `grid` from the mesh, and places the rows by their coordinates if the
+/// file has any. For an MPI rank's part, give those two options for the whole mesh.
+TableFile read_cell_table(const std::filesystem::path& path, const Mesh& mesh,
+                          TableOptions options = {}, const ExecutionSpace& space = {});
+
 /// Copies a table to the device.
 Field make_field(const CellTable& table, const ExecutionSpace& space = {});
 

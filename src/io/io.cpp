@@ -5,7 +5,6 @@
 #include "io/mesh_source.hpp"
 #include "io/parallel_vtu.hpp"
 #include "io/series_index.hpp"
-#include "io/tables/table.hpp"
 #include "io/text.hpp"
 #include "io/writers/host_results.hpp"
 #include "io/writers/matrix_market.hpp"
@@ -171,16 +170,6 @@ MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& spac
     }
     throw InputError(text);
   }
-}
-
-TableFile read_table(const std::filesystem::path& path, const TableOptions& options) {
-  auto bytes = detail::read_file(path);
-  auto file = detail::naming_place(
-      path, [&] { return detail::parse_table(std::move(bytes), options, path); });
-  for (auto& warning : file.warnings) {
-    warning = detail::message(path.string(), ": ", warning);
-  }
-  return file;
 }
 
 Field make_field(const CellTable& table, const ExecutionSpace& space) {

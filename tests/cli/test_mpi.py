@@ -96,6 +96,26 @@ def test_tables_selections_and_wells_with_no_dirichlet_face(program):
     assert sum(piece_sizes(program.folder / "u.pvtu")) == 150
 
 
+@pytest.mark.parametrize("mesh", [box(7, 6), VORONOI], ids=["box", "voronoi"])
+def test_a_run_starts_from_the_pieces_of_another(program, mesh):
+    case = {
+        "mesh": mesh,
+        "region": {"hole": {"where": "x > 0.8 && y > 0.6", "diffusion": 0}},
+        "boundary": WALLS,
+    }
+    first = {"time": {"end": 0.01, "steps": 1, "initial": "x*y"}}
+    output = {"output": {"vtu": "old.vtu", "csv": "old.csv"}}
+    Launched(program.folder, 3).solve(case | first | output)
+    expected = program.solve(
+        case | {"time": {"end": 1, "steps": 1, "initial": {"file": "old.csv"}}}
+    )
+    case["time"] = {"end": 1, "steps": 1, "initial": {"file": "old.pvtu"}}
+    for runner in (program, Launched(program.folder, 2)):
+        report = runner.solve(case)
+        assert report["warnings"] == expected["warnings"]
+        assert [report["min"], report["max"]] == pytest.approx([expected["min"], expected["max"]])
+
+
 def test_a_periodic_cell(program):
     case = {
         "mesh": box(14, 12, periodic=[True, True]),

@@ -37,7 +37,10 @@ def from_axes(values, axes):
         ({"principal": [5, 1], "angles": 45}, [3, 2, 2, 3]),
         ({"principal": [5, 1], "angles": ["-45 + 0*x"]}, [3, -2, -2, 3]),
         ({"principal": [{"file": "five.txt"}, 1], "angles": {"file": "angle.txt"}}, [3, 2, 2, 3]),
-        ({"along": {"file": "five.txt"}, "across": 1, "direction": {"file": "b.txt"}}, [3, 2, 2, 3]),
+        (
+            {"along": {"file": "five.txt"}, "across": 1, "direction": {"file": "b.txt"}},
+            [3, 2, 2, 3],
+        ),
         ([{"file": "five.txt"}, "2 + 0*x"], [5, 0, 0, 2]),
         ([[9, {"file": "five.txt"}], [{"file": "five.txt"}, 8]], [9, 5, 5, 8]),
     ],

@@ -1,6 +1,7 @@
 #include "cli/case/problem_size.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/progress.hpp"
+#include "cli/sampling/coefficients.hpp"
 #include "cli/sampling/groups.hpp"
 #include "cli/sampling/host_copies.hpp"
 #include "cli/sampling/mesh_kernels.hpp"
@@ -38,6 +39,43 @@ Mesh apply_sections(const Case& description, const CaseMesh& domain, CheckSummar
   }
 }
 
+bool names_absent_field(const Coefficient& coefficient, const CaseMesh& domain) {
+  return (coefficient.form == Coefficient::Form::field &&
+          domain.fields.count(coefficient.field) == 0) ||
+         std::any_of(coefficient.parts.begin(), coefficient.parts.end(),
+                     [&](const Coefficient& part) { return names_absent_field(part, domain); });
+}
+
+/// A table that the solve would refuse is refused here too, but a wrong name of a field is a
+/// warning.
+void read_tables(const Case& description, const CaseMesh& domain, CheckSummary& summary) {
+  const CoefficientBuilder builder(domain, summary.warnings);
+  const auto read = [&](const Coefficient& coefficient, Rank rank, bool is_solution) {
+    try {
+      if (coefficient.has_table()) {
+        is_solution ? void(builder.whole(coefficient, rank)) : builder.check(coefficient, rank);
+        ++summary.tables;
+      }
+    } catch (const InputError& error) {
+      if (!names_absent_field(coefficient, domain)) {
+        throw;
+      }
+      summary.warnings.emplace_back(error.what());
+    }
+  };
+  for (const CoefficientInfo& info : coefficient_table) {
+    for (const Coefficient* coefficient : description.coefficients(info.name)) {
+      read(*coefficient, info.rank, false);
+    }
+  }
+  read(description.initial.value_or(Coefficient{}), Rank::scalar, true);
+  read(description.exact.values.value_or(Coefficient{}), Rank::scalar, true);
+  read(description.exact.gradient.value_or(Coefficient{}), Rank::vector, true);
+  if (description.flow) {
+    read_tables(*description.flow, domain, summary);
+  }
+}
+
 void count_groups(const Mesh& mesh, CheckSummary& summary) {
   const auto cell_tags = download(mesh.arrays().cell_tags);
   for (const Group& region : mesh.arrays().regions) {
@@ -69,6 +107,7 @@ CheckSummary check_case(const Case& description) {
     summary.fields[name] = table->columns;
   }
   count_groups(apply_sections(description, domain, summary), summary);
+  read_tables(description, domain, summary);
 
   const Admissibility admissibility = check_admissibility(domain.mesh);
   summary.admissible = admissibility.admissible;

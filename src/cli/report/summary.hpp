@@ -58,6 +58,8 @@ struct CheckSummary {
   std::int64_t unnamed_boundary_faces = 0;
   /// The columns of each field of the mesh file.
   std::map<std::string, std::int64_t> fields;
+  /// The keys of the case whose tables or fields were read.
+  int tables = 0;
   bool admissible = false;
   bool admissible_when_merged = false;
   double regularity = 0;

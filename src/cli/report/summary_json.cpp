@@ -85,6 +85,7 @@ std::string to_json(const CheckSummary& summary) {
   object["boundaries"] = summary.boundaries;
   object["unnamed_boundary_faces"] = summary.unnamed_boundary_faces;
   object["fields"] = summary.fields;
+  object["tables"] = summary.tables;
   object["admissible"] = summary.admissible;
   object["admissible_when_merged"] = summary.admissible_when_merged;
   object["regularity"] = summary.regularity;

@@ -113,6 +113,9 @@ std::string to_text(const CheckSummary& summary) {
                      summary.unnamed_boundary_faces);
   }
   text += count_rows("fields", summary.fields, "column");
+  if (summary.tables > 0) {
+    text += text_row("tables", "read for {} key{}", summary.tables, summary.tables == 1 ? "" : "s");
+  }
   if (summary.admissible) {
     text += text_row("admissible", "yes");
   } else {

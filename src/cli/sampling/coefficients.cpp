@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace anisoflux::cli {
 namespace {
@@ -55,10 +56,12 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   options.grid_cells = domain_->grid_cells;
   options.columns = wanted.columns;
   options.tensor_dimension = wanted.tensor_dimension;
+  options.no_data = wanted.no_data;
+  options.allows_nan = wanted.allows_nan;
   try {
-    TableFile file = read_table(coefficient.table.file, options);
+    TableFile file = read_cell_table(coefficient.table.file, domain_->mesh, options);
     warnings_->insert(warnings_->end(), file.warnings.begin(), file.warnings.end());
-    return domain_->own_rows(std::move(file.table));
+    return std::make_shared<const CellTable>(std::move(file.table));
   } catch (const InputError& error) {
     refuse(coefficient.place, error.what());
   }
@@ -84,6 +87,7 @@ int CoefficientBuilder::add_numbers(const Coefficient& coefficient, const TableO
 int CoefficientBuilder::add_tensor(const Coefficient& tensor, Piece& piece) const {
   const Placement& placement = domain_->placement;
   TableOptions table;
+  table.no_data = 0; // which leaves the cell out
   table.columns = tensor_columns(placement);
   table.tensor_dimension = placement.tilted ? 3 : placement.dimension;
   const auto add_part = [&](std::size_t part, std::vector<int> columns) {
@@ -115,19 +119,23 @@ int CoefficientBuilder::add_tensor(const Coefficient& tensor, Piece& piece) cons
 }
 
 SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& parts, Rank rank,
-                                         Piece::LeftOut left_out, std::vector<int> owners) const {
+                                         Piece::LeftOut left_out, std::vector<int> owners,
+                                         bool is_solution) const {
   const Placement& placement = domain_->placement;
   std::vector<Piece> pieces;
   std::vector<TensorLayout> layouts;
   Shape shape = Shape::scalar;
   for (const Coefficient* part : parts) {
     Piece piece{part->place, {}};
-    const TableOptions table =
+    TableOptions table =
         with_columns({}, rank == Rank::vector ? vector_columns(placement) : std::vector{1});
+    table.no_data = NAN;
+    table.allows_nan = is_solution;
     const int columns =
         rank == Rank::tensor ? add_tensor(*part, piece) : add_numbers(*part, table, piece);
     const bool of_solution = part->uses().solution;
-    piece.left_out = of_solution ? Piece::LeftOut::skip : left_out;
+    piece.left_out = of_solution && rank != Rank::tensor ? Piece::LeftOut::skip : left_out;
+    piece.allows_gaps = rank != Rank::tensor && left_out == Piece::LeftOut::sample;
     if (rank == Rank::tensor) {
       // A zero would leave the cell out, with no u from which to take it back in.
       piece.refuses_zero = of_solution;
@@ -150,7 +158,11 @@ SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& 
 
 SampledField CoefficientBuilder::whole(const Coefficient& coefficient, Rank rank,
                                        Piece::LeftOut left_out) const {
-  return combine({&coefficient}, rank, left_out, {});
+  return combine({&coefficient}, rank, left_out, {}, true);
+}
+
+void CoefficientBuilder::check(const Coefficient& coefficient, Rank rank) const {
+  combine({&coefficient}, rank, Piece::LeftOut::sample, {}, false);
 }
 
 SampledField CoefficientBuilder::piecewise(const Case& description,
@@ -191,7 +203,7 @@ SampledField CoefficientBuilder::piecewise(const Case& description,
         fmt::format("{:.0f} cells get no {} from a region or from [equation]: it is {}", uncovered,
                     key, fallback));
   }
-  return combine(parts, rank, Piece::LeftOut::sample, std::move(owners));
+  return combine(parts, rank, Piece::LeftOut::sample, std::move(owners), false);
 }
 
 } // namespace anisoflux::cli

@@ -13,9 +13,12 @@ public:
   CoefficientBuilder(const CaseMesh& domain, std::vector<std::string>& warnings)
       : domain_(&domain), warnings_(&warnings) {}
 
-  /// A quantity that is given in one way everywhere.
+  /// A solution or its gradient, given in one way everywhere. Its table may hold NaN.
   SampledField whole(const Coefficient& coefficient, Rank rank,
                      Piece::LeftOut left_out = Piece::LeftOut::sample) const;
+
+  /// Reads the tables of a coefficient, and throws InputError unless they fit the mesh.
+  void check(const Coefficient& coefficient, Rank rank) const;
 
   /// A key of [equation] and of the regions, whose cells `regions` holds. Where none of them gives
   /// it, every component is `fallback`.
@@ -24,7 +27,7 @@ public:
 
 private:
   SampledField combine(const std::vector<const Coefficient*>& parts, Rank rank,
-                       Piece::LeftOut left_out, std::vector<int> owners) const;
+                       Piece::LeftOut left_out, std::vector<int> owners, bool is_solution) const;
   /// Appends the coefficient's numbers to those that the piece is given, and returns how many.
   /// `table` says what a table may hold.
   int add_numbers(const Coefficient& coefficient, const TableOptions& table, Piece& piece) const;

@@ -36,6 +36,7 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     sample_initial_values(initial, problem_.mesh.arrays().cell_centroids);
   }
   sample_coefficients([](const Uses&) { return true; });
+  refuse_gaps(initial);
   scheme_ = solver_->choose_scheme(problem_);
   conditions_.apply(problem_, scheme_.boundary_points, state_.time);
   if (uses_.solution || description.time) {
@@ -89,6 +90,24 @@ void SampledCase::prepare_coefficients(const Array<const double>& flow) {
         refuse(coefficient->place, "the expression names the velocity q, but the case has none");
       }
     }
+  }
+}
+
+void SampledCase::refuse_gaps(const SampledField& initial) const {
+  // Fetched only if there is a gap. A tensor whose first entry is zero is zero, or is refused.
+  std::vector<double> first_entries;
+  const auto is_left_out = [&](Index cell) {
+    if (first_entries.empty() && !problem_.diffusion.is_uniform()) {
+      first_entries = download(problem_.diffusion.rows());
+    }
+    return !first_entries.empty() && first_entries[cell] == 0;
+  };
+  initial.refuse_gaps(problem_.mesh, is_left_out);
+  if (velocity_) {
+    velocity_->refuse_gaps(problem_.mesh, is_left_out);
+  }
+  for (const Varying& coefficient : coefficients_) {
+    coefficient.field.refuse_gaps(problem_.mesh, is_left_out);
   }
 }
 

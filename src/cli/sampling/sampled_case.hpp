@@ -37,6 +37,7 @@ private:
               Solver& solver, const Boundaries& boundaries);
 
   void prepare_coefficients(const Array<const double>& flow);
+  void refuse_gaps(const SampledField& initial) const;
   void sample_initial_values(SampledField& initial, const Table<const double>& points);
   void sample_velocity();
   void derive_cell_velocity(const Array<const double>& flow);

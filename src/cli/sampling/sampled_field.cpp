@@ -23,6 +23,11 @@ void fetch_rows(const View& view, Index begin, Index count, std::vector<double>&
   }
 }
 
+bool has_gap(const CellTable& table, std::size_t row) {
+  const auto first = table.values.begin() + row * table.columns;
+  return std::any_of(first, first + table.columns, [](double value) { return std::isnan(value); });
+}
+
 } // namespace
 
 /// Consecutive sites on the host. Each array holds column after column, and is empty if unread.
@@ -182,9 +187,11 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
     for (std::size_t k = 0; k < count; ++k) {
       given[k] = (*results[k])[i];
     }
+    bool is_gap = false;
     for (const auto& [table, first] : piece.tables) {
       const auto row = static_cast<std::size_t>(block.row(sites[i]));
       std::copy_n(&table->values[row * table->columns], table->columns, &given[first]);
+      is_gap = is_gap || (piece.allows_gaps && has_gap(*table, row));
     }
     if (piece.to_components) {
       piece.to_components(given.data(), turned.data());
@@ -196,7 +203,7 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
       finite = finite && std::isfinite(components[term.from]);
       zero = zero && components[term.from] == 0;
     }
-    if (!finite || (zero && piece.refuses_zero)) {
+    if ((!finite && !is_gap) || (zero && piece.refuses_zero)) {
       return sites[i];
     }
   }
@@ -217,6 +224,22 @@ void SampledField::refuse_site(const Block& block, Index site, const std::string
       uses_.solution ? fmt::format(", where u = {:.7g}", block.solution_at(site)) : "";
   refuse(pieces_[owner(block.row(site))].place,
          fmt::format("the value is {} {}{}{}{}", fault, where, when, given, advice));
+}
+
+void SampledField::refuse_gaps(const Mesh& mesh,
+                               const std::function<bool(Index)>& is_left_out) const {
+  for (int number = 0; number < static_cast<int>(pieces_.size()); ++number) {
+    for (const Piece::Columns& columns : pieces_[number].tables) {
+      for (Index cell = 0; cell < mesh.cell_count(); ++cell) {
+        if (owner(cell) == number && has_gap(*columns.table, cell) && !is_left_out(cell)) {
+          refuse(
+              pieces_[number].place,
+              fmt::format("the value is missing or not a number (NaN) in {}, which is not left out",
+                          mesh.describe_cell(cell)));
+        }
+      }
+    }
+  }
 }
 
 Field SampledField::sample(const Sites& sites, const SampleState& state) {

@@ -31,6 +31,8 @@ struct Piece {
   std::vector<Term> terms{Term{}};
   LeftOut left_out = LeftOut::sample;
   bool refuses_zero = false;
+  /// Whether a NaN in a table is passed on, for `refuse_gaps` to judge.
+  bool allows_gaps = false;
 };
 
 /// The points at which a quantity is wanted.
@@ -77,6 +79,9 @@ public:
   Table<const double> tabulate(const Sites& sites, const SampleState& state);
   /// The last values, unless they were uniform.
   Table<const double> table() const { return values_; }
+
+  /// Throws InputError if a table has NaN for a cell that is not left out.
+  void refuse_gaps(const Mesh& mesh, const std::function<bool(Index)>& is_left_out) const;
 
 private:
   struct Block;

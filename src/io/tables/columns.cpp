@@ -1,53 +1,49 @@
 #include "io/tables/columns.hpp"
 
+#include "io/tables/names.hpp"
 #include "io/text.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
-#include <numeric>
 #include <set>
 
 namespace anisoflux::detail {
 namespace {
 
-/// "K_x (mD)" becomes "k_x".
-std::string plain_name(std::string_view name) {
-  return to_lower(trim(name.substr(0, name.find_first_of("([/", 1))));
-}
-
-bool is_axis(char c) { return c >= 'x' && c <= 'z'; }
-
-/// "k_xy" and "k12" are both the component "xy" of a stem. A name of neither kind has none.
-std::pair<std::string, std::string> split_component(std::string name) {
-  const std::size_t size = name.size();
-  const auto is_axis_number = [](char c) { return c >= '1' && c <= '3'; };
-  if (size > 2 && is_axis_number(name[size - 1]) && is_axis_number(name[size - 2]) &&
-      !is_digit(name[size - 3])) {
-    for (const std::size_t i : {size - 2, size - 1}) {
-      name[i] = static_cast<char>(name[i] - '1' + 'x');
-    }
-  }
-  std::size_t stem = size;
-  while (stem > 0 && stem + 2 > size && is_axis(name[stem - 1])) {
-    --stem;
-  }
-  return {name.substr(0, stem), name.substr(stem)};
-}
-
 /// Components by their axes, as "xx" for both kx and kxx.
 using Components = std::map<std::string, std::size_t>;
 
-Components find_family(const std::vector<std::string>& names) {
+/// MODFLOW's first component is a bare "k", beside "k22" and "k33".
+std::string with_first_component(const std::string& name, const std::set<std::string>& all) {
+  const std::string plain = plain_name(name);
+  const bool is_first = all.count(plain + "22") + all.count(plain + "33") != 0;
+  return is_first && all.count(plain + "11") == 0 ? plain + "11" : name;
+}
+
+/// With `by_slope`, horizontal stands for x and vertical for z.
+Components find_family(const std::vector<std::string>& names, bool by_slope) {
+  std::set<std::string> plain;
+  bool has_values = false;
+  for (const auto& name : names) {
+    plain.insert(plain_name(name));
+    has_values = has_values || !coordinate_axis(name);
+  }
   std::map<std::string, Components> families;
   std::map<std::string, std::size_t> repeated;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    auto [stem, axes] = split_component(plain_name(names[i]));
-    const bool is_coordinate = stem.empty() && axes.size() == 1;
-    if (!axes.empty() && (!is_coordinate || find_values(names).size() == names.size())) {
+    if (has_values && coordinate_axis(names[i])) {
+      continue;
+    }
+    for (auto [stem, axes] : readings_as_component(with_first_component(names[i], plain))) {
+      if (axes == "h" || axes == "v") {
+        if (!by_slope) {
+          continue;
+        }
+        axes = axes == "h" ? "x" : "z";
+      }
       axes.resize(2, axes[0]);
       if (!families[stem].emplace(axes, i).second) {
         repeated[stem] = i; // harmless in a row of units, as "darcy darcy"
@@ -72,34 +68,77 @@ Components find_family(const std::vector<std::string>& names) {
   return found;
 }
 
+Components find_tensor(const std::vector<std::string>& names, const TableOptions& options) {
+  Components family = find_family(names, false);
+  if (family.empty()) {
+    family = find_family(names, true);
+  }
+  if (options.tensor_dimension == 3 && family.size() == 2 && family.count("xx") != 0) {
+    const auto readings = readings_as_component(names[family["xx"]]);
+    if (std::any_of(readings.begin(), readings.end(), [](auto& one) { return one.axes == "h"; })) {
+      family.emplace("yy", family["xx"]);
+    }
+  }
+  return family;
+}
+
+std::size_t find_name(const std::vector<std::string>& names, const std::string& wanted) {
+  const auto same_letters = [&](const auto& name) { return to_lower(name) == to_lower(wanted); };
+  const auto same_plain = [&](const auto& name) { return plain_name(name) == plain_name(wanted); };
+  auto found = std::find(names.begin(), names.end(), wanted);
+  if (found == names.end()) {
+    found = std::find_if(names.begin(), names.end(), same_letters);
+  }
+  if (found == names.end() && std::count_if(names.begin(), names.end(), same_plain) > 1) {
+    throw InputError(message("several columns are named like ", excerpt(wanted),
+                             "; select one by its whole name, with its unit"));
+  }
+  if (found == names.end()) {
+    found = std::find_if(names.begin(), names.end(), same_plain);
+  }
+  if (found == names.end()) {
+    std::vector<std::string> known;
+    known.reserve(names.size());
+    for (const auto& name : names) {
+      known.push_back(name.substr(0, 80));
+    }
+    throw InputError(
+        message("there is no ", excerpt(wanted), " to select; ", suggest(wanted, known)));
+  }
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+/// Whether the names are different components of one quantity, and nothing else.
+bool are_components(const std::vector<std::string>& names) {
+  try {
+    return !coordinate_axis(names[0]) && find_tensor(names, {}).size() == names.size();
+  } catch (const InputError&) {
+    return false; // as for kx, kx, kz, which are meant in that order
+  }
+}
+
 } // namespace
 
 std::vector<std::size_t> find_selected(const std::vector<std::string>& names,
-                                       const std::vector<std::string>& selected) {
+                                       const TableOptions& options) {
   std::vector<std::size_t> places;
-  for (const auto& wanted : selected) {
-    const auto matches = [&](const auto& name) { return plain_name(name) == plain_name(wanted); };
-    auto found = std::find(names.begin(), names.end(), wanted);
-    if (found == names.end()) {
-      found = std::find_if(names.begin(), names.end(), matches);
-    }
-    if (found == names.end()) {
-      std::vector<std::string> known;
-      known.reserve(names.size());
-      for (const auto& name : names) {
-        known.push_back(name.substr(0, 80));
-      }
-      throw InputError(
-          message("there is no ", excerpt(wanted), " to select; ", suggest(wanted, known)));
-    }
-    places.push_back(static_cast<std::size_t>(found - names.begin()));
+  std::vector<std::string> selected;
+  for (const auto& wanted : options.select) {
+    selected.push_back(names[places.emplace_back(find_name(names, wanted))]);
   }
-  return places;
+  if (selected.empty() || !are_components(selected)) {
+    return places;
+  }
+  auto ordered = find_components(selected, options);
+  for (std::size_t& place : ordered) {
+    place = places[place];
+  }
+  return ordered;
 }
 
 std::vector<std::size_t> find_components(const std::vector<std::string>& names,
                                          const TableOptions& options) {
-  const Components family = find_family(names);
+  const Components family = find_tensor(names, options);
   std::set<char> axes;
   for (const auto& [pair, place] : family) {
     axes.insert(pair.begin(), pair.end());
@@ -111,7 +150,8 @@ std::vector<std::size_t> find_components(const std::vector<std::string>& names,
       static_cast<int>(axes.size()) != *options.tensor_dimension) {
     throw InputError(message("the components named like ", excerpt(names[family.begin()->second]),
                              " span ", axes.size(), " axes, but the mesh has ",
-                             *options.tensor_dimension, "; list the components with `select`"));
+                             *options.tensor_dimension,
+                             "; list one column for each component with `select`"));
   }
   const bool is_diagonal = std::all_of(family.begin(), family.end(), [](const auto& entry) {
     return entry.first[0] == entry.first[1];
@@ -135,40 +175,6 @@ std::vector<std::size_t> find_components(const std::vector<std::string>& names,
     }
   }
   return places;
-}
-
-std::vector<std::size_t> find_values(const std::vector<std::string>& names) {
-  static const std::set<std::string> labels{"",    "id", "index", "cell", "cell_id",
-                                            "row", "x",  "y",     "z"};
-  std::vector<std::size_t> places;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (labels.count(plain_name(names[i])) == 0) {
-      places.push_back(i);
-    }
-  }
-  if (places.empty()) { // a list of points
-    places.resize(names.size());
-    std::iota(places.begin(), places.end(), 0);
-  }
-  return places;
-}
-
-bool labels_fit(const std::vector<std::string>& names, const CellTable& table) {
-  const auto values = find_values(names);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const auto name = plain_name(names[i]);
-    if (std::count(values.begin(), values.end(), i) != 0 ||
-        (name.size() == 1 && is_axis(name[0]))) {
-      continue;
-    }
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      if (table.values[row * names.size() + i] !=
-          std::trunc(table.values[i]) + static_cast<double>(row)) {
-        return false;
-      }
-    }
-  }
-  return true;
 }
 
 void warn_of_unused(const std::vector<std::string>& names, const std::vector<std::size_t>& taken,

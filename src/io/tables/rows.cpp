@@ -37,6 +37,13 @@ std::string_view unquote(std::string_view field) {
   return quoted ? trim(field.substr(1, field.size() - 2)) : field;
 }
 
+/// Digits with the wrong marks between them, as in "1.234,5". Such a field is a mistake, not text.
+bool is_garbled_number(std::string_view field) {
+  return std::any_of(field.begin(), field.end(), is_digit) &&
+         field.find_first_not_of("0123456789eE+-.,;*' \t\xc2\xa0") == std::string::npos &&
+         field.find_first_of(".,;*' \t\xc2") != std::string::npos;
+}
+
 std::string why_no_number(std::string_view field, bool is_number) {
   if (field.empty()) {
     return "the value is missing";
@@ -84,30 +91,44 @@ void split_fields(std::string_view line, char separator, std::vector<std::string
   }
 }
 
-TableRows read_rows(std::string_view text, std::size_t first_line, Dialect dialect) {
+TableRows read_rows(std::string_view text, std::size_t first_line, Dialect dialect, bool allows_nan,
+                    std::size_t width) {
   TableRows rows;
   rows.dialect = dialect;
-  auto& [line, column, width] = rows.reached;
+  const bool is_lenient = width != 0;
+  auto& [line, column, found] = rows.reached;
   std::vector<std::string_view> fields;
   for (line = first_line; !text.empty(); ++line) {
     split_fields(strip_comment(pop_line(text)), dialect.separator, fields);
-    width = fields.size();
+    found = fields.size();
     if (line == first_line) {
-      rows.table.columns =
-          static_cast<int>(std::clamp<std::size_t>(fields.size(), 1, max_table_columns));
+      rows.columns.resize(
+          std::clamp<std::size_t>(is_lenient ? width : found, 1, max_table_columns));
+      rows.table.columns = static_cast<int>(rows.columns.size());
     }
-    for (column = 0; column < fields.size(); ++column) {
+    // Without separators, nothing tells which field of a short row is missing.
+    if (is_lenient && found != 0 && dialect.separator != ' ') {
+      fields.resize(std::max(found, rows.columns.size()));
+    }
+    for (column = 0; column < std::min(fields.size(), rows.columns.size()); ++column) {
       const auto number = parse_real(fields[column], dialect.decimal);
-      if (!number || !std::isfinite(*number)) {
-        rows.error = message("line ", line, ", column ", column + 1, ": ",
-                             why_no_number(fields[column], number.has_value()));
-        return rows;
+      const double value = number.value_or(NAN);
+      auto& [fault, has_numbers] = rows.columns[column];
+      const bool is_gap = allows_nan && std::isnan(value) && (number || fields[column].empty());
+      if (!std::isfinite(value) && !is_gap && fault.empty()) {
+        fault = message("line ", line, ", column ", column + 1, ": ",
+                        why_no_number(fields[column], number.has_value()));
+        if (!is_lenient) {
+          rows.error = fault;
+          return rows;
+        }
       }
-      rows.table.values.push_back(*number);
+      has_numbers = has_numbers || number || is_garbled_number(fields[column]);
+      rows.table.values.push_back(value);
     }
-    if (!fields.empty() && static_cast<int>(fields.size()) != rows.table.columns) {
+    if (!fields.empty() && fields.size() != rows.columns.size()) {
       rows.error =
-          message("line ", line, " has ", fields.size(), " values, but ",
+          message("line ", line, " has ", found, " values, but ",
                   line == first_line ? "the limit is " : message("line ", first_line, " has "),
                   rows.table.columns, "; a table has one row for each cell");
       return rows;

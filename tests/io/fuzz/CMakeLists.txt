@@ -11,7 +11,7 @@ pkg_check_modules(LZ4 REQUIRED IMPORTED_TARGET liblz4)
 set(root ${PROJECT_SOURCE_DIR}/../../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp)
 list(FILTER sources EXCLUDE REGEX
-  "/src/io/(io|output_file|series_index|assemble/.*|writers/.*)\\.cpp$")
+  "/src/io/(io|read_table|output_file|series_index|assemble/.*|writers/.*)\\.cpp$")
 
 add_library(parsers OBJECT fuzzer.cpp ${sources} ${root}/src/support/message.cpp)
 set_target_properties(parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)

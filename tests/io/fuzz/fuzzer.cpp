@@ -57,15 +57,7 @@ void check(const detail::MeshSource& source) {
   }
 }
 
-/// The input's length picks the options.
-void feed_table(std::string_view bytes, TableFile (*parse)(std::string_view, const TableOptions&)) {
-  const std::array<TableOptions, 5> choices{{{},
-                                             {2, {1, 2, 3, 4}, 2},
-                                             {4, {1, 3, 6, 9}, 3, {}, {}, {2, 1, 2}},
-                                             {{}, {1}, {}, {}, ','},
-                                             {{}, {}, {}, {"PERMZ", "k_xx"}}}};
-  const auto& options = choices[bytes.size() % choices.size()];
-  const auto table = parse(bytes, options).table;
+void check_table(const CellTable& table, const TableOptions& options) {
   require(table.rows() > 0 && table.rows() * table.columns == table.values.size(),
           "rows are whole");
   require(!options.rows || *options.rows == static_cast<std::int64_t>(table.rows()),
@@ -75,8 +67,28 @@ void feed_table(std::string_view bytes, TableFile (*parse)(std::string_view, con
           "values are finite");
 }
 
+/// Tries each set of options, as most formats are recognised only with a grid that fits.
+void feed_table(std::string_view bytes, TableFile (*parse)(std::string_view, const TableOptions&)) {
+  const std::array<TableOptions, 7> choices{{{},
+                                             {2, {1, 2, 3, 4}, 2},
+                                             {4, {1, 3, 6, 9}, 3, {}, {}, {2, 1, 2}},
+                                             {6, {1, 2, 3, 4}, 2, {}, {}, {3, 2}, {}, {}, 0},
+                                             {3, {1}, {}, {}, {}, {3, 2}, {0, 2, 5}, true, 0},
+                                             {{}, {1}, {}, {}, ','},
+                                             {{}, {}, {}, {"PERMZ", "k_xx"}}}};
+  for (const auto& options : choices) {
+    try {
+      check_table(parse(bytes, options).table, options);
+    } catch (const InputError&) {
+      continue; // any other exception is a finding
+    }
+  }
+}
+
 TableFile parse_any_table(std::string_view bytes, const TableOptions& options) {
-  return detail::parse_table(std::string(bytes), options);
+  auto file = detail::parse_table(std::string(bytes), options);
+  require(file.axes.empty() || file.points.rows() == file.table.rows(), "each row has a point");
+  return {std::move(file.table), {}};
 }
 
 TableFile parse_deck_table(std::string_view bytes, const TableOptions& options) {

@@ -3,6 +3,7 @@
 #include "io/formats/eclipse/deck.hpp"
 #include "io/formats/eclipse/deck_words.hpp"
 #include "io/tables/columns.hpp"
+#include "io/tables/grid_order.hpp"
 #include "io/tables/table.hpp"
 #include "io/text.hpp"
 
@@ -21,7 +22,7 @@ std::string_view before_eclipse_comment(std::string_view line) {
 std::vector<std::size_t> choose_keywords(const std::vector<std::string>& names,
                                          const TableOptions& options) {
   if (!options.select.empty()) {
-    return find_selected(names, options.select);
+    return find_selected(names, options);
   }
   if (names.size() == 1) {
     return {0};
@@ -43,19 +44,6 @@ std::vector<std::size_t> choose_keywords(const std::vector<std::string>& names,
                              "; choose with `select`"));
   }
   return places;
-}
-
-std::vector<std::int64_t> thick_axes(std::vector<std::int64_t> extents) {
-  extents.erase(std::remove(extents.begin(), extents.end(), 1), extents.end());
-  return extents;
-}
-
-std::string describe_shape(const std::vector<std::int64_t>& extents) {
-  std::string text;
-  for (const std::int64_t extent : extents) {
-    text += message(text.empty() ? "" : " x ", extent);
-  }
-  return text;
 }
 
 DeckOptions deck_options(const TableOptions& options) {
