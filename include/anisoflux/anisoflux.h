@@ -231,7 +231,9 @@ enum anisoflux_scheme {
   /** An unknown on each face, for any mesh. */
   ANISOFLUX_HYBRID,
   /** Multi-point fluxes, for 2D and 3D boxes at any anisotropy. */
-  ANISOFLUX_MPFA
+  ANISOFLUX_MPFA,
+  /** The hybrid high-order method of degree 2, for any 2D or 3D mesh. */
+  ANISOFLUX_HHO
 };
 /** The discretisation of the convection. */
 enum anisoflux_convection {

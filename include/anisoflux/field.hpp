@@ -5,7 +5,9 @@
 
 #include <anisoflux/views.hpp>
 
+#include <functional>
 #include <initializer_list>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -17,6 +19,13 @@ class Field {
 public:
   /// A View of the values, indexed (item, component).
   using Rows = Kokkos::View<const double**, Kokkos::LayoutStride, Device>;
+
+  /// Gives a field at any points. It fills a row of `values`, with the field's components, for each
+  /// row of `points`. `items` holds the mesh's cell that each point lies in or, for a boundary
+  /// value, its face. Its kernels must be finished on return, or be on the solver's execution
+  /// space.
+  using Sampler = std::function<void(const Table<const double>& points,
+                                     const Array<const Index>& items, const Table<double>& values)>;
 
   /// No value.
   Field() = default;
@@ -56,12 +65,25 @@ public:
   /// The values of a field that varies; empty for a uniform one.
   const Rows& rows() const { return rows_; }
 
+  /// This field, with a function that gives it within the cells or faces. Only the scheme `hho`
+  /// calls it, for the diffusion, the source and boundary values. A Solver may keep the samples for
+  /// as long as the field has the same sampler and the same values: if the function changes, call
+  /// `with_sampler` again.
+  Field with_sampler(Sampler function) const {
+    Field field = *this;
+    field.sampler_ = function ? std::make_shared<const Sampler>(std::move(function)) : nullptr;
+    return field;
+  }
+  /// The function from `with_sampler`, or null.
+  const std::shared_ptr<const Sampler>& sampler() const { return sampler_; }
+
 private:
   static std::vector<double> flatten(std::initializer_list<std::initializer_list<double>> matrix);
 
   std::vector<double> uniform_;
   Rows rows_;
   Kokkos::View<const double*, Kokkos::LayoutStride, Device> column_; // keeps a rank-1 View alive
+  std::shared_ptr<const Sampler> sampler_;
 };
 
 } // namespace anisoflux

@@ -20,7 +20,9 @@ enum class Scheme {
   /// An unknown on each face, for any mesh.
   hybrid,
   /// Multi-point fluxes, for 2D and 3D boxes at any anisotropy.
-  mpfa
+  mpfa,
+  /// The hybrid high-order method of degree 2, for any 2D or 3D mesh at any anisotropy.
+  hho
 };
 
 /// The discretisation of the convection.

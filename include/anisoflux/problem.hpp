@@ -87,6 +87,11 @@ struct Problem {
   std::map<std::string, Condition> boundary;
 };
 
+/// The mean of a field over each cell of a 2D or 3D mesh, from its sampler at the points that the
+/// scheme `hho` uses. Throws InputError if there is no sampler, or if `hho` cannot take the mesh.
+Table<const double> cell_means(const Mesh& mesh, const Field& field,
+                               const ExecutionSpace& space = {});
+
 /// The scheme that a problem gets, and the points where that scheme wants its data.
 struct SchemeChoice {
   /// The scheme chosen.

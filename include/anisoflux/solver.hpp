@@ -29,12 +29,14 @@ struct Solution {
   Array<const double> fluxes;
   /// What the solve did, and its warnings.
   Report report;
-  /// Where the values live: the cell points or, for `hybrid`, the centroids.
+  /// Where the values live: the cell points or the centroids, as SchemeChoice::cell_points says.
+  /// For `hho` a value is the cell's mean, moved from the centroid to there by its gradient.
   Table<const double> points{};
 };
 
 /// An assembled system, `matrix` x = `rhs`. The unknowns are the cells in the mesh's order, less
-/// those left out or merged into an earlier one. For `hybrid` they are the interior faces.
+/// those left out or merged into an earlier one. For `hybrid` they are the interior faces. `hho`
+/// has three on each of those in 2D and six in 3D, of which the first is the mean of u.
 struct LinearSystem {
   /// The matrix.
   SparseMatrix matrix;

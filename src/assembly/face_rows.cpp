@@ -1,6 +1,7 @@
 #include "assembly/face_rows.hpp"
 
 #include "assembly/pattern.hpp"
+#include "support/select_where.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -28,6 +29,14 @@ struct FaceStencil {
 };
 
 } // namespace
+
+void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem) {
+  const auto face_cells = problem.geometry.face_cells;
+  problem.unknown_faces = select_where(
+      space, "anisoflux::schemes::unknown_faces", problem.geometry.face_count,
+      KOKKOS_LAMBDA(Index face) { return face_cells(face, 1) != no_cell; },
+      &problem.unknown_of_face);
+}
 
 SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem) {
   const Index rows = problem.unknown_faces.extent_int(0);

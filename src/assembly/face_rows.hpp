@@ -9,6 +9,9 @@
 
 namespace anisoflux::detail {
 
+/// Sets `unknown_faces` and `unknown_of_face`.
+void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem);
+
 SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem);
 
 /// Finds the sums and pivots by which each cell's value follows from those of its faces.

@@ -18,7 +18,7 @@ module anisoflux
   public :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
   public :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
   public :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
-  public :: anisoflux_mpfa
+  public :: anisoflux_mpfa, anisoflux_hho
   public :: anisoflux_exponential, anisoflux_upwind, anisoflux_bdf2, anisoflux_backward_euler
   public :: anisoflux_auto_method, anisoflux_cg, anisoflux_gmres, anisoflux_kk_gmres
   public :: anisoflux_direct

@@ -20,7 +20,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
-    enumerator :: anisoflux_mpfa
+    enumerator :: anisoflux_mpfa, anisoflux_hho
   end enum
   enum, bind(c)
     enumerator :: anisoflux_exponential, anisoflux_upwind

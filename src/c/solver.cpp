@@ -8,7 +8,8 @@ template <class Enum> constexpr bool same(Enum value, int number) {
   return static_cast<int>(value) == number;
 }
 static_assert(same(Scheme::egh, ANISOFLUX_EGH) && same(Scheme::egh_normal, ANISOFLUX_EGH_NORMAL) &&
-              same(Scheme::hybrid, ANISOFLUX_HYBRID) && same(Scheme::mpfa, ANISOFLUX_MPFA));
+              same(Scheme::hybrid, ANISOFLUX_HYBRID) && same(Scheme::mpfa, ANISOFLUX_MPFA) &&
+              same(Scheme::hho, ANISOFLUX_HHO));
 static_assert(same(Method::cg, ANISOFLUX_CG) && same(Method::gmres, ANISOFLUX_GMRES) &&
               same(Method::kk_gmres, ANISOFLUX_KK_GMRES) && same(Method::direct, ANISOFLUX_DIRECT));
 static_assert(same(Preconditioner::jacobi, ANISOFLUX_JACOBI) &&

@@ -106,8 +106,9 @@ public:
                                             const LinearOptions& options,
                                             const ControlVolumes& volumes,
                                             const UnknownSites& sites) override {
-    Unknowns unknowns = sites.on_faces ? number_faces(*subdomain_, volumes, sites.faces)
-                                       : number_volumes(*subdomain_, volumes);
+    Unknowns unknowns = sites.on_faces
+                            ? number_faces(*subdomain_, volumes, sites.faces, sites.block_size)
+                            : number_volumes(*subdomain_, volumes);
     size_.unknowns = unknowns.starts.back();
     std::unique_ptr<LinearEngine> engine;
     agree([&] {

@@ -37,6 +37,26 @@ void share_numbers(const Halo& halo, const std::vector<Index>& unknown_of, Unkno
   }
 }
 
+/// Each unknown becomes `size` consecutive ones.
+Unknowns in_blocks(const Unknowns& single, int size) {
+  Unknowns blocks;
+  for (const std::int64_t start : single.starts) {
+    blocks.starts.push_back(start * size);
+  }
+  require_hypre_can_number(static_cast<double>(blocks.starts.back()), "unknowns");
+  for (const std::int64_t number : single.numbers) {
+    for (int k = 0; k < size; ++k) {
+      blocks.numbers.push_back(number == no_row ? no_row : number * size + k);
+    }
+  }
+  for (const Index unknown : single.own) {
+    for (int k = 0; k < size; ++k) {
+      blocks.own.push_back(unknown * size + k);
+    }
+  }
+  return blocks;
+}
+
 } // namespace
 
 Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& volumes) {
@@ -67,7 +87,7 @@ Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& vo
 }
 
 Unknowns number_faces(const SubdomainData& subdomain, const ControlVolumes& volumes,
-                      const Array<const Index>& faces) {
+                      const Array<const Index>& faces, int block_size) {
   std::vector<Index> face_of = to_host(subdomain.space, faces);
   const std::vector<Index> origins = to_host(subdomain.space, volumes.face_origin);
   std::vector<bool> is_ghost(subdomain.part.mesh.face_count());
@@ -85,7 +105,7 @@ Unknowns number_faces(const SubdomainData& subdomain, const ControlVolumes& volu
   }
   Unknowns unknowns = number_own_unknowns(*subdomain.communicator, face_of.size(), std::move(own));
   share_numbers(subdomain.faces, unknown_of, unknowns);
-  return unknowns;
+  return in_blocks(unknowns, block_size);
 }
 
 HaloLists find_halo_unknowns(Communicator& communicator, const Unknowns& unknowns) {

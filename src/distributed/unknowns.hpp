@@ -18,9 +18,9 @@ struct Unknowns {
 /// A volume belongs to the owner of its cell with the lowest number.
 Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& volumes);
 
-/// `faces` are those of `volumes.mesh` that carry an unknown.
+/// `faces` are those of `volumes.mesh` that carry unknowns, `block_size` each.
 Unknowns number_faces(const SubdomainData& subdomain, const ControlVolumes& volumes,
-                      const Array<const Index>& faces);
+                      const Array<const Index>& faces, int block_size);
 
 HaloLists find_halo_unknowns(Communicator& communicator, const Unknowns& unknowns);
 

@@ -17,6 +17,8 @@ namespace {
 
 constexpr const char* default_name = "default";
 
+bool is_wall(const BoundaryPart& part) { return part.tag == cut_tag || part.tag == wall_tag; }
+
 std::set<int> tags_of(const Mesh& mesh, const std::string& name) {
   std::set<int> tags;
   for (const Group& group : mesh.arrays().boundaries) {
@@ -38,33 +40,6 @@ void check_names(const Problem& problem) {
       throw InputError(message("the mesh has no boundary \"", name, "\"; ", suggest(name, known)));
     }
   }
-}
-
-/// The name of the condition that holds on a part, or "" if none does. Of two boundaries, one that
-/// lies inside the other wins.
-std::string governing_name(const Problem& problem, const BoundaryPart& part) {
-  std::vector<std::pair<std::set<int>, std::string>> given;
-  for (const std::string& name : part.names) {
-    if (problem.boundary.count(name) != 0) {
-      given.emplace_back(tags_of(problem.mesh, name), name);
-    }
-  }
-  if (given.empty()) {
-    return problem.boundary.count(default_name) != 0 ? default_name : "";
-  }
-  const auto& [least_tags, least_name] =
-      *std::min_element(given.begin(), given.end(), [](const auto& a, const auto& b) {
-        return a.first.size() < b.first.size();
-      });
-  for (const auto& [tags, name] : given) {
-    if (name != least_name &&
-        (tags == least_tags ||
-         !std::includes(tags.begin(), tags.end(), least_tags.begin(), least_tags.end()))) {
-      throw InputError(message("boundaries \"", least_name, "\" and \"", name,
-                               "\" share faces, and each has a condition: keep one of them"));
-    }
-  }
-  return least_name;
 }
 
 /// A condition's field, indexed by face or by boundary slot.
@@ -128,11 +103,10 @@ struct ReadCondition {
 Flags read_part(const ExecutionSpace& space, const Problem& problem, const BoundaryPart& part,
                 const Terms& terms) {
   const Mesh& mesh = problem.mesh;
-  const bool is_wall = part.tag == cut_tag || part.tag == wall_tag;
-  const std::string name = is_wall ? "" : governing_name(problem, part);
+  const std::string name = governing_name(problem, part);
   ReadCondition read{part.slots, mesh.boundary_faces(), mesh.arrays().face_cells, terms.tensors,
                      terms.boundary};
-  if (is_wall) {
+  if (is_wall(part)) {
     read.given_kind = FaceKind::wall;
   } else if (!name.empty()) {
     const Condition& condition = problem.boundary.at(name);
@@ -164,6 +138,34 @@ Flags read_part(const ExecutionSpace& space, const Problem& problem, const Bound
 }
 
 } // namespace
+
+std::string governing_name(const Problem& problem, const BoundaryPart& part) {
+  if (is_wall(part)) {
+    return "";
+  }
+  std::vector<std::pair<std::set<int>, std::string>> given;
+  for (const std::string& name : part.names) {
+    if (problem.boundary.count(name) != 0) {
+      given.emplace_back(tags_of(problem.mesh, name), name);
+    }
+  }
+  if (given.empty()) {
+    return problem.boundary.count(default_name) != 0 ? default_name : "";
+  }
+  const auto& [least_tags, least_name] =
+      *std::min_element(given.begin(), given.end(), [](const auto& a, const auto& b) {
+        return a.first.size() < b.first.size();
+      });
+  for (const auto& [tags, name] : given) {
+    if (name != least_name &&
+        (tags == least_tags ||
+         !std::includes(tags.begin(), tags.end(), least_tags.begin(), least_tags.end()))) {
+      throw InputError(message("boundaries \"", least_name, "\" and \"", name,
+                               "\" share faces, and each has a condition: keep one of them"));
+    }
+  }
+  return least_name;
+}
 
 std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh) {
   const auto faces = mesh.boundary_faces();

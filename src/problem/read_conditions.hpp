@@ -21,6 +21,10 @@ struct BoundaryPart {
 
 std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh);
 
+/// The name of the condition that holds on a part, or "" if none does. Of two boundaries, one that
+/// lies inside the other wins.
+std::string governing_name(const Problem& problem, const BoundaryPart& part);
+
 /// Fills `terms.boundary`, after `terms.tensors`. Throws InputError for an unknown name, a bad
 /// value, or a face with no condition or with two.
 Flags read_conditions(const ExecutionSpace& space, const Problem& problem,

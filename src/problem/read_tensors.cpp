@@ -156,6 +156,24 @@ const char* fault_of(const std::vector<double>& entries, std::size_t dim) {
 
 } // namespace
 
+Flags read_tensor_rows(const ExecutionSpace& space, const Field::Rows& given, int dim,
+                       const Tensors& tensors, const std::function<std::string(Index)>& place) {
+  const auto refuse = [&](Index row) {
+    const std::vector<double> entries = to_host(space, given, row);
+    throw InputError(message("the diffusion tensor ", format_point(entries), ' ', place(row), ' ',
+                             fault_of(entries, dim)));
+  };
+  const char* label = "anisoflux::problem::read_tensors";
+  const Index rows = given.extent_int(0);
+  if (tensors.shape != TensorShape::full) {
+    return inspect_all(space, label, rows, ReadDiagonalTensor{given, tensors}, refuse);
+  }
+  return with_dimension<2>(dim, [&](auto d) {
+    return inspect_all(space, label, rows, ReadFullTensor<decltype(d)::value>{given, tensors},
+                       refuse);
+  });
+}
+
 Flags TensorReader::read(const ExecutionSpace& space, const Mesh& mesh, const Field& diffusion) {
   const int dim = mesh.dimension();
   require_rows(diffusion, "the diffusion", mesh.cell_count(), "cell");
@@ -186,21 +204,10 @@ Flags TensorReader::read(const ExecutionSpace& space, const Mesh& mesh, const Fi
     flags |= when(had_zero_, flag::new_structure);
   }
 
-  const auto refuse = [&](Index row) {
-    const std::vector<double> entries = to_host(space, given, row);
-    throw InputError(message(
-        "the diffusion tensor ", format_point(entries), " in ", describe_cell(space, mesh, row),
-        diffusion.is_uniform() ? " and every other cell " : " ", fault_of(entries, dim)));
-  };
-  const char* label = "anisoflux::problem::read_tensors";
-  if (shape == TensorShape::full) {
-    flags |= with_dimension<2>(dim, [&](auto d) {
-      return inspect_all(space, label, rows, ReadFullTensor<decltype(d)::value>{given, tensors_},
-                         refuse);
-    });
-  } else {
-    flags |= inspect_all(space, label, rows, ReadDiagonalTensor{given, tensors_}, refuse);
-  }
+  flags |= read_tensor_rows(space, given, dim, tensors_, [&](Index row) {
+    return message("in ", describe_cell(space, mesh, row),
+                   diffusion.is_uniform() ? " and every other cell" : "");
+  });
   // Which faces conduct is part of the structure.
   const bool had_zero_axes = std::exchange(tensors_.has_zero_axes, (flags & flag::zero_axis) != 0);
   flags |= when((had_zero_axes || tensors_.has_zero_axes) && (flags & flag::new_values) != 0,

@@ -6,7 +6,15 @@
 #include <anisoflux/field.hpp>
 #include <anisoflux/mesh.hpp>
 
+#include <functional>
+#include <string>
+
 namespace anisoflux::detail {
+
+/// Checks the given rows and packs them into `tensors`, which holds earlier values to compare with.
+/// `place` says where a row is, for the error.
+Flags read_tensor_rows(const ExecutionSpace& space, const Field::Rows& given, int dim,
+                       const Tensors& tensors, const std::function<std::string(Index)>& place);
 
 /// Keeps a checked, packed copy of a problem's diffusion.
 class TensorReader {

@@ -9,6 +9,7 @@
 #include <anisoflux/errors.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace anisoflux::detail {
 namespace {
@@ -170,14 +171,24 @@ TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
 }
 
 Flags TermReader::read_diffusion(const Problem& problem) {
+  const bool had_new_tensors = std::exchange(has_new_tensors_, true);
   const Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
+  has_new_tensors_ = had_new_tensors || (flags & flag::changes) != 0;
   terms_.tensors = tensors_.tensors();
   return flags;
 }
 
-Flags TermReader::read(const Problem& problem, const TimeTerm& time) {
+Flags TermReader::read(const Problem& problem, const TimeTerm& time, bool with_moments) {
   Flags flags = read_conditions(space_, problem, parts_, terms_);
   flags |= read_cell_terms(space_, problem, time, terms_);
+  terms_.moments = nullptr;
+  if (with_moments) {
+    if (!moments_) {
+      moments_ = std::make_unique<MomentReader>(space_, problem.mesh);
+    }
+    flags |= moments_->read(problem, parts_, terms_, std::exchange(has_new_tensors_, false));
+    terms_.moments = &moments_->moments();
+  }
 
   const bool had_flow = terms_.has_flow();
   if (!problem.flow.empty() || !problem.velocity.empty()) {

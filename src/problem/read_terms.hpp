@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/read_conditions.hpp"
+#include "problem/read_moments.hpp"
 #include "problem/read_tensors.hpp"
 
 namespace anisoflux::detail {
@@ -19,8 +20,8 @@ public:
 
   /// Comes first, and is all that the choice of a scheme needs.
   Flags read_diffusion(const Problem& problem);
-  /// Reads the rest.
-  Flags read(const Problem& problem, const TimeTerm& time);
+  /// Reads the rest, and the Moments if asked.
+  Flags read(const Problem& problem, const TimeTerm& time, bool with_moments = false);
 
   const Terms& terms() const { return terms_; }
   const std::vector<BoundaryPart>& boundary_parts() const { return parts_; }
@@ -32,6 +33,10 @@ private:
   /// Outlives `terms_.flow`, which is emptied while the flow is zero.
   Array<double> flow_;
   Terms terms_;
+  /// Made when first needed.
+  std::unique_ptr<MomentReader> moments_;
+  /// Whether the tensors may have changed since the moments were read.
+  bool has_new_tensors_ = true;
 };
 
 } // namespace anisoflux::detail

@@ -11,10 +11,12 @@ struct Spectrum {
   KOKKOS_FUNCTION double ratio() const { return least > 0 ? greatest / least : 1; }
 };
 
-/// By Jacobi rotations, which find the small eigenvalues of a definite matrix to full accuracy.
-template <int Capacity>
-KOKKOS_INLINE_FUNCTION Spectrum spectrum_of(const Tensors& tensors, Index row, int dim) {
-  double a[Capacity][Capacity] = {};
+/// Leaves the eigenvalues of a tensor on the diagonal of `a`. It uses Jacobi rotations, which find
+/// the small ones of a definite matrix to full accuracy, and calls `turn(p, q, cosine, tangent)`
+/// for each.
+template <int Capacity, class Turn>
+KOKKOS_INLINE_FUNCTION void diagonalise(const Tensors& tensors, Index row, int dim,
+                                        double (&a)[Capacity][Capacity], const Turn& turn) {
   for (int i = 0; i < dim; ++i) {
     for (int j = 0; j < dim; ++j) {
       a[i][j] = tensors(row, i, j, dim);
@@ -35,6 +37,7 @@ KOKKOS_INLINE_FUNCTION Spectrum spectrum_of(const Tensors& tensors, Index row, i
         const double tangent = (cotangent < 0 ? -1 : 1) /
                                (math::fabs(cotangent) + math::sqrt(cotangent * cotangent + 1));
         const double cosine = 1 / math::sqrt(tangent * tangent + 1);
+        turn(p, q, cosine, tangent);
         a[p][p] -= tangent * coupling;
         a[q][q] += tangent * coupling;
         a[p][q] = a[q][p] = 0;
@@ -48,6 +51,40 @@ KOKKOS_INLINE_FUNCTION Spectrum spectrum_of(const Tensors& tensors, Index row, i
       }
     }
   }
+}
+
+/// The positive definite square root of a tensor, packed.
+template <int D>
+KOKKOS_INLINE_FUNCTION void square_root(const Tensors& tensors, Index row, double* root) {
+  double a[D][D];
+  double axes[D][D] = {};
+  for (int i = 0; i < D; ++i) {
+    axes[i][i] = 1;
+  }
+  diagonalise(tensors, row, D, a, [&](int p, int q, double cosine, double tangent) {
+    for (int k = 0; k < D; ++k) {
+      const double old = axes[k][p];
+      axes[k][p] = cosine * (old - tangent * axes[k][q]);
+      axes[k][q] = cosine * (axes[k][q] + tangent * old);
+    }
+  });
+  for (int k = 0; k < D; ++k) {
+    a[k][k] = math::sqrt(max(a[k][k], 0.0));
+  }
+  for (int i = 0; i < D; ++i) {
+    for (int j = i; j < D; ++j) {
+      root[packed(i, j, D)] = 0;
+      for (int k = 0; k < D; ++k) {
+        root[packed(i, j, D)] += axes[i][k] * a[k][k] * axes[j][k];
+      }
+    }
+  }
+}
+
+template <int Capacity>
+KOKKOS_INLINE_FUNCTION Spectrum spectrum_of(const Tensors& tensors, Index row, int dim) {
+  double a[Capacity][Capacity] = {};
+  diagonalise(tensors, row, dim, a, [](int, int, double, double) {});
   Spectrum spectrum{a[0][0], a[0][0]};
   for (int i = 1; i < dim; ++i) {
     spectrum = {min(spectrum.least, a[i][i]), max(spectrum.greatest, a[i][i])};

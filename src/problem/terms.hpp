@@ -33,6 +33,8 @@ struct BoundaryData {
 /// Only `slots` is filled in.
 BoundaryData allocate_boundary_data(const ExecutionSpace& space, const Mesh& mesh);
 
+struct Moments;
+
 /// One checked linear problem on a mesh. In each cell, outflow + diagonal u = load.
 struct Terms {
   Tensors tensors;
@@ -44,6 +46,8 @@ struct Terms {
   Array<double> flow;
   BoundaryData boundary;
   Kokkos::Array<double, max_dimension> mean_gradient{};
+  /// Set for a scheme that reads them. Only the host may follow the pointer.
+  const Moments* moments = nullptr;
 
   KOKKOS_FUNCTION bool has_flow() const { return flow.extent(0) != 0; }
 

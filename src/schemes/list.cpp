@@ -10,8 +10,9 @@
 namespace anisoflux {
 namespace detail {
 
-SchemeDefinition egh_scheme(), egh_normal_scheme(), hybrid_scheme(), mpfa_scheme();
-constexpr std::array all_schemes{egh_scheme, egh_normal_scheme, hybrid_scheme, mpfa_scheme};
+SchemeDefinition egh_scheme(), egh_normal_scheme(), hybrid_scheme(), mpfa_scheme(), hho_scheme();
+constexpr std::array all_schemes{egh_scheme, egh_normal_scheme, hybrid_scheme, mpfa_scheme,
+                                 hho_scheme};
 
 SchemeDefinition definition_of(Scheme scheme) {
   for (const auto define : all_schemes) {

@@ -3,6 +3,7 @@
 // The interface behind which every scheme stands.
 
 #include "assembly/sensitivity.hpp"
+#include "mesh/control_volumes.hpp"
 #include "support/ranks.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
@@ -34,10 +35,12 @@ struct Fields {
   Array<double> fluxes;
 };
 
-/// Where a scheme's unknowns are: one in each cell, or one on each of the listed faces.
+/// Where a scheme's unknowns are: in each cell, or on each of the listed faces.
 struct UnknownSites {
   bool on_faces = false;
   Array<const Index> faces{};
+  /// The consecutive unknowns of one site. The first is the mean of u there.
+  int block_size = 1;
 };
 
 /// A rough solve with a scheme's matrix: `solve` turns `rhs` into `x`.
@@ -114,6 +117,8 @@ struct SchemeInput {
   /// Where the caller expects the values. They are the scheme's own unless `auto` began with
   /// another.
   Points points = Points::centroids;
+  /// How `mesh` comes from the caller's; null if it is the caller's.
+  const ControlVolumes* volumes = nullptr;
 };
 
 /// A scheme's entry in the list of schemes.
@@ -133,6 +138,8 @@ struct SchemeDefinition {
   /// Why the scheme cannot take this rank's mesh, or "" if it can. May be null.
   std::string (*obstacle)(const ExecutionSpace& space, const Mesh& mesh,
                           const Ownership& owns) = nullptr;
+  /// Whether it needs Terms::moments.
+  bool reads_moments = false;
 };
 
 template <class Kind> std::unique_ptr<Discretization> discretize_as(const SchemeInput& input) {

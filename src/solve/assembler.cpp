@@ -69,7 +69,9 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
   }
   const Flags unfinished = std::exchange(pending_, flag::new_structure);
   Flags local = 0;
-  ranks_->agree([&] { local = reader_.read(problem, time); });
+  ranks_->agree([&] {
+    local = reader_.read(problem, time, definition_of(plan_->options.name).reads_moments);
+  });
   flags_ |= ranks_->unite(local) | when(!problem.wells.empty(), flag::forcing) |
             when(time.rate != 0, flag::time_step);
   if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
@@ -132,9 +134,10 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
   ranks_->agree([&] {
     const Terms& working = structure.renumbering.carry_over(terms, pending_ != 0);
     if (!structure.discretization) {
-      structure.discretization = definition_of(plan_->options.name)
-                                     .discretize({space_, structure.renumbering.volumes().mesh,
-                                                  plan_->options, working, tuning_, plan_->points});
+      structure.discretization =
+          definition_of(plan_->options.name)
+              .discretize({space_, structure.renumbering.volumes().mesh, plan_->options, working,
+                           tuning_, plan_->points, &structure.renumbering.volumes()});
     }
     if (pending_ != 0) {
       structure.discretization->assemble_matrix(working);

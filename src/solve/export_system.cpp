@@ -16,16 +16,19 @@ Array<Index> places_of_unknowns(const ExecutionSpace& space, const Mesh& mesh,
   const auto taken = allocate<Index>(space, "anisoflux::solve::unknown_origins",
                                      (sites.on_faces ? mesh.face_count() : mesh.cell_count()) + 1);
   fill(space, taken, 0);
+  const int size = sites.block_size;
   for_each(
       space, "anisoflux::solve::unknown_origins", unknowns, KOKKOS_LAMBDA(Index unknown) {
-        places(unknown) =
-            sites.on_faces ? face_origin(sites.faces(unknown)) : members(offsets(unknown));
-        taken(places(unknown)) = 1;
+        const Index site = unknown / size;
+        places(unknown) = sites.on_faces ? face_origin(sites.faces(site)) : members(offsets(site));
+        if (unknown % size == 0) {
+          taken(places(unknown)) = size;
+        }
       });
   counts_to_offsets(space, taken, "unknowns");
   for_each(
       space, "anisoflux::solve::unknown_places", unknowns,
-      KOKKOS_LAMBDA(Index unknown) { places(unknown) = taken(places(unknown)); });
+      KOKKOS_LAMBDA(Index unknown) { places(unknown) = taken(places(unknown)) + unknown % size; });
   return places;
 }
 

@@ -80,6 +80,7 @@ const Terms& Renumbering::carry_over(const Terms& terms, bool with_matrix) {
   }
   const VolumeMaps maps(volumes_);
   working_.mean_gradient = terms.mean_gradient;
+  working_.moments = terms.moments;
   sum_by_volume(space_, maps, terms.load, working_.load);
 
   // A face that was interior now borders a cell left out, and stays the wall that it starts as.
@@ -132,9 +133,10 @@ void Renumbering::guess(const UnknownSites& sites, const Array<double>& x) const
   const auto face_cells = volumes_.mesh.arrays().face_cells;
   for_each(
       space_, "anisoflux::solve::guess", x.extent_int(0), KOKKOS_LAMBDA(Index unknown) {
-        const Index volume = sites.on_faces ? face_cells(sites.faces(unknown), 0) : unknown;
+        const Index site = unknown / sites.block_size;
+        const Index volume = sites.on_faces ? face_cells(sites.faces(site), 0) : site;
         const double value = values(maps.leader(volume));
-        x(unknown) = is_finite(value) ? value : 0;
+        x(unknown) = is_finite(value) && unknown % sites.block_size == 0 ? value : 0;
       });
 }
 

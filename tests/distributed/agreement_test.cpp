@@ -46,6 +46,13 @@ TEST(Agreement, ForMpfa) {
   compare_on_mesh(distorted_quadrilaterals(9, 0, 0), 7, rough_problem, options);
 }
 
+TEST(Agreement, ForHho) {
+  const Options options = options_for(Scheme::hho);
+  compare_on_mesh(renumbered(delaunay_triangles(5, 4), 1), 0, rough_problem, options);
+  compare_on_mesh(distorted_hexahedra(2, 1), 3, smooth_problem, options);
+  compare_on_box({{1, 2, 12}, {}, {}, {}, {false, false, true}}, smooth_problem, options);
+}
+
 TEST(Agreement, ABoxIsBuiltInBlocksThatStayBoxes) {
   const auto subdomain = mpi::distribute_box(MPI_COMM_WORLD, {{24, 24}, {0, 0}, {2, 3}});
   const auto& owners = subdomain.owners();

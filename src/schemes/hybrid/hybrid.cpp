@@ -1,18 +1,9 @@
 #include "assembly/face_rows.hpp"
 #include "schemes/hybrid/formulas.hpp"
 #include "schemes/scheme.hpp"
-#include "support/select_where.hpp"
 
 namespace anisoflux::detail {
 namespace {
-
-void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem) {
-  const auto face_cells = problem.geometry.face_cells;
-  problem.unknown_faces = select_where(
-      space, "anisoflux::schemes::unknown_faces", problem.geometry.face_count,
-      KOKKOS_LAMBDA(Index face) { return face_cells(face, 1) != no_cell; },
-      &problem.unknown_of_face);
-}
 
 /// Su, with the cells' rows added to `cell_loads` and then condensed into those of the faces.
 void condense_stabilisation(const ExecutionSpace& space, const FaceProblem& problem,
