@@ -43,20 +43,26 @@ class ExactSolution {
 public:
   ExactSolution(const ExactSpec& exact, const CoefficientBuilder& builder) {
     if (exact.values) {
-      values_ = builder.whole(*exact.values, Rank::scalar, Piece::LeftOut::skip);
+      values_ = std::make_shared<SampledField>(
+          builder.whole(*exact.values, Rank::scalar, Piece::LeftOut::skip));
     }
     if (exact.gradient) {
-      gradient_ = builder.whole(*exact.gradient, Rank::vector, Piece::LeftOut::skip);
+      gradient_ = std::make_shared<SampledField>(
+          builder.whole(*exact.gradient, Rank::vector, Piece::LeftOut::skip));
     }
   }
 
   void measure(const Distribution& distribution, const CellResults& results,
                SolveSummary& summary) {
     const Mesh& mesh = distribution.mesh();
-    const auto relative_error = [&](SampledField& exact, const Table<const double>& computed,
+    const SampleState state{summary.time, results.values};
+    const auto relative_error = [&](const std::shared_ptr<SampledField>& exact,
+                                    const Table<const double>& computed, bool is_mean,
                                     const char* key) {
-      const auto samples =
-          exact.tabulate(cell_sites(mesh, results.points), {summary.time, results.values});
+      auto samples = exact->tabulate(cell_sites(mesh, results.points), state);
+      if (is_mean && exact->uses().position) {
+        samples = cell_means(mesh, Field(samples).with_sampler(cell_sampler(exact, mesh, state)));
+      }
       const SquaredNorms own =
           compare(mesh, distribution.owned(), results.values, computed, samples);
       const SquaredNorms norms{distribution.sum(own.error), distribution.sum(own.exact)};
@@ -68,18 +74,22 @@ public:
       }
       return std::sqrt(norms.error / (norms.exact > 0 ? norms.exact : summary.mesh.volume));
     };
+    // A scheme of high order gives means over the cells, which point values would not do justice.
+    const bool gives_means = summary.report.scheme == Scheme::hho;
     if (values_) {
+      const bool at_centroids = results.points.data() == mesh.arrays().cell_centroids.data();
       const Table<const double> column(results.values.data(), results.values.extent(0), 1);
-      summary.error.l2 = relative_error(*values_, column, "u");
+      summary.error.l2 = relative_error(values_, column, gives_means && at_centroids, "u");
     }
     if (gradient_) {
-      summary.error.gradient_l2 = relative_error(*gradient_, results.gradients, "gradient");
+      summary.error.gradient_l2 =
+          relative_error(gradient_, results.gradients, gives_means, "gradient");
     }
   }
 
 private:
-  std::optional<SampledField> values_;
-  std::optional<SampledField> gradient_;
+  std::shared_ptr<SampledField> values_;
+  std::shared_ptr<SampledField> gradient_;
 };
 
 /// Empty after a missed tolerance. The solver's memory is free again on return, for the outputs.

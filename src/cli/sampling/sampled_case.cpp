@@ -51,7 +51,8 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     velocity_.reset();
   }
   const auto is_spent = [&](const Varying& coefficient) {
-    return is_fixed(coefficient.field.uses()) && !(coefficient.field.uses().velocity && velocity_);
+    return is_fixed(coefficient.field->uses()) &&
+           !(coefficient.field->uses().velocity && velocity_);
   };
   coefficients_.erase(std::remove_if(coefficients_.begin(), coefficients_.end(), is_spent),
                       coefficients_.end());
@@ -68,10 +69,10 @@ void SampledCase::prepare_coefficients(const Array<const double>& flow) {
         (fallback.empty() && case_->coefficients(key).empty())) {
       continue;
     }
-    coefficients_.push_back(
-        {info.field, builder.piecewise(*case_, regions, key, info.rank,
-                                       fallback.empty() ? 0 : fallback.uniform()[0])});
-    uses_ |= coefficients_.back().field.uses();
+    coefficients_.push_back({info.field, std::make_shared<SampledField>(builder.piecewise(
+                                             *case_, regions, key, info.rank,
+                                             fallback.empty() ? 0 : fallback.uniform()[0]))});
+    uses_ |= coefficients_.back().field->uses();
   }
 
   if (const auto given = case_->coefficients("velocity"); !given.empty()) {
@@ -161,12 +162,15 @@ bool SampledCase::sample_coefficients(const std::function<bool(const Uses&)>& is
   const Sites centroids = cell_sites(problem_.mesh, problem_.mesh.arrays().cell_centroids);
   bool new_diffusion = false;
   for (auto& [target, field] : coefficients_) {
-    Uses uses = field.uses();
+    Uses uses = field->uses();
     if (uses.velocity && velocity_) {
       uses |= velocity_->uses();
     }
     if (is_stale(uses)) {
-      problem_.*target = field.sample(centroids, state_);
+      problem_.*target =
+          field->sample(centroids, state_)
+              .with_sampler(field->uses().position ? cell_sampler(field, problem_.mesh, state_)
+                                                   : nullptr);
       new_diffusion = new_diffusion || target == &Problem::diffusion;
     }
   }

@@ -30,7 +30,8 @@ public:
 private:
   struct Varying {
     Field Problem::*target;
-    SampledField field;
+    /// Shared with the sampler that the problem holds.
+    std::shared_ptr<SampledField> field;
   };
 
   SampledCase(const Case& description, const CaseMesh& domain, const Array<const double>& flow,

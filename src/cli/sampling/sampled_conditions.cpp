@@ -36,7 +36,14 @@ SampledConditions::SampledConditions(const Case& description, const Boundaries& 
     : sections_(description.boundaries), names_(boundaries.names),
       centroids_(boundary_sites(boundaries.mesh, boundary_centroids(boundaries.mesh))),
       values_(boundary_field(description, boundaries, placement, value_of)),
-      rates_(boundary_field(description, boundaries, placement, rate_of)) {}
+      rates_(boundary_field(description, boundaries, placement, rate_of)) {
+  for (const BoundarySpec& section : sections_) {
+    const std::vector<Piece> pieces{{section.value.place, {section.value}}};
+    within_faces_.push_back(section.value.formula.empty()
+                                ? nullptr
+                                : std::make_shared<SampledField>(placement, 1, pieces));
+  }
+}
 
 void SampledConditions::apply(Problem& problem, const Table<const double>& points, double time) {
   // All conditions share two arrays, since each reads only the rows of its own faces.
@@ -47,8 +54,11 @@ void SampledConditions::apply(Problem& problem, const Table<const double>& point
   };
   for (std::size_t i = 0; i < sections_.size(); ++i) {
     const BoundarySpec& section = sections_[i];
-    problem.boundary[names_[i]] = {section.condition.kind,
-                                   field(section.value, gives_flux(section) ? rates : values),
+    const Field value =
+        field(section.value, gives_flux(section) ? rates : values)
+            .with_sampler(within_faces_[i] ? face_sampler(within_faces_[i], problem.mesh, time)
+                                           : nullptr);
+    problem.boundary[names_[i]] = {section.condition.kind, value,
                                    field(section.coefficient, rates)};
   }
 }

@@ -26,6 +26,8 @@ private:
   SampledField values_;
   /// Fluxes and Robin coefficients, at the centroids.
   SampledField rates_;
+  /// Each section's value alone, for points within its faces; null if it is a plain number.
+  std::vector<std::shared_ptr<SampledField>> within_faces_;
 };
 
 } // namespace anisoflux::cli

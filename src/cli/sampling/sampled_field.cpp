@@ -261,6 +261,12 @@ Table<const double> SampledField::tabulate(const Sites& sites, const SampleState
   if (values_.extent(1) == 0 || values_.extent_int(0) != total) {
     values_ = Table<double>(uninitialised("anisoflux::cli::samples"), total, components_);
   }
+  fill(sites, state, values_);
+  return values_;
+}
+
+void SampledField::fill(const Sites& sites, const SampleState& state, const Table<double>& values) {
+  const Index total = sites.points.extent_int(0);
   const auto threads = static_cast<int>(evaluators_.size());
   const Index block_size = 16384 * threads;
   const bool reads_solution = std::any_of(pieces_.begin(), pieces_.end(), [](const Piece& piece) {
@@ -288,11 +294,33 @@ Table<const double> SampledField::tabulate(const Sites& sites, const SampleState
     }
     for (int column = 0; column < components_; ++column) {
       Kokkos::deep_copy(
-          Array<double>(values_.data() + column * values_.stride(1) + block.begin, block.count),
+          Array<double>(values.data() + column * values.stride(1) + block.begin, block.count),
           HostSpan<const double>(&block.values[block.at(block.begin, column)], block.count));
     }
   }
-  return values_;
+}
+
+Field::Sampler cell_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh,
+                            SampleState state) {
+  return [field = std::move(field), mesh,
+          state = std::move(state)](const Table<const double>& points,
+                                    const Array<const Index>& cells, const Table<double>& values) {
+    const auto describe = [&](Index site) {
+      return "part of " + mesh.describe_cell(download(cells)[site]);
+    };
+    field->fill({points, describe, cells}, state, values);
+  };
+}
+
+Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, double time) {
+  return [field = std::move(field), mesh, time](const Table<const double>& points,
+                                                const Array<const Index>& faces,
+                                                const Table<double>& values) {
+    const auto describe = [&](Index site) {
+      return "part of " + mesh.describe_face(download(faces)[site]);
+    };
+    field->fill({points, describe}, {time}, values);
+  };
 }
 
 } // namespace anisoflux::cli

@@ -7,6 +7,7 @@
 #include <anisoflux/mesh.hpp>
 
 #include <functional>
+#include <memory>
 
 namespace anisoflux::cli {
 
@@ -77,6 +78,8 @@ public:
   Field sample(const Sites& sites, const SampleState& state);
   /// Sites with no piece get 0.
   Table<const double> tabulate(const Sites& sites, const SampleState& state);
+  /// The same, into the caller's table.
+  void fill(const Sites& sites, const SampleState& state, const Table<double>& values);
   /// The last values, unless they were uniform.
   Table<const double> table() const { return values_; }
 
@@ -102,5 +105,11 @@ private:
   std::vector<std::vector<Evaluator>> evaluators_;
   Table<double> values_;
 };
+
+/// Lets the library evaluate a quantity within the cells, or on the faces, should it need to.
+Field::Sampler cell_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh,
+                            SampleState state);
+/// The quantity must have a single piece.
+Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, double time);
 
 } // namespace anisoflux::cli
