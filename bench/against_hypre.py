@@ -26,8 +26,6 @@ from programs import (
 )
 from stolen_time import undisturbed
 
-TOLERANCE = 1e-8
-
 
 @dataclass(frozen=True)
 class Problem:
@@ -99,9 +97,9 @@ def seconds(run: Figures) -> float:
     return float(run["setup"] + run["solve"])
 
 
-def converged(run: Figures) -> bool:
+def converged(run: Figures, tolerance: float) -> bool:
     # The check sums in another order than the solvers do.
-    return bool(run["residual"] <= 1.01 * TOLERANCE)
+    return bool(run["residual"] <= 1.01 * tolerance)
 
 
 def median_run(runs: list[Figures]) -> Figures:
@@ -109,7 +107,7 @@ def median_run(runs: list[Figures]) -> Figures:
     return next(run for run in runs if seconds(run) == middle) | {"all": list(map(seconds, runs))}
 
 
-def race(system: Path, cores: int, repeats: int) -> tuple[Figures, Figures]:
+def race(system: Path, tolerance: float, cores: int, repeats: int) -> tuple[Figures, Figures]:
     """Our median run, and that of hypre's best setting. A setting that trails by half drops out."""
     ours: list[Figures] = []
     theirs: dict[tuple[float, int], list[Figures]] = {setting: [] for setting in SETTINGS}
@@ -117,9 +115,11 @@ def race(system: Path, cores: int, repeats: int) -> tuple[Figures, Figures]:
         ours.append(undisturbed(lambda: bench_solve(cores, "time", system)))
         for setting, runs in theirs.items():
             runs.append(time_hypre(system, setting, cores) | {"setting": setting})
-        theirs = {setting: runs for setting, runs in theirs.items() if converged(runs[-1])}
-        if not converged(ours[-1]) or not theirs:
-            sys.exit(f"{'hypre' if converged(ours[-1]) else 'anisoflux'} missed the tolerance")
+        theirs = {key: runs for key, runs in theirs.items() if converged(runs[-1], tolerance)}
+        if not converged(ours[-1], tolerance):
+            sys.exit("anisoflux missed the tolerance")
+        if not theirs:
+            sys.exit("hypre missed the tolerance")
         fastest = {setting: min(map(seconds, runs)) for setting, runs in theirs.items()}
         limit = 1.5 * min(fastest.values())
         theirs = {setting: runs for setting, runs in theirs.items() if fastest[setting] <= limit}
@@ -130,7 +130,7 @@ def measure(name: str, arguments: argparse.Namespace) -> Figures:
     with tempfile.TemporaryDirectory(dir=arguments.cache) as folder:
         system = Path(folder) / "system"
         result = export(name, system, arguments)
-        ours, hypre = race(system, arguments.cores, arguments.repeats)
+        ours, hypre = race(system, result["tolerance"], arguments.cores, arguments.repeats)
     ratio = seconds(hypre) / (seconds(ours) + result["reorder"])
     progress(f"{name}: {ratio:.2f} times as fast as hypre")
     return result | {"ours": ours, "hypre": hypre, "ratio": ratio, "target": PROBLEMS[name].target}

@@ -92,9 +92,9 @@ void time_hypre(const HostSystem& system, double strength, int aggressive_levels
   HYPRE_BoomerAMGSetMaxIter(amg, 1);
   HYPRE_Solver pcg{};
   HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &pcg);
-  HYPRE_ParCSRPCGSetTol(pcg, 1e-8);
+  HYPRE_ParCSRPCGSetTol(pcg, system.tolerance);
   HYPRE_ParCSRPCGSetTwoNorm(pcg, 1);
-  HYPRE_ParCSRPCGSetMaxIter(pcg, 500);
+  HYPRE_ParCSRPCGSetMaxIter(pcg, 300);
   HYPRE_PCGSetRecomputeResidual(pcg, 1); // stops on the true residual
   HYPRE_ParCSRPCGSetPrecond(pcg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
 

@@ -90,6 +90,13 @@ Field island_tensor(const Mesh& mesh) {
   });
 }
 
+Benchmark closed_lines(double size) {
+  const Mesh mesh = cube(2, 1000, size);
+  Benchmark benchmark = heated(mesh, island_tensor(mesh), Scheme::mpfa);
+  benchmark.options.solver.tolerance = 1e-6; // rounding leaves a residual near 1e-8 at full size
+  return benchmark;
+}
+
 /// Noise of unit variance, correlated over a few cells within each layer and not between layers.
 std::vector<double> layered_noise(const std::vector<Index>& cells) {
   std::mt19937 generator(10);
@@ -153,11 +160,7 @@ Benchmark make_benchmark(const std::string& name, double size, const std::string
        [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::egh_normal); }},
       {"open-lines",
        [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::mpfa); }},
-      {"closed-lines",
-       [&] {
-         const Mesh mesh = cube(2, 1000, size);
-         return heated(mesh, island_tensor(mesh), Scheme::mpfa);
-       }},
+      {"closed-lines", [&] { return closed_lines(size); }},
       {"voronoi-2d",
        [&] {
          const Mesh mesh = voronoi(2, 1'000'000, size, 2);

@@ -70,12 +70,14 @@ Figures export_system(const Benchmark& benchmark, const std::string& path) {
   for (const detail::GridAxis& axis : hints.grid) {
     grid.push_back(axis.cells);
   }
-  write_system(path, {hints.anisotropy, detail::to_host(space, matrix.offsets),
-                      detail::to_host(space, matrix.columns), detail::to_host(space, matrix.values),
-                      detail::to_host(space, rhs), grid});
+  write_system(path,
+               {hints.anisotropy, benchmark.options.solver.tolerance,
+                detail::to_host(space, matrix.offsets), detail::to_host(space, matrix.columns),
+                detail::to_host(space, matrix.values), detail::to_host(space, rhs), grid});
   return {{"cells", problem.mesh.cell_count()},
           {"unknowns", matrix.rows()},
           {"nonzeros", matrix.nonzeros()},
+          {"tolerance", benchmark.options.solver.tolerance},
           {"reorder", seconds[1]}};
 }
 
@@ -90,8 +92,10 @@ Figures time_system(const HostSystem& host) {
   for (const Index cells : host.grid) {
     hints.grid.push_back({cells});
   }
+  LinearOptions options;
+  options.tolerance = host.tolerance;
   const Kokkos::Timer timer;
-  const auto engine = detail::make_linear_engine(space, {});
+  const auto engine = detail::make_linear_engine(space, options);
   engine->setup(matrix, hints);
   detail::fence(space, "anisoflux::bench::timer");
   const double ready = timer.seconds();

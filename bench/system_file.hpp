@@ -14,6 +14,7 @@ namespace anisoflux::bench {
 
 struct HostSystem {
   double anisotropy = 0;
+  double tolerance = 0;
   std::vector<Index> offsets;
   std::vector<Index> columns;
   std::vector<double> values;
@@ -42,6 +43,7 @@ template <class T> std::vector<T> read_array(std::istream& file) {
 inline void write_system(const std::string& path, const HostSystem& system) {
   std::ofstream file(path, std::ios::binary);
   write_array(file, std::vector<double>{system.anisotropy});
+  write_array(file, std::vector<double>{system.tolerance});
   write_array(file, system.offsets);
   write_array(file, system.columns);
   write_array(file, system.values);
@@ -54,8 +56,9 @@ inline void write_system(const std::string& path, const HostSystem& system) {
 
 inline HostSystem read_system(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
-  return {read_array<double>(file).at(0), read_array<Index>(file),  read_array<Index>(file),
-          read_array<double>(file),       read_array<double>(file), read_array<Index>(file)};
+  return {read_array<double>(file).at(0), read_array<double>(file).at(0), read_array<Index>(file),
+          read_array<Index>(file),        read_array<double>(file),       read_array<double>(file),
+          read_array<Index>(file)};
 }
 
 /// ‖b − A x‖ / ‖b‖. Neither contender's own figure is trusted.
