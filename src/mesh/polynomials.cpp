@@ -5,32 +5,6 @@
 namespace anisoflux::detail {
 namespace {
 
-/// Replaces the lower triangle of a Gram matrix by the inverse of its Cholesky factor, whose rows
-/// are what Gram and Schmidt's process makes of the functions.
-KOKKOS_INLINE_FUNCTION void orthonormalise(double* lower, int size) {
-  for (int i = 0; i < size; ++i) {
-    double* const row = lower + triangular(i, 0);
-    double rest = row[i];
-    for (int j = i - 1; j >= 0; --j) {
-      double overlap = 0;
-      for (int k = 0; k <= j; ++k) {
-        overlap += lower[triangular(j, k)] * row[k];
-      }
-      row[j] = overlap;
-      rest -= overlap * overlap;
-    }
-    const double scale = 1 / math::sqrt(max(rest, epsilon * row[i]));
-    for (int k = 0; k < i; ++k) {
-      double factor = 0;
-      for (int j = k; j < i; ++j) {
-        factor -= row[j] * lower[triangular(j, k)];
-      }
-      row[k] = scale * factor;
-    }
-    row[i] = scale;
-  }
-}
-
 /// Makes the first `Count` monomials along the basis's present axes orthonormal.
 template <int Count, class Polynomials>
 KOKKOS_FUNCTION void fit_factors(const Quadrature& quadrature, MeshItems kind, Index item,

@@ -18,6 +18,32 @@ KOKKOS_INLINE_FUNCTION constexpr int polynomial_count(int variables, int degree)
 /// The place of (i, j), j ≤ i, in a lower triangle stored by rows.
 KOKKOS_INLINE_FUNCTION constexpr int triangular(int i, int j) { return i * (i + 1) / 2 + j; }
 
+/// Replaces the lower triangle of a Gram matrix by the inverse of its Cholesky factor, whose rows
+/// are what Gram and Schmidt's process makes of the functions.
+KOKKOS_INLINE_FUNCTION void orthonormalise(double* lower, int size) {
+  for (int i = 0; i < size; ++i) {
+    double* const row = lower + triangular(i, 0);
+    double rest = row[i];
+    for (int j = i - 1; j >= 0; --j) {
+      double overlap = 0;
+      for (int k = 0; k <= j; ++k) {
+        overlap += lower[triangular(j, k)] * row[k];
+      }
+      row[j] = overlap;
+      rest -= overlap * overlap;
+    }
+    const double scale = 1 / math::sqrt(max(rest, epsilon * row[i]));
+    for (int k = 0; k < i; ++k) {
+      double factor = 0;
+      for (int j = k; j < i; ++j) {
+        factor -= row[j] * lower[triangular(j, k)];
+      }
+      row[k] = scale * factor;
+    }
+    row[i] = scale;
+  }
+}
+
 /// The polynomials of degree 2 or 3 on a cell or face with V dimensions. They are sorted by degree,
 /// the first is 1, and the mean of φ_i φ_j is δ_ij. So the first coefficient of a function is its
 /// mean. They are built from monomials along axes in which the item is round, which keeps a thin
@@ -77,10 +103,15 @@ template <int V, int Degree> struct Basis {
     }
   }
 
-  KOKKOS_FUNCTION void load(const Table<const double>& table, Index row) {
+  /// Enough for the monomials.
+  KOKKOS_FUNCTION void load_axes(const Table<const double>& table, Index row) {
     for (int i = 0; i < V; ++i) {
       axes[i] = {table(row, 3 * i), table(row, 3 * i + 1), table(row, 3 * i + 2)};
     }
+  }
+
+  KOKKOS_FUNCTION void load(const Table<const double>& table, Index row) {
+    load_axes(table, row);
     for (int k = 3 * V; k < columns; ++k) {
       factors[k - 3 * V] = table(row, k);
     }

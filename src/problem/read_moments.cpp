@@ -1,6 +1,7 @@
 #include "problem/read_moments.hpp"
 
 #include "mesh/mesh_data.hpp"
+#include "problem/fit_axes.hpp"
 #include "problem/read_tensors.hpp"
 #include "problem/samples.hpp"
 #include "problem/spectrum.hpp"
@@ -12,6 +13,7 @@
 
 #include <anisoflux/errors.hpp>
 
+#include <algorithm>
 #include <utility>
 
 namespace anisoflux::detail {
@@ -245,19 +247,26 @@ MomentReader::MomentReader(const ExecutionSpace& space, const Mesh& mesh)
   clear_resolved(space, moments_.is_resolved);
 }
 
-Flags MomentReader::read_roots(const Problem& problem, const Tensors& tensors,
-                               bool has_new_tensors) {
-  const Field& diffusion = problem.diffusion;
-  if (diffusion.sampler() && diffusion.sampler() == of_diffusion_ && !has_new_tensors) {
+Flags MomentReader::read_roots(const Problem& problem, const Tensors& tensors, bool has_new_tensors,
+                               bool is_cut) {
+  if (problem.diffusion.sampler() == of_diffusion_ && !has_new_tensors) {
     return 0;
   }
-  of_diffusion_.reset();
+  const Mesh& mesh = problem.mesh;
+  const Field diffusion = problem.diffusion.sampler()
+                              ? problem.diffusion
+                              : fit_axes(space_, mesh, moments_.bases, tensors);
+  if (is_cut && diffusion.sampler() != problem.diffusion.sampler()) {
+    // The ghosts are too few for two ranks to agree on a fit.
+    throw InputError("on more than one MPI rank, a strongly anisotropic tensor that turns smoothly "
+                     "must be given within the cells: as an expression, or with a sampler");
+  }
+  of_diffusion_ = problem.diffusion.sampler();
   const bool had_roots = moments_.roots.extent(0) != 0;
   if (!diffusion.sampler()) {
     moments_.roots = {};
     return when(had_roots, flag::new_values);
   }
-  const Mesh& mesh = problem.mesh;
   const int dim = mesh.dimension();
   if (!had_roots) {
     moments_.roots = zero_table(space_, "anisoflux::problem::root_moments", mesh.cell_count(),
@@ -277,7 +286,6 @@ Flags MomentReader::read_roots(const Problem& problem, const Tensors& tensors,
                      (dim == 2 ? project_roots<2> : project_roots<3>)(space_, moments_, samples,
                                                                       sampled, tensors);
                });
-  of_diffusion_ = diffusion.sampler();
   return flags;
 }
 
@@ -304,7 +312,9 @@ Flags MomentReader::read_source(const Problem& problem, const Terms& terms) {
 Flags MomentReader::read(const Problem& problem, const std::vector<BoundaryPart>& parts,
                          const Terms& terms, bool has_new_tensors) {
   moments_.slots = terms.boundary.slots;
-  Flags flags = read_roots(problem, terms.tensors, has_new_tensors);
+  const bool is_cut = std::any_of(parts.begin(), parts.end(),
+                                  [](const BoundaryPart& part) { return part.tag == cut_tag; });
+  Flags flags = read_roots(problem, terms.tensors, has_new_tensors, is_cut);
   flags |= read_source(problem, terms);
   for (const BoundaryPart& part : parts) {
     flags |= read_boundary_moments(space_, problem, part, terms.boundary, moments_);

@@ -14,14 +14,15 @@ public:
   MomentReader(const ExecutionSpace& space, const Mesh& mesh);
 
   /// Comes after the terms are read. It replaces the sources and the given fluxes in them by their
-  /// means. Throws InputError for a bad sample.
+  /// means. Throws InputError for a bad sample; the tensors must then count as new next time.
   Flags read(const Problem& problem, const std::vector<BoundaryPart>& parts, const Terms& terms,
              bool has_new_tensors);
 
   const Moments& moments() const { return moments_; }
 
 private:
-  Flags read_roots(const Problem& problem, const Tensors& tensors, bool has_new_tensors);
+  Flags read_roots(const Problem& problem, const Tensors& tensors, bool has_new_tensors,
+                   bool is_cut);
   Flags read_source(const Problem& problem, const Terms& terms);
 
   ExecutionSpace space_;

@@ -186,7 +186,9 @@ Flags TermReader::read(const Problem& problem, const TimeTerm& time, bool with_m
     if (!moments_) {
       moments_ = std::make_unique<MomentReader>(space_, problem.mesh);
     }
-    flags |= moments_->read(problem, parts_, terms_, std::exchange(has_new_tensors_, false));
+    // If it throws, the tensors are left marked as new.
+    flags |= moments_->read(problem, parts_, terms_, std::exchange(has_new_tensors_, true));
+    has_new_tensors_ = false;
     terms_.moments = &moments_->moments();
   }
 

@@ -11,15 +11,14 @@ struct Spectrum {
   KOKKOS_FUNCTION double ratio() const { return least > 0 ? greatest / least : 1; }
 };
 
-/// Leaves the eigenvalues of a tensor on the diagonal of `a`. It uses Jacobi rotations, which find
-/// the small ones of a definite matrix to full accuracy, and calls `turn(p, q, cosine, tangent)`
-/// for each.
-template <int Capacity, class Turn>
-KOKKOS_INLINE_FUNCTION void diagonalise(const Tensors& tensors, Index row, int dim,
+/// Leaves the eigenvalues of a definite matrix on the diagonal of `a`. It uses Jacobi rotations,
+/// which find the small ones to full accuracy, and calls `turn(p, q, cosine, tangent)` for each.
+template <int Capacity, class Entry, class Turn>
+KOKKOS_INLINE_FUNCTION void diagonalise(const Entry& entry, int dim,
                                         double (&a)[Capacity][Capacity], const Turn& turn) {
   for (int i = 0; i < dim; ++i) {
     for (int j = 0; j < dim; ++j) {
-      a[i][j] = tensors(row, i, j, dim);
+      a[i][j] = entry(i, j);
     }
   }
   constexpr int most_sweeps = 30;
@@ -53,15 +52,16 @@ KOKKOS_INLINE_FUNCTION void diagonalise(const Tensors& tensors, Index row, int d
   }
 }
 
-/// The positive definite square root of a tensor, packed.
-template <int D>
-KOKKOS_INLINE_FUNCTION void square_root(const Tensors& tensors, Index row, double* root) {
+/// Applies a function to the eigenvalues of a positive definite matrix. The result is packed.
+template <int D, class Entry, class Function>
+KOKKOS_INLINE_FUNCTION void matrix_function(const Entry& entry, const Function& function,
+                                            double* result) {
   double a[D][D];
   double axes[D][D] = {};
   for (int i = 0; i < D; ++i) {
     axes[i][i] = 1;
   }
-  diagonalise(tensors, row, D, a, [&](int p, int q, double cosine, double tangent) {
+  diagonalise(entry, D, a, [&](int p, int q, double cosine, double tangent) {
     for (int k = 0; k < D; ++k) {
       const double old = axes[k][p];
       axes[k][p] = cosine * (old - tangent * axes[k][q]);
@@ -69,22 +69,29 @@ KOKKOS_INLINE_FUNCTION void square_root(const Tensors& tensors, Index row, doubl
     }
   });
   for (int k = 0; k < D; ++k) {
-    a[k][k] = math::sqrt(max(a[k][k], 0.0));
+    a[k][k] = function(a[k][k]);
   }
   for (int i = 0; i < D; ++i) {
     for (int j = i; j < D; ++j) {
-      root[packed(i, j, D)] = 0;
+      result[packed(i, j, D)] = 0;
       for (int k = 0; k < D; ++k) {
-        root[packed(i, j, D)] += axes[i][k] * a[k][k] * axes[j][k];
+        result[packed(i, j, D)] += axes[i][k] * a[k][k] * axes[j][k];
       }
     }
   }
 }
 
+template <int D>
+KOKKOS_INLINE_FUNCTION void square_root(const Tensors& tensors, Index row, double* root) {
+  matrix_function<D>([&](int i, int j) { return tensors(row, i, j, D); },
+                     [](double value) { return math::sqrt(max(value, 0.0)); }, root);
+}
+
 template <int Capacity>
 KOKKOS_INLINE_FUNCTION Spectrum spectrum_of(const Tensors& tensors, Index row, int dim) {
   double a[Capacity][Capacity] = {};
-  diagonalise(tensors, row, dim, a, [](int, int, double, double) {});
+  diagonalise([&](int i, int j) { return tensors(row, i, j, dim); }, dim, a,
+              [](int, int, double, double) {});
   Spectrum spectrum{a[0][0], a[0][0]};
   for (int i = 1; i < dim; ++i) {
     spectrum = {min(spectrum.least, a[i][i]), max(spectrum.greatest, a[i][i])};

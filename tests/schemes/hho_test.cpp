@@ -295,6 +295,36 @@ TEST(Hho, KeepsLinearSolutionsAtThePointsOfAnotherScheme) {
   }
 }
 
+TEST(Hho, FollowsClosedLinesFromOneTensorACell) {
+  const Mesh mesh = make_mesh(distorted_quadrilaterals(32, 1));
+  Problem problem = closed_line_problem(mesh, 1e4);
+  problem.diffusion = problem.diffusion.with_sampler({});
+  Options options;
+  options.scheme.name = Scheme::hho;
+  options.solver.max_iterations = 5000;
+  EXPECT_LT(error_of_means(mesh, solve(problem, options), bump), 1e-2);
+}
+
+TEST(Hho, DoesNotFitTensorsAcrossMaterials) {
+  for (const Mesh& mesh : {make_box({{12, 12}}), make_mesh(acute_triangles(4))}) {
+    for (const double turn : {0.01, 0.2, 0.5, 1.0}) {
+      const auto tensor = [&](const Vector& x) {
+        const double angle = x[0] < 0.5 ? 0.4 : 0.4 - turn;
+        const Vector b{std::cos(angle), std::sin(angle)};
+        return Vector{1 + 999 * b[0] * b[0], 999 * b[0] * b[1], 1 + 999 * b[1] * b[1]};
+      };
+      // The flux along x is the same on both sides.
+      const auto u = [&](const Vector& x) {
+        return x[1] + (x[0] - 0.5) * (100 - tensor(x)[1]) / tensor(x)[0];
+      };
+      Problem problem(mesh);
+      problem.diffusion = sample_rows(mesh.arrays().cell_centroids, tensor);
+      problem.boundary["default"] = dirichlet(sample(mesh.arrays().face_centroids, u));
+      EXPECT_LT(error_of_means(mesh, solve(problem, exact_options(Scheme::hho)), u), 1e-9);
+    }
+  }
+}
+
 TEST(Hho, BalancesASampledSourceWithFluxesAllRound) {
   std::mt19937 random(4);
   const Mesh mesh = make_mesh(distorted_quadrilaterals(2, 1));
@@ -451,6 +481,10 @@ TEST(Hho, RefusesBadSamplesAndMeshesByName) {
   problem.source = 1.0;
   problem.boundary["xmin"] = dirichlet(Field(1.0).with_sampler([](auto&, auto&, auto&) {}));
   EXPECT_THAT([&] { solve(problem, options); }, is_refused_with("xmin", "not finite"));
+
+  problem.boundary["xmin"] = dirichlet(1.0);
+  problem.diffusion = {1.0, 0.0};
+  EXPECT_THAT([&] { solve(problem, options); }, is_refused_with("hho", "zero along"));
 
   EXPECT_THAT([&] { solve(Problem(make_box({{4}})), options); }, is_refused_with("hho", "1D"));
   const Problem bare(Mesh(make_mesh(distorted_hexahedra(2, 4)).arrays()));

@@ -2,6 +2,8 @@
 #include "linalg/block/two_level.hpp"
 #include "schemes/hho/face_system.hpp"
 
+#include <anisoflux/errors.hpp>
+
 namespace anisoflux::detail {
 namespace {
 
@@ -43,6 +45,9 @@ public:
   }
 
   void assemble_matrix(const Terms& terms) override {
+    if (terms.tensors.has_zero_axes) {
+      throw InputError("the scheme \"hho\" cannot take a tensor that is zero along some axes only");
+    }
     take(terms);
     problem_.options.exact_boundary_flux = has_off_centre_values(space_, problem_);
     build_local_systems(space_, problem_);
