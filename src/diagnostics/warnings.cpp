@@ -35,7 +35,8 @@ void warn_of_loose_inlet(const Audit& audit, Report& report) {
 
 void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFacts& facts,
                        Report& report) {
-  if (audit.has(flag::forcing)) {
+  if ((audit.has(flag::gain) && audit.has(flag::loss)) ||
+      (audit.has(flag::forcing) && facts.has_null_space)) {
     return;
   }
   Interval data = audit.range_of_boundary_data();
@@ -47,18 +48,24 @@ void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFa
   if (audit.has(flag::sink) || facts.has_null_space) {
     data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
   }
+  // A supply of one sign lifts one bound. The other then holds at a share of what it brings about.
+  constexpr double share_of_supply = 1e-3;
   const double slack = 1e-6 * (data.high - data.low) +
-                       1e3 * options.solver.tolerance * std::max(-data.low, data.high);
+                       1e3 * options.solver.tolerance * data.magnitude() +
+                       (audit.has(flag::forcing) ? share_of_supply * (report.max - report.min) : 0);
+  data = {audit.has(flag::loss) ? -infinity : data.low,
+          audit.has(flag::gain) ? infinity : data.high};
   if ((report.min < data.low - slack || report.max > data.high + slack) &&
       audit.flow_is_solenoidal()) {
     const char* const cause = !facts.is_monotone
                                   ? "the scheme has no maximum principle here"
                                   : "the tolerance may be too loose for this problem";
     const bool is_bdf2 = audit.has(flag::time_step) && options.time_method == TimeMethod::bdf2;
-    report.warnings.push_back(message("u spans [", report.min, ", ", report.max,
-                                      "] and so leaves the range [", data.low, ", ", data.high,
-                                      "] of its data, though there is no source: ", cause,
-                                      is_bdf2 ? ", and BDF2 can overshoot" : ""));
+    report.warnings.push_back(message(
+        "u spans [", report.min, ", ", report.max, "] and so leaves the range [", data.low, ", ",
+        data.high, "] of its data, though ",
+        audit.has(flag::forcing) ? "no source draws it that way: " : "there is no source: ", cause,
+        is_bdf2 ? ", and BDF2 can overshoot" : ""));
   }
 }
 
@@ -79,6 +86,11 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
   if (audit.has(flag::source_left_out)) {
     report.warnings.emplace_back(
         "cells whose tensor is zero are left out, and so is the source in them");
+  }
+  if (audit.has(flag::blocked_flow)) {
+    report.warnings.emplace_back("the flow meets cells whose tensor is zero. They are left out and "
+                                 "pass nothing, so u piles up before them: "
+                                 "give them a small diffusion to let the flow through");
   }
   if (const double error = facts.flux_errors.of_boundary_fluxes();
       !(error <= FluxErrors::allowed(options.solver.tolerance))) {

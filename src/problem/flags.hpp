@@ -16,16 +16,19 @@ inline constexpr Flags changes = new_values | new_structure;
 inline constexpr Flags invalid = 1U << 2U;
 inline constexpr Flags zero_tensor = 1U << 3U;
 inline constexpr Flags nonzero_tensor = 1U << 4U;
-/// A source, a given flux or a mean gradient that is not zero, or a negative reaction.
-inline constexpr Flags forcing = 1U << 5U;
+/// A source, a well or a given flux that adds to u, and one that takes from it. A mean gradient or
+/// a negative reaction may do either.
+inline constexpr Flags gain = 1U << 5U;
+inline constexpr Flags loss = 1U << 13U;
+inline constexpr Flags forcing = gain | loss;
 inline constexpr Flags source_left_out = 1U << 6U;
 inline constexpr Flags flow = 1U << 7U;
 /// A reaction or an outflow face, either of which may draw u towards zero.
 inline constexpr Flags sink = 1U << 8U;
 /// A term that fixes the level of u in some piece of the mesh.
 inline constexpr Flags anchor = 1U << 9U;
-/// A flux, Robin or outflow face.
-inline constexpr Flags natural_face = 1U << 10U;
+/// A flow that runs into a cell that is left out, or comes out of one.
+inline constexpr Flags blocked_flow = 1U << 10U;
 inline constexpr Flags time_step = 1U << 11U;
 /// A tensor that is zero along some axes only.
 inline constexpr Flags zero_axis = 1U << 12U;
@@ -54,6 +57,10 @@ Flags inspect_all(const ExecutionSpace& space, const char* label, Index count,
 }
 
 KOKKOS_INLINE_FUNCTION Flags when(bool condition, Flags flags) { return condition ? flags : 0; }
+
+KOKKOS_INLINE_FUNCTION Flags sign_of_supply(double supply) {
+  return when(supply > 0, flag::gain) | when(supply < 0, flag::loss);
+}
 
 /// Writes only what differs, which spares an unchanged array the write-back.
 template <class T> KOKKOS_INLINE_FUNCTION Flags store(T& place, T value, Flags if_different) {

@@ -95,8 +95,7 @@ struct ReadCondition {
     return store(data.kinds(slot), kind, flag::new_structure) |
            store(data.coefficients(slot), coefficient, flag::new_values) |
            when(has_value(kind), flag::anchor) | when(kind == FaceKind::outflow, flag::sink) |
-           when(kind == FaceKind::flux && value != 0, flag::forcing) |
-           when(kind != FaceKind::dirichlet && kind != FaceKind::wall, flag::natural_face);
+           sign_of_supply(kind == FaceKind::flux ? -value : 0);
   }
 };
 

@@ -84,8 +84,8 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
         terms.load(cell) = load;
         return store(terms.diagonal(cell), diagonal, flag::new_values) |
                when(!is_finite(diagonal) || !is_finite(load) || capacity < 0, flag::invalid) |
-               when(supply != 0 || decay < 0, flag::forcing) | when(decay > 0, flag::sink) |
-               when(diagonal != 0, flag::anchor);
+               sign_of_supply(supply) | when(decay < 0, flag::forcing) |
+               when(decay > 0, flag::sink) | when(diagonal != 0, flag::anchor);
       },
       [&](Index cell) { refuse_cell_term(space, problem, time, cell); });
 }
@@ -110,6 +110,22 @@ KOKKOS_FUNCTION double flow_of_velocity(const Geometry& geometry, const FieldVal
   return geometry.areas(half.face) * speed;
 }
 
+/// Whether the given flow crosses a face of a cell, by more than a flow along it does by rounding.
+KOKKOS_FUNCTION bool is_crossed(const Geometry& geometry, const FieldValues& given, bool by_face,
+                                const HalfFace& half) {
+  const Index cell = geometry.cell_of(half);
+  double across = by_face ? given(half.face) : 0;
+  double all = 0;
+  for (int a = 0; a < geometry.faces_of(half.neighbour) && by_face; ++a) {
+    all += math::fabs(given(geometry.half_face(half.neighbour, a).face));
+  }
+  for (int i = 0; i < geometry.dimension && !by_face; ++i) {
+    across += geometry.normal(half, i) * given(cell, i);
+    all += math::fabs(given(cell, i));
+  }
+  return math::fabs(across) > 1e-6 * all;
+}
+
 Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tensors& tensors,
                 const Array<double>& flow) {
   const Mesh& mesh = problem.mesh;
@@ -123,11 +139,17 @@ Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tenso
       space, "anisoflux::problem::read_flow", mesh.face_count(),
       KOKKOS_LAMBDA(Index face)->Flags {
         const HalfFace half = geometry.first_half(face);
-        double through = 0;
-        if (!tensors.is_zero(geometry.cell_of(half)) &&
-            (half.on_boundary() || !tensors.is_zero(half.neighbour))) {
-          through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
+        const bool first_is_zero = tensors.is_zero(geometry.cell_of(half));
+        const bool second_is_zero =
+            half.on_boundary() ? first_is_zero : tensors.is_zero(half.neighbour);
+        if (first_is_zero || second_is_zero) {
+          return store(flow(face), 0.0, flag::new_values) |
+                 when(first_is_zero != second_is_zero &&
+                          is_crossed(geometry, given, by_face,
+                                     first_is_zero ? half : geometry.opposite(half)),
+                      flag::blocked_flow);
         }
+        const double through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
         return store(flow(face), through, flag::new_values) | when(through != 0, flag::flow) |
                when(!is_finite(through), flag::invalid);
       },

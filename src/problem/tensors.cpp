@@ -60,10 +60,10 @@ Anisotropy classify_anisotropy(const ExecutionSpace& space, const Tensors& tenso
 
 std::pair<double, double> range_of_traces(const ExecutionSpace& space, const Tensors& tensors,
                                           int dimension) {
-  using Extremes = Kokkos::MinMax<double>;
-  const auto range = reduce<Extremes>(
+  using TraceRange = Kokkos::MinMax<double>;
+  const auto range = reduce<TraceRange>(
       space, "anisoflux::problem::range_of_traces", tensors.values.extent_int(0),
-      KOKKOS_LAMBDA(Index row, Extremes::value_type & extremes) {
+      KOKKOS_LAMBDA(Index row, TraceRange::value_type & extremes) {
         const double trace = tensors.trace(row, dimension);
         extremes.min_val = trace > 0 ? min(extremes.min_val, trace) : extremes.min_val;
         extremes.max_val = max(extremes.max_val, trace);

@@ -72,8 +72,10 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
   ranks_->agree([&] {
     local = reader_.read(problem, time, definition_of(plan_->options.name).reads_moments);
   });
-  flags_ |= ranks_->unite(local) | when(!problem.wells.empty(), flag::forcing) |
-            when(time.rate != 0, flag::time_step);
+  flags_ |= ranks_->unite(local) | when(time.rate != 0, flag::time_step);
+  for (const Well& well : problem.wells) {
+    flags_ |= sign_of_supply(well.rate);
+  }
   if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
     throw InputError("a mean gradient needs a periodic mesh");
   }

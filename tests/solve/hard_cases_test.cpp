@@ -218,6 +218,30 @@ TEST(NonConvergence, Throws) {
   }
 }
 
+TEST(Overshoot, IsReportedAgainstASourceOfOneSign) {
+  for (const double sign : {1.0, -1.0}) {
+    Problem problem(make_box({{20, 20}}));
+    problem.boundary["default"] = dirichlet(0.0);
+    problem.source = sample(problem.mesh.arrays().cell_centroids, [&](const Vector& x) {
+      return sign * (std::abs(x[0] - 0.5) < 0.1 && std::abs(x[1] - 0.5) < 0.1 ? 100 : 1e-3);
+    });
+    EXPECT_THAT(solve(problem).report.warnings, IsEmpty());
+    problem.diffusion = {0.7525, 0.4287, 0.2575};
+    const Report report = solve(problem, exact_options(Scheme::egh_normal)).report;
+    EXPECT_LT(sign > 0 ? report.min : -report.max, -0.01);
+    EXPECT_THAT(report.warnings, Contains(HasSubstr("no source draws it that way")));
+  }
+}
+
+TEST(ZeroTensors, WarnOfAFlowThatMeetsThem) {
+  Problem problem =
+      across_layers(make_box({{8, 4}}), [](const Vector& x) { return x[1] < 0.25 ? 0.0 : 2.0; });
+  problem.velocity = {1, 0};
+  EXPECT_THAT(solve(problem).report.warnings, IsEmpty());
+  problem.velocity = {1, -0.1};
+  EXPECT_THAT(solve(problem).report.warnings, Contains(HasSubstr("the flow meets cells")));
+}
+
 TEST(Overshoot, IsReportedWhereThereIsNoSource) {
   Problem problem(make_box({{16, 16}}));
   set_dirichlet(problem, {}, [](const Vector& x) { return x[0] == 0 && x[1] < 0.3 ? 1.0 : 0.0; });
