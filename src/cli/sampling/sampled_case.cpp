@@ -108,7 +108,7 @@ void SampledCase::refuse_gaps(const SampledField& initial) const {
     velocity_->refuse_gaps(problem_.mesh, is_left_out);
   }
   for (const Varying& coefficient : coefficients_) {
-    coefficient.field.refuse_gaps(problem_.mesh, is_left_out);
+    coefficient.field->refuse_gaps(problem_.mesh, is_left_out);
   }
 }
 
