@@ -131,7 +131,8 @@ def test_a_multiplier_of_zero_is_a_wall_that_takes_no_condition(program, seal):
 
 def write_blocks(program, blocks, place=lambda *point: point):
     """Each block is a list of the coordinates along each axis, and has nodes of its own."""
-    points, cells = [], []
+    points: list[tuple[float, ...]] = []
+    cells = []
     dimension = len(blocks[0])
     corners = [c[::-1] for c in itertools.product((0, 1), repeat=dimension)]
     for axes in blocks:
@@ -249,6 +250,9 @@ def test_periodic_sides_are_joined_unless_they_have_a_condition(program, options
     assert (report["warnings"], list(report["boundary_flux"])) == ([], ["ends"])
     assert report["error"]["l2"] < 0.02
     assert program.solve(case, "--set", "mesh.periodic=false")["error"]["l2"] > 1
+    unsure = case | {"boundary": {"default": {"dirichlet": 0}}}
+    assert "mesh.periodic" in program.solve(unsure)["warnings"][0]
+    assert program.solve(unsure, "--set", "mesh.periodic=true")["warnings"] == []
     sides = {"left": {"dirichlet": 1}, "right": {"dirichlet": 0}, "default": {"flux": 0}}
     assert drop(program, mesh, boundary=sides)["boundary_flux"]["right"] == pytest.approx(1)
 
@@ -305,3 +309,19 @@ def test_effective_permeabilities_are_near_those_of_opm(program, name, lengths, 
         report = drop(program, mesh, {"field": "PERM"}, sides)
         found = report["boundary_flux"][f"{axis}max"] * length**2 / report["volume"]
         assert found == pytest.approx(expected, rel=0.03)
+
+
+def test_a_mesh_too_large_for_its_solve_is_refused(program):
+    # Two skew polygons, each with so many faces that their couplings overflow the index.
+    count = 70000
+    arc = [
+        (math.cos(t) + 0.5 * math.sin(t) ** 2 * (t < math.pi), math.sin(t))
+        for t in steps(2 * count, 0, 2 * math.pi)
+    ]
+    lines = ["Vertices", str(2 * count), *(f"{x!r} {y!r}" for x, y in arc[:-1]), "cells", "2"]
+    for first in (0, count):
+        corners = [i % (2 * count) + 1 for i in range(first, first + count + 1)]
+        lines.append(" ".join(map(str, [count + 1, *corners])))
+    mesh = {"file": program.write("\n".join(lines), "wide.typ2")}
+    case = {"mesh": mesh, "equation": {"diffusion": [[2, 1], [1, 2]]}, "boundary": DROP}
+    assert "too large" in program.refusal(case)

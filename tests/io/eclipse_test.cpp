@@ -94,6 +94,9 @@ TEST(Eclipse, PutsLayerOneOnTopIfTheFilePlacesItsLayers) {
               ElementsAre(1, 1, 5, 5));
   EXPECT_THAT(deck_values(list, options), ElementsAre(100, 100, 1, 1));
   EXPECT_THAT(detail::parse_table(list, options).warnings, ElementsAre(HasSubstr("top_first")));
+  EXPECT_THAT(
+      detail::parse_table(list + "PERMZ\n4*1 /", on_box({2, 2}, {"PERMX", "PERMZ"})).warnings,
+      ElementsAre(HasSubstr("top_first")));
   options.top_first = false;
   EXPECT_THAT(deck_values(grid, options), ElementsAre(100, 100, 1, 1));
   options.top_first = true;
@@ -135,6 +138,8 @@ TEST(Eclipse, RefusesWithThePlace) {
   EXPECT_THAT(parsing_deck(permx + "BOX\n1 3 1 1 1 1 /", on_box({2, 2})),
               is_refused_with("line 4", "1 to 2"));
   EXPECT_THAT(parsing_deck(permx + "BOX\n1 1 1 1 1 1 /", {4}), is_refused_with("SPECGRID"));
+  EXPECT_THAT(parsing_deck("BOX\n/\nSPECGRID\n2 2 1 /\n" + permx, on_box({1, 2, 2})),
+              is_refused_with("line 4", "must come before"));
   EXPECT_THAT(parsing_grid("SPECGRID\n2 2 2 1 T /"), is_refused_with("radial"));
   EXPECT_THAT(parsing_grid("SPECGRID\n2 2 2 /\nPERMX\n8*1 /"), is_refused_with("no grid"));
   EXPECT_THAT(parsing_grid(bricks("ACTNUM\n4*0 /")), is_refused_with("no cell is active"));
@@ -160,6 +165,13 @@ TEST(Eclipse, IncludesOnlyFromItsOwnFolder) {
   }
   EXPECT_THAT(including("main"), is_refused_with("nested more than 16"));
   EXPECT_THAT(including("parts"), is_refused_with("no such file"));
+}
+
+TEST(Eclipse, StacksBricksAndSealsTheirFaults) {
+  const MeshFile file = read_mesh(sample_path("bricks.data"));
+  EXPECT_DOUBLE_EQ(file.mesh.volume(), 18);
+  EXPECT_EQ(file.mesh.boundary_faces().extent(0), 16 + 4);
+  EXPECT_THAT(file.fields.at("PERMX").values, ElementsAre(5, 7, 5, 7));
 }
 
 TEST(Eclipse, AGridHasItsPropertiesOnItsLiveCells) {

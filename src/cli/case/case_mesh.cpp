@@ -63,12 +63,25 @@ MeshFile generate_mesh(const MeshSpec& spec, Extent extent,
 }
 
 MeshFile read_mesh_file(const std::filesystem::path& path, const Case& description) {
-  MeshOptions options{description.mesh.join, description.mesh.periodic, {}, description.mesh.scale};
+  MeshOptions options{
+      description.mesh.join, description.mesh.periodic.value_or(true), {}, description.mesh.scale};
   for (const BoundarySpec& boundary : description.boundaries) {
     options.boundaries.push_back(boundary.name);
   }
   MeshFile file = read_mesh(path, {}, options);
   require_room(description, file);
+  // A case may have meant its default value for the periodic sides as well.
+  const bool has_default_value = std::any_of(
+      description.boundaries.begin(), description.boundaries.end(), [](const BoundarySpec& spec) {
+        return spec.name == "default" && spec.condition.kind != Condition::Kind::flux;
+      });
+  if (has_default_value && !description.mesh.periodic &&
+      file.mesh.arrays().face_shifts.size() > 0) {
+    file.warnings.push_back(
+        path.string() +
+        ": the periodic sides are joined, so the default condition does not reach them; "
+        "mesh.periodic = false keeps them as boundaries, and true confirms this");
+  }
   return file;
 }
 

@@ -46,7 +46,7 @@ struct MeshSpec {
   std::variant<std::filesystem::path, BoxSpec, VoronoiSpec> source;
   /// For a file, as in MeshOptions.
   bool join = false;
-  bool periodic = true;
+  std::optional<bool> periodic{};
   std::vector<double> scale{};
 };
 

@@ -160,13 +160,14 @@ void require_room(const Case& description, const MeshFile& file) {
     require_size(description, size);
     return;
   }
+  // Admissibility is tested only if it decides.
+  require_size(description, unstructured_size(file.mesh, true, shape));
   try {
     require_size(description, unstructured_size(file.mesh, false, shape));
   } catch (const InputError&) {
     if (!check_admissibility(file.mesh).admissible) {
       throw;
     }
-    require_size(description, unstructured_size(file.mesh, true, shape));
   }
 }
 

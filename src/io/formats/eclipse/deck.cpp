@@ -213,7 +213,7 @@ private:
       in.fail(keyword, " gives ", shape[0], " x ", shape[1], " x ", shape[2],
               " cells, but there are ", deck_.cells);
     }
-    if (shape != deck_.shape && deck_.uses_indices) {
+    if (shape != deck_.shape && (deck_.uses_indices || box_ || !faults_.empty())) {
       in.fail(keyword, " must come before any keyword that picks cells by I, J and K");
     }
     deck_.shape = shape;
@@ -497,13 +497,8 @@ private:
         multiply(name, face, cell, array.values[cell]);
       }
     }
-    const GridShape whole = shape();
     for (const auto& entry : fault_factors_) {
       for (const FaultSegment& segment : faults_[entry.first]) {
-        if (segment.box.last[0] > whole[0] || segment.box.last[1] > whole[1] ||
-            segment.box.last[2] > whole[2]) {
-          throw InputError("SPECGRID must come before FAULTS");
-        }
         for_each_cell(segment.box, [&](std::int64_t cell) {
           multiply("MULTFLT", segment.face, cell, entry.second);
         });

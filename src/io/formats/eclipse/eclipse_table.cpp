@@ -93,7 +93,7 @@ public:
     if (options_.tensor_dimension) {
       check_connections();
     }
-    order_layers();
+    order_layers(columns.back() == "PERMZ");
     if (options_.select.empty()) {
       warn_of_others(places);
     }
@@ -177,10 +177,11 @@ private:
   }
 
   /// Eclipse counts layers from the top, and a box from the bottom.
-  void order_layers() {
+  void order_layers(bool takes_vertical) {
     const std::int64_t layers = deck_.shape.value_or(GridShape{})[2];
-    const bool is_section =
-        options_.top_first == true && options_.grid.size() == 2 && !deck_.states_shape;
+    // Without SPECGRID, only the caller's choices show that a plane box is an x-z section.
+    const bool is_section = options_.grid.size() == 2 && !deck_.states_shape &&
+                            (options_.top_first || (takes_vertical && !deck_.uses_indices));
     const std::int64_t count = is_section ? options_.grid[1] : layers;
     if (!known_.shape || is_corner_point() || count < 2) {
       return;
