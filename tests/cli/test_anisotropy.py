@@ -1,5 +1,6 @@
 """At strong anisotropy the default is right, and a named scheme that is wrong says so."""
 
+import itertools
 import shutil
 
 import battery
@@ -36,6 +37,35 @@ def test_mpfa_reaches_its_reference_errors(program, ratio):
         for name in battery.PLANE
     ]
     assert errors == pytest.approx(MPFA_ERRORS[ratio], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kind", "cells", "names"),
+    [
+        ("squares", 40**2, battery.PLANE),
+        ("triangles", 400, battery.PLANE),
+        ("voronoi", 300, battery.PLANE),
+        ("tetrahedra", 800, ["island3", "rotated3"]),
+    ],
+)
+def test_the_default_is_right(program, kind, cells, names):
+    mesh = mesh_of(program, kind, cells)
+    for name, ratio in itertools.product(names, (30, 1e5)):
+        report = program.solve(battery.PROBLEMS[name].case(ratio) | mesh)
+        assert report["error"]["l2"] < 0.01, (name, ratio)
+        assert report["warnings"] == [], (name, ratio)
+
+
+def test_auto_says_why_it_moved_and_keeps_its_points(program):
+    case = battery.PROBLEMS["island"].case(1e3) | mesh_of(program, "voronoi", 200)
+    case["output"] = {"csv": "u.csv"}
+    program.solve(case | {"scheme": {"name": "egh-normal"}})
+    points = program.table()["x"]
+    report = program.solve(case)
+    assert report["scheme"] == "hho"
+    assert '"egh-normal" is estimated at' in report["scheme_reason"]
+    assert report["error_estimate"] > 0.01
+    assert program.table()["x"] == points
 
 
 def test_dipping_beds_pass_a_flux_within_its_energy_bounds(program):

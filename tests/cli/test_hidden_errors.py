@@ -108,7 +108,8 @@ def test_a_flow_along_the_boundary_drains_nothing(program):
     assert "does not determine u" in refusal
 
 
-def test_locking_at_moderate_anisotropy_draws_a_warning(program):
+def test_locking_at_moderate_anisotropy_is_mended_or_draws_a_warning(program):
     case = {"mesh": {"voronoi": {"cells": 400}}, "boundary": ends(0, 1)}
     case["equation"] = {"diffusion": [100, 1]}
-    assert "locks" in " ".join(program.solve(case)["warnings"])
+    assert abs(program.solve(case)["boundary_flux"]["xmax"]) == pytest.approx(100, rel=1e-4)
+    assert "locks" in " ".join(program.solve(case, "--set", "scheme.name=egh-normal")["warnings"])

@@ -73,6 +73,12 @@ def test_spe10_model_2(program):
     assert 0 <= report["min"] < report["max"] <= 1
 
 
+@pytest.mark.parametrize("delta", [1e5, 1e6])
+def test_under_flux_data_the_default_is_right(program, delta):
+    report = program.solve(problems.fvca5_2(delta) | {"mesh": problems.named_mesh("mesh1_3", DATA)})
+    assert report["error"]["l2"] < 0.01
+
+
 def test_under_flux_data_egh_is_accurate_and_the_schemes_that_lock_say_so(program):
     case = problems.fvca5_2(1e6) | {"mesh": problems.named_mesh("mesh1_3", DATA)}
     assert program.solve(case, "--set", "scheme.name=egh")["error"]["l2"] < 0.04
