@@ -3,6 +3,8 @@
 #include "cli/case/expression.hpp"
 
 #include <muParser.h>
+// muparser leaves this macro behind, and Kokkos's headers have a template parameter of its name.
+#undef _T
 
 #include <memory>
 #include <vector>

@@ -6,7 +6,6 @@
 #include <anisoflux/errors.hpp>
 
 #include <fmt/core.h>
-#include <muParser.h>
 
 #include <algorithm>
 #include <cctype>
