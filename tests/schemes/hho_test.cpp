@@ -255,6 +255,18 @@ TEST(Hho, HasTheReferenceErrorsAtStrongAnisotropy) {
   EXPECT_NEAR(error_of_means(mesh, solve(rotated, options), bump), 1.18e-8, 1.18e-9);
 }
 
+TEST(Hho, TakesAHugeRobinCoefficientAsADirichletCondition) {
+  Problem problem = closed_line_problem(make_mesh(acute_triangles(2)), 1e4);
+  Options options;
+  options.scheme.name = Scheme::hho;
+  options.solver.tolerance = 1e-12;
+  problem.boundary["default"] = dirichlet(3.0);
+  const Vector expected = values_of(solve(problem, options).fluxes);
+  problem.boundary["default"] = robin(1e30, 3.0);
+  EXPECT_LT(distance(values_of(solve(problem, options).fluxes), expected),
+            1e-6 * largest(expected));
+}
+
 TEST(Hho, TakesOverFromASchemeThatLocksAndKeepsItsPoints) {
   const Problem problem = closed_line_problem(make_mesh(delaunay_triangles(16, 1)), 1e3);
   const SchemeChoice choice = choose_scheme(problem);

@@ -56,18 +56,22 @@ KOKKOS_INLINE_FUNCTION double face_input(const HhoProblem& problem, const HalfFa
   }
   const double moment = problem.boundary_moment(half, l);
   if (has_value(problem.kind(half))) {
-    return (problem.kind(half) == FaceKind::robin ? problem.film(half) : 1) * (moment - offset);
+    return moment - offset;
   }
   return (problem.outflow(half) - problem.carrying_flow(half)) * offset -
          problem.geometry.areas(half.face) * moment;
 }
 
-/// The mean of û on a face, less the base. `place` is that of the face.
-KOKKOS_INLINE_FUNCTION double face_mean(const HhoProblem& problem, const Local& system,
-                                        const HalfFace& half, int place) {
-  const double value =
-      system.at(problem.given_modes(half) > 0 ? Local::input : Local::output, place);
-  return problem.options.exact_boundary_flux
+/// Coefficient l of û on a face, less the base. `place` is that of the face.
+KOKKOS_INLINE_FUNCTION double face_coefficient(const HhoProblem& problem, const Local& system,
+                                               const HalfFace& half, int place, int l) {
+  const double output = system.at(Local::output, place + l);
+  double value = output;
+  if (l < problem.given_modes(half)) {
+    value = system.at(Local::input, place + l) -
+            (problem.kind(half) == FaceKind::robin ? output / problem.film_conductance(half) : 0);
+  }
+  return l == 0 && problem.options.exact_boundary_flux
              ? value - problem.change_of(system, problem.foot_arm(half), Local::output)
              : value;
 }
@@ -77,16 +81,17 @@ KOKKOS_INLINE_FUNCTION double flux_out(const HhoProblem& problem, const HalfFace
   const Index cell = problem.geometry.cell_of(half);
   const Local system = problem.system(cell);
   const int place = problem.place(half);
-  if (problem.given_modes(half) > 0) {
-    return -system.at(Local::output, place);
+  const double leaving = -system.at(Local::output, place);
+  if (problem.kind(half) <= FaceKind::dirichlet) {
+    return leaving;
   }
-  const double base = nearby_value(problem, cell, x);
-  const double given = problem.boundary_moment(half, 0);
   const double diffusive =
       problem.kind(half) == FaceKind::robin
-          ? problem.film(half) * (system.at(Local::output, place) - (given - base))
-          : problem.geometry.areas(half.face) * given;
-  return diffusive + problem.carrying_flow(half) * (base + face_mean(problem, system, half, place));
+          ? leaving
+          : problem.geometry.areas(half.face) * problem.boundary_moment(half, 0);
+  return diffusive +
+         problem.carrying_flow(half) *
+             (nearby_value(problem, cell, x) + face_coefficient(problem, system, half, place, 0));
 }
 
 } // namespace
@@ -168,7 +173,7 @@ void solve_local_systems(const ExecutionSpace& space, const HhoProblem& problem,
         system.multiply(Local::output, false);
         for (int a = 0; a < faces && problem.terms.has_flow(); ++a) {
           if (const HalfFace half = problem.geometry.half_face(cell, a);
-              problem.given_modes(half) > 0) {
+              problem.kind(half) <= FaceKind::dirichlet) {
             system.at(Local::output, problem.place(a)) -= problem.outflow(half) * base;
           }
         }
@@ -252,13 +257,16 @@ void differentiate_cells(const ExecutionSpace& space, const HhoProblem& problem,
         for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
           const HalfFace half = problem.geometry.half_face(cell, a);
           const int first = problem.place(a);
-          const double mean = face_mean(problem, system, half, first);
           for (int l = 0; l < problem.given_modes(half); ++l) {
-            system.at(Local::output, first + l) = system.at(Local::input, first + l);
-            system.at(Local::adjoint, first + l) =
-                half.on_boundary() ? 0 : adjoint(problem.unknown(half) * problem.face_size + l);
+            system.at(Local::output, first + l) = face_coefficient(problem, system, half, first, l);
+            double& test = system.at(Local::adjoint, first + l);
+            if (half.on_boundary()) {
+              test =
+                  problem.kind(half) == FaceKind::robin ? test / problem.film_conductance(half) : 0;
+            } else {
+              test = adjoint(problem.unknown(half) * problem.face_size + l);
+            }
           }
-          system.at(Local::output, first) = mean;
         }
         by_load(cell) = system.at(Local::adjoint, 0);
       });

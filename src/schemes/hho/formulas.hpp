@@ -82,8 +82,13 @@ public:
       system_.exchange(k);
     }
     for (int a = 0; a < faces_; ++a) {
-      for (int l = problem_.given_modes(geometry_.half_face(cell_, a)); l < modes; ++l) {
-        system_.exchange(problem_.place(a) + l);
+      const HalfFace half = geometry_.half_face(cell_, a);
+      for (int l = 0; l < modes; ++l) {
+        if (l >= problem_.given_modes(half)) {
+          system_.exchange(problem_.place(a) + l);
+        } else if (problem_.kind(half) == FaceKind::robin) {
+          system_.put_in_series(problem_.place(a) + l, problem_.film_conductance(half));
+        }
       }
     }
   }
@@ -263,7 +268,8 @@ private:
   /// Where a single value stands off the centroid, the face's first unknown becomes the value
   /// there.
   KOKKOS_FUNCTION void add_condition(const HalfFace& half, int first) const {
-    for (int l = problem_.given_modes(half); l < modes; ++l) {
+    const bool is_dirichlet = problem_.kind(half) == FaceKind::dirichlet;
+    for (int l = is_dirichlet ? problem_.given_modes(half) : 0; l < modes; ++l) {
       system_(first + l, first + l) += problem_.carrying_flow(half);
     }
     const Vec3 arm = problem_.foot_arm(half);
@@ -272,9 +278,6 @@ private:
       for (int i = 0; i < system_.size(); ++i) {
         system_(i, j) -= system_(i, first) * change;
       }
-    }
-    for (int l = 0; l < problem_.modes_with_value(half); ++l) {
-      system_(first + l, first + l) += problem_.film(half);
     }
   }
 

@@ -10,9 +10,10 @@ namespace anisoflux::detail {
 /// One cell's equations, over the coefficients of its own polynomial and then of each face's. Row
 /// (σ, l) is minus the moment l of what leaves through σ.
 ///
-/// Some of these numbers are given: those of interior faces, and Dirichlet values. For each of the
-/// others, input and output are exchanged: its load goes in and its value comes out. That is static
-/// condensation, and one product with the matrix then solves the cell and gives its fluxes.
+/// Some of these numbers are given: those of interior faces, and Dirichlet and Robin values. For
+/// each of the others, input and output are exchanged: its load goes in and its value comes out.
+/// That is static condensation, and one product with the matrix then solves the cell and gives its
+/// fluxes.
 class HhoLocalSystem {
 public:
   /// Vectors kept beside the matrix. `slope` is the first of one for each axis: it holds the mean
@@ -56,6 +57,23 @@ public:
         (*this)(i, k) = 0;
         add_row(i, factor, k);
       }
+    }
+  }
+
+  /// Moves input k to the far side of a conductance. Output k stays the flux, so that it never has
+  /// to be found from a small difference times a huge conductance.
+  KOKKOS_FUNCTION void put_in_series(int k, double conductance) const {
+    const double per_pivot = 1 / ((*this)(k, k) + conductance);
+    const double kept = conductance * per_pivot;
+    for (int i = 0; i < size_; ++i) {
+      if (i != k) {
+        const double coupling = (*this)(i, k);
+        add_row(i, -coupling * per_pivot, k);
+        (*this)(i, k) = coupling * kept;
+      }
+    }
+    for (int j = 0; j < size_; ++j) {
+      (*this)(k, j) *= kept;
     }
   }
 
@@ -114,17 +132,12 @@ struct HhoProblem : FaceProblem {
   /// How many of a face's coefficients the value beyond it speaks of. A single value on a boundary
   /// face fixes one. The flux is then taken as constant along the face, so that linear solutions
   /// stay exact.
-  KOKKOS_FUNCTION int modes_with_value(const HalfFace& half) const {
+  KOKKOS_FUNCTION int given_modes(const HalfFace& half) const {
     if (!has_value(kind(half))) {
       return 0;
     }
     return !half.on_boundary() || moments.is_resolved(moment_slot(half)) ? face_size : 1;
   }
-  /// How many of them are given.
-  KOKKOS_FUNCTION int given_modes(const HalfFace& half) const {
-    return kind(half) == FaceKind::robin ? 0 : modes_with_value(half);
-  }
-
   /// A moment of the value or of the flux density that a boundary face is given.
   KOKKOS_FUNCTION double boundary_moment(const HalfFace& half, int l) const {
     return kind(half) > FaceKind::flux ? 0 : moments.boundary(moment_slot(half), l);
@@ -141,7 +154,7 @@ struct HhoProblem : FaceProblem {
   /// From the centroid of a boundary face to where its single value was sampled: the foot of the
   /// normal from the point of the cell's value. Zero if there is no such value.
   KOKKOS_FUNCTION Vec3 foot_arm(const HalfFace& half) const {
-    if (modes_with_value(half) != 1 || value_points.data() == geometry.points.data()) {
+    if (given_modes(half) != 1 || value_points.data() == geometry.points.data()) {
       return {};
     }
     const Vec3 arm = value_arm(geometry.cell_of(half)) - Quadrature::reach(geometry, half);
@@ -183,18 +196,6 @@ struct HhoProblem : FaceProblem {
   /// The flow that carries a face's own value out, where its condition gives the diffusive flux.
   KOKKOS_FUNCTION double carrying_flow(const HalfFace& half) const {
     return kind(half) == FaceKind::outflow ? max(outflow(half), 0.0) : outflow(half);
-  }
-
-  /// The conductance beyond a Robin face, or 0. One that dwarfs the cell's is capped, since it
-  /// would multiply the rounding of the face's value into the flux.
-  KOKKOS_FUNCTION double film(const HalfFace& half) const {
-    if (kind(half) != FaceKind::robin) {
-      return 0;
-    }
-    const double conduction = terms.tensors.along(geometry.cell_of(half), geometry.normals,
-                                                  half.face, geometry.dimension);
-    return min(film_conductance(half),
-               1e9 * geometry.areas(half.face) * conduction / distance(half));
   }
 
 private:
