@@ -82,6 +82,32 @@ Interval Audit::range_of_boundary_data() const {
                                }));
 }
 
+double Audit::distance(const Array<const double>& values, const Array<const double>& others) const {
+  const Ownership owns = ranks.ownership();
+  const Tensors tensors = terms.tensors;
+  const auto volumes = mesh.arrays().cell_measures;
+  const double level = range_of(values).low; // keeps an offset out of the squares
+  auto totals = sums<4>(
+      space, "anisoflux::diagnostics::distance", mesh.cell_count(),
+      KOKKOS_LAMBDA(Index cell, double* parts) {
+        if (owns(cell) && !tensors.is_zero(cell)) {
+          parts[0] += volumes(cell);
+          parts[1] += volumes(cell) * (values(cell) - level);
+          parts[2] += volumes(cell) * (values(cell) - level) * (values(cell) - level);
+          parts[3] += volumes(cell) * (values(cell) - others(cell)) * (values(cell) - others(cell));
+        }
+      });
+  for (double& total : totals) {
+    total = ranks.fold(Ranks::Fold::sum, total);
+  }
+  return std::sqrt(totals[3] / (totals[2] - totals[1] * totals[1] / totals[0]));
+}
+
+double Audit::greatest_anisotropy() const {
+  return ranks.fold(Ranks::Fold::max,
+                    detail::greatest_anisotropy(space, terms.tensors, mesh.dimension()));
+}
+
 std::int64_t Audit::count_inactive() const {
   const Ownership owns = ranks.ownership();
   const Tensors tensors = terms.tensors;

@@ -65,6 +65,10 @@ struct Audit {
   Interval range_of(const Array<const double>& values, const Array<const bool>& skipped = {}) const;
   /// Of the Dirichlet and Robin values.
   Interval range_of_boundary_data() const;
+  /// The L² distance between two sets of cell values, relative to how far the first strays from its
+  /// mean.
+  double distance(const Array<const double>& values, const Array<const double>& others) const;
+  double greatest_anisotropy() const;
   std::int64_t count_inactive() const;
   /// Whether a cell that is not left out has a face on that boundary.
   bool reaches_a_cell(const std::string& boundary) const;

@@ -20,6 +20,19 @@ void warn_of_idle_conditions(const Audit& audit, const Problem& problem, Report&
   }
 }
 
+void warn_of_fitted_axes(const Audit& audit, Report& report) {
+  constexpr double harmless =
+      2000; // the leak across the lines grows in proportion, and here nears 1%
+  if (const double anisotropy = audit.has(flag::fitted_axes) ? audit.greatest_anisotropy() : 0;
+      anisotropy > harmless) {
+    report.warnings.push_back(
+        message("at an anisotropy of up to ", brief(anisotropy),
+                ", one tensor a cell says too little about the field lines, and u may be far off "
+                "where they close: "
+                "give the diffusion within the cells, as an expression or with a sampler"));
+  }
+}
+
 void warn_of_loose_inlet(const Audit& audit, Report& report) {
   if (audit.has(flag::time_step) || !audit.has(flag::flow)) {
     return;
@@ -111,6 +124,7 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
                                       " of their total was taken out of the source"));
   }
   warn_of_idle_conditions(audit, problem, report);
+  warn_of_fitted_axes(audit, report);
   warn_of_loose_inlet(audit, report);
   warn_of_overshoot(audit, options, facts, report);
 }

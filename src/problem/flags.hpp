@@ -32,6 +32,8 @@ inline constexpr Flags blocked_flow = 1U << 10U;
 inline constexpr Flags time_step = 1U << 11U;
 /// A tensor that is zero along some axes only.
 inline constexpr Flags zero_axis = 1U << 12U;
+/// Tensors that were given one to a cell, and had their axes fitted for a scheme of high order.
+inline constexpr Flags fitted_axes = 1U << 14U;
 } // namespace flag
 
 template <class Inspect> struct GatherFlags {

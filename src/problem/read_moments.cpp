@@ -161,7 +161,8 @@ Flags settle_cell_terms(const ExecutionSpace& space, const Problem& problem, con
           if (!is_sampled) {
             moments.source(cell, i) = i == 0 ? source_values(cell) : 0;
           }
-          flags |= when(moments.source(cell, i) != 0, flag::forcing);
+          flags |= i == 0 ? sign_of_supply(moments.source(cell, 0))
+                          : when(moments.source(cell, i) != 0, flag::forcing);
         }
         terms.load(cell) += volumes(cell) * (moments.source(cell, 0) - source_values(cell));
         flags |= store(moments.reaction(cell), is_sampled ? reaction(cell) : 0, flag::new_values);
@@ -219,7 +220,7 @@ Flags read_boundary_moments(const ExecutionSpace& space, const Problem& problem,
                        space, label, slots.extent_int(0), KOKKOS_LAMBDA(Index k, Flags & flags) {
                          if (data.kinds(slots(k)) == FaceKind::flux) {
                            data.values(slots(k)) = moments.boundary(slots(k), 0);
-                           flags |= when(data.values(slots(k)) != 0, flag::forcing);
+                           flags |= sign_of_supply(-data.values(slots(k)));
                          }
                        });
 }
@@ -315,6 +316,7 @@ Flags MomentReader::read(const Problem& problem, const std::vector<BoundaryPart>
   const bool is_cut = std::any_of(parts.begin(), parts.end(),
                                   [](const BoundaryPart& part) { return part.tag == cut_tag; });
   Flags flags = read_roots(problem, terms.tensors, has_new_tensors, is_cut);
+  flags |= when(moments_.roots.extent(0) != 0 && !problem.diffusion.sampler(), flag::fitted_axes);
   flags |= read_source(problem, terms);
   for (const BoundaryPart& part : parts) {
     flags |= read_boundary_moments(space_, problem, part, terms.boundary, moments_);

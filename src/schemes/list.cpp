@@ -23,11 +23,6 @@ SchemeDefinition definition_of(Scheme scheme) {
   throw InputError(message("there is no scheme with the number ", static_cast<int>(scheme)));
 }
 
-Scheme high_order_scheme() {
-  const SchemeDefinition last = all_schemes.back()();
-  return last.error_per_jump == 0 ? last.id : Scheme::automatic;
-}
-
 } // namespace detail
 
 std::string_view name(Scheme scheme) {

@@ -12,8 +12,9 @@ namespace anisoflux::detail {
 namespace {
 
 /// The ratio of eigenvalues up to which the low-order schemes are trusted. Their error from locking
-/// grows in proportion to it, and here reaches some ten times that of an isotropic problem.
-constexpr double mild_ratio = 6;
+/// grows in proportion to it, and here reaches some ten times that of an isotropic problem. It is
+/// no whole number, so that rounding does not decide the case of the ratios that people choose.
+constexpr double mild_ratio = 6.5;
 
 bool same_tensor_across(const ExecutionSpace& space, const Mesh& mesh, const Tensors& tensors,
                         const Array<const Index>& faces) {
@@ -199,10 +200,9 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
 
 std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
                                 Plan& plan, const std::string& reason) {
-  const Scheme scheme = high_order_scheme();
+  const Scheme scheme = high_order_scheme;
   if (plan.dead_end.empty()) {
-    const std::string obstacle =
-        scheme == Scheme::automatic ? "there is none" : obstacle_to(space, ranks, mesh, scheme);
+    const std::string obstacle = obstacle_to(space, ranks, mesh, scheme);
     plan.dead_end =
         obstacle.empty() ? "" : message("\"", name(scheme), "\" cannot take over: ", obstacle);
   }

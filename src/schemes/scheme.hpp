@@ -149,7 +149,7 @@ template <class Kind> std::unique_ptr<Discretization> discretize_as(const Scheme
 /// Throws InputError for a value that is not in the list, as `automatic` is not.
 SchemeDefinition definition_of(Scheme scheme);
 
-/// `automatic` if the list has none.
-Scheme high_order_scheme();
+/// The scheme that `auto` moves to.
+inline constexpr Scheme high_order_scheme = Scheme::hho;
 
 } // namespace anisoflux::detail

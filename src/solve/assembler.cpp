@@ -58,7 +58,7 @@ bool Assembler::raise_order(const std::string& reason) {
 
 void Assembler::lower_order(const std::string& fault) {
   plan_ = std::make_unique<Plan>(std::move(first_plan_));
-  plan_->dead_end = message("\"", name(high_order_scheme()), "\" was tried and failed: ", fault);
+  plan_->dead_end = message("\"", name(high_order_scheme), "\" was tried, but ", fault);
   pending_ = flag::new_structure;
 }
 

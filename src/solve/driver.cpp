@@ -1,6 +1,5 @@
 #include "solve/driver.hpp"
 
-#include "diagnostics/error_estimate.hpp"
 #include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
@@ -95,53 +94,6 @@ void Driver::solve_once(Run& run, const Problem& problem, const TimeTerm& time,
     run.stage.assemble(problem, time, solution_.report);
     run.stage.solve(solution_.report);
   }
-}
-
-void Driver::solve_accurately(Run& run, const Problem& problem, const TimeTerm& time,
-                              const Refresh& refresh) {
-  Assembler& assembler = run.stage.assembler();
-  Report& report = solution_.report;
-  const auto finding = [&] {
-    return message("the error of \"", name(report.scheme), "\" is estimated at ",
-                   brief(100 * report.error_estimate), "%");
-  };
-  try {
-    solve_once(run, problem, time, refresh);
-    report.error_estimate = assembler.plan().needs_estimate ? run.stage.estimate_error(report) : 0;
-    if (report.error_estimate <= greatest_error) {
-      return;
-    }
-  } catch (const ConvergenceError&) {
-    // A soft scheme makes a matrix that is nearly singular, and a better one may not.
-    if (refresh || !assembler.plan().needs_estimate ||
-        !assembler.raise_order(
-            message("the solve with \"", name(report.scheme), "\" did not converge"))) {
-      throw;
-    }
-    report.warnings.clear();
-    fill(space_, run.stage.fields().values, 0);
-    solve_once(run, problem, time, refresh);
-    return;
-  }
-  if (assembler.raise_order(finding())) {
-    const std::vector<std::string> warnings = report.warnings;
-    try {
-      ranks_->agree([&] { solve_once(run, problem, time, refresh); });
-      return;
-    } catch (const Error& error) {
-      assembler.lower_order(error.what());
-    }
-    report.warnings = warnings;
-    fill(space_, run.stage.fields().values, 0);
-    solve_once(run, problem, time, refresh);
-  }
-  const Audit audit = assembler.audit();
-  const double anisotropy = ranks_->fold(
-      Ranks::Fold::max, greatest_anisotropy(space_, audit.terms.tensors, problem.mesh.dimension()));
-  report.warnings.push_back(
-      message("at an anisotropy of up to ", brief(anisotropy), ", ", finding(),
-              " or more: it locks or oscillates here, or the mesh is too coarse; ",
-              assembler.plan().dead_end));
 }
 
 const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm& time,

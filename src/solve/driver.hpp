@@ -45,6 +45,9 @@ private:
   TimeTerm begin_step(Run& run, double dt) const;
   void iterate(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   void solve_once(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
+  /// After raise_order. Returns what went wrong, or "".
+  std::string try_high_order(Run& run, const Problem& problem, const TimeTerm& time,
+                             const Refresh& refresh);
   /// Solves again with a better scheme if the error calls for it, or else warns.
   void solve_accurately(Run& run, const Problem& problem, const TimeTerm& time,
                         const Refresh& refresh);

@@ -77,7 +77,9 @@ double LinearStage::refine(bool has_hidden_modes, Report& report) {
     const double step = range_over_ranks(space_, *ranks_, work_.correction).magnitude() *
                         std::max(1.0, std::fabs(factor));
     const double last = error;
-    error = !solved ? infinity : step == 0 ? 0 : step / std::max(x.high - x.low, x.magnitude() / notable_offset);
+    error = !solved     ? infinity
+            : step == 0 ? 0
+                        : step / std::max(x.high - x.low, x.magnitude() / notable_offset);
     if (round >= least_rounds && (error <= 100 * options_.tolerance ||
                                   (round > least_rounds + 1 && !(error < 2 * progress * last)))) {
       break;

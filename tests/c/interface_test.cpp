@@ -272,8 +272,8 @@ TEST_F(CInterface, NamesTheCauseOfBadInput) {
   refused(anisoflux_mesh_from_box(1, nullptr, nullptr, nullptr, nullptr, &mesh), "cells is NULL");
   refused(anisoflux_mesh_from_box(1, &cells, nullptr, nullptr, nullptr, nullptr), "is NULL");
   refused(anisoflux_problem_create(nullptr, &problem), "anisoflux_problem_create: mesh is NULL");
-  options.scheme = 4;
-  refused(anisoflux_solver_create(&options, &solver), "scheme is 4");
+  options.scheme = 44;
+  refused(anisoflux_solver_create(&options, &solver), "scheme is 44");
   options.scheme = ANISOFLUX_HYBRID;
 
   pose_on_box({4});

@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+from math import cos, pi, sin
 
 import battery
 import pytest
@@ -66,6 +67,31 @@ def test_auto_says_why_it_moved_and_keeps_its_points(program):
     assert '"egh-normal" is estimated at' in report["scheme_reason"]
     assert report["error_estimate"] > 0.01
     assert program.table()["x"] == points
+
+
+def test_tensors_from_a_table_draw_a_warning_where_they_cannot_resolve_closed_lines(program):
+    mesh = mesh_of(program, "voronoi", 300)
+    centroids = {"scheme": {"name": "hybrid"}, "output": {"csv": "u.csv"}}
+    program.solve(mesh | centroids | {"boundary": {"default": {"dirichlet": 0}}})
+    table = program.table()
+    for ratio in (100, 1e5):
+        rows = []
+        for x, y in zip(table["x"], table["y"], strict=True):
+            a, b = -sin(pi * x) * cos(pi * y), cos(pi * x) * sin(pi * y)
+            along = (ratio - 1) / (a * a + b * b)
+            rows.append(f"{1 + along * a * a} {along * a * b} {1 + along * b * b}\n")
+        (program.folder / "tensors.txt").write_text("".join(rows))
+        case = battery.PROBLEMS["sovinec"].case(ratio) | mesh
+        case["equation"]["diffusion"] = {"file": "tensors.txt"}
+        report = program.solve(case)
+        warned = "within the cells" in " ".join(report["warnings"])
+        assert warned == (report["error"]["l2"] > 0.02) == (ratio == 1e5)
+
+
+def test_converge_warns_if_the_levels_get_different_schemes(program):
+    case = battery.PROBLEMS["rotated"].case(100) | {"mesh": box(8, 8)}
+    assert "different schemes" in " ".join(program.report("converge", case)["warnings"])
+    assert program.report("converge", case, "--set", "scheme.name=mpfa")["order"]["l2"] > 1.8
 
 
 def test_dipping_beds_pass_a_flux_within_its_energy_bounds(program):

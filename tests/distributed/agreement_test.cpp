@@ -84,16 +84,26 @@ TEST(Agreement, OnTrianglesForEveryScheme) {
     SCOPED_TRACE(name(scheme));
     compare_on_mesh(renumbered(delaunay_triangles(9, 4), 1), 0, rough_problem, options_for(scheme));
   }
-  Options unsymmetric;
+  Options unsymmetric = options_for(Scheme::egh_normal);
   unsymmetric.scheme.exact_boundary_flux = true;
   EXPECT_EQ(compare_on_mesh(acute_triangles(3), 5, rough_problem, unsymmetric).method,
             Method::gmres);
 }
 
 TEST(Agreement, WhereTheCutsPassThroughMergedCells) {
-  EXPECT_EQ(compare_on_mesh(right_triangles(9), 41, smooth_problem).unknowns, 81);
-  EXPECT_EQ(compare_on_mesh(tetrahedra(4), 97, smooth_problem).unknowns, 64);
-  EXPECT_EQ(compare_on_mesh(right_triangles(6), 0, rough_problem).scheme, Scheme::hybrid);
+  EXPECT_EQ(compare_on_mesh(right_triangles(9), 41, mild_problem).unknowns, 81);
+  EXPECT_EQ(compare_on_mesh(tetrahedra(4), 97, mild_problem).unknowns, 64);
+  const auto mild_and_rough = [](Problem& problem) {
+    mild_problem(problem);
+    roughen(problem);
+  };
+  EXPECT_EQ(compare_on_mesh(right_triangles(6), 0, mild_and_rough).scheme, Scheme::hybrid);
+}
+
+TEST(Agreement, WhereAutoMovesOnFromMergedCells) {
+  EXPECT_EQ(compare_on_mesh(right_triangles(9), 41, smooth_problem).scheme, Scheme::hho);
+  EXPECT_EQ(compare_on_mesh(tetrahedra(4), 97, smooth_problem).scheme, Scheme::hho);
+  EXPECT_EQ(compare_on_mesh(right_triangles(6), 0, rough_problem).scheme, Scheme::hho);
 }
 
 TEST(Agreement, OnWarpedAndMixedCells) {

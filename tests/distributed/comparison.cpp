@@ -96,8 +96,13 @@ void smooth_problem(Problem& problem) {
       {"xmin", dirichlet(values)}, {"xmax", robin(3.0, values)}, {"default", flux(values)}};
 }
 
-void rough_problem(Problem& problem) {
+void mild_problem(Problem& problem) {
   smooth_problem(problem);
+  std::mt19937 random(1);
+  problem.diffusion = random_tensor(problem.mesh.dimension(), random, 2);
+}
+
+void roughen(Problem& problem) {
   const Vector tensor = problem.diffusion.uniform();
   problem.diffusion = sample_rows(problem.mesh.arrays().cell_centroids, [&](const Vector& x) {
     Vector scaled = tensor;
@@ -106,6 +111,11 @@ void rough_problem(Problem& problem) {
     }
     return scaled;
   });
+}
+
+void rough_problem(Problem& problem) {
+  smooth_problem(problem);
+  roughen(problem);
 }
 
 std::vector<int> dealt_owners(Index cells, Index run) {

@@ -16,6 +16,10 @@ using Describe = std::function<void(Problem& problem)>;
 
 /// A full tensor that jumps from cell to cell, a source, and a condition of each kind.
 void rough_problem(Problem& problem);
+/// The smooth one, with a tensor so mild that `auto` stays with its first scheme.
+void mild_problem(Problem& problem);
+/// Scales a uniform tensor, differently in each cell.
+void roughen(Problem& problem);
 /// The same with one tensor.
 void smooth_problem(Problem& problem);
 

@@ -62,7 +62,7 @@ TEST(OwnPartition, MatchesTheSerialSolution) {
     expect_serial_results(triangles.whole, triangles.subdomain(), rough_problem, options);
   }
   const HostPart merged(right_triangles(9), 5);
-  EXPECT_EQ(expect_serial_results(merged.whole, merged.subdomain(), smooth_problem).unknowns, 81);
+  EXPECT_EQ(expect_serial_results(merged.whole, merged.subdomain(), mild_problem).unknowns, 81);
 }
 
 TEST(OwnPartition, ARankMayHoldNothingButAGhost) {

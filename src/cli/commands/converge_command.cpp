@@ -122,6 +122,13 @@ ConvergenceSummary converge_case(const Case& description, int levels) {
       return summary;
     }
   }
+  const auto differs = [&](const SolveSummary& level) {
+    return level.report.scheme != all.report.scheme;
+  };
+  if (std::any_of(summary.levels.begin(), summary.levels.end(), differs)) {
+    summary.warnings.emplace_back("the levels were solved with different schemes, so the orders "
+                                  "are those of none: set scheme.name");
+  }
   summary.order = {fit_order(summary.levels, &ErrorNorms::l2),
                    fit_order(summary.levels, &ErrorNorms::gradient_l2)};
   return summary;
