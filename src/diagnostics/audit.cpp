@@ -89,12 +89,13 @@ double Audit::distance(const Array<const double>& values, const Array<const doub
   const double level = range_of(values).low; // keeps an offset out of the squares
   auto totals = sums<4>(
       space, "anisoflux::diagnostics::distance", mesh.cell_count(),
-      KOKKOS_LAMBDA(Index cell, double* parts) {
+      KOKKOS_LAMBDA(Index cell, double* integrals) {
         if (owns(cell) && !tensors.is_zero(cell)) {
-          parts[0] += volumes(cell);
-          parts[1] += volumes(cell) * (values(cell) - level);
-          parts[2] += volumes(cell) * (values(cell) - level) * (values(cell) - level);
-          parts[3] += volumes(cell) * (values(cell) - others(cell)) * (values(cell) - others(cell));
+          integrals[0] += volumes(cell);
+          integrals[1] += volumes(cell) * (values(cell) - level);
+          integrals[2] += volumes(cell) * (values(cell) - level) * (values(cell) - level);
+          integrals[3] +=
+              volumes(cell) * (values(cell) - others(cell)) * (values(cell) - others(cell));
         }
       });
   for (double& total : totals) {
