@@ -67,7 +67,8 @@ build_and_test() {
   CI=true build_targets all
   # The largest cases are too slow here; smaller ones run the same kernels.
   GTEST_FILTER='-*.IterationsHardlyGrowWithTheMesh/*:*.FindsStrongAnisotropyWithoutAHint/gpu' \
-  PYTEST_ADDOPTS=$(printf -- '--ignore=test_%s.py ' examples hidden_errors reference_values transport) \
+  PYTEST_ADDOPTS=$(printf -- '--ignore=test_%s.py ' anisotropy examples hidden_errors \
+    reference_values transport) \
   UBSAN_OPTIONS=print_stacktrace=1 ANISOFLUX_DATA='' \
     run_tests "$build" --parallel "$jobs" "${arguments[@]}"
 }

@@ -78,6 +78,14 @@ class Program:
         """The message with which a case is refused as bad input."""
         return str(self.solve(case, *more, status=2)["failure"])
 
+    def has_direct_solver(self) -> bool:
+        case = {
+            "mesh": box(2),
+            "boundary": {"default": {"dirichlet": 0}},
+            "solver": {"method": "direct"},
+        }
+        return self.run("solve", self.write(case, "direct.toml")).returncode == 0
+
     def table(self, name: str = "u.csv") -> dict[str, list[float]]:
         with (self.folder / name).open(encoding="utf-8") as file:
             header, *rows = csv.reader(file)

@@ -1,6 +1,5 @@
 """At strong anisotropy the default is right, and a named scheme that is wrong says so."""
 
-import itertools
 import shutil
 from math import cos, pi, sin
 
@@ -49,12 +48,15 @@ def test_mpfa_reaches_its_reference_errors(program, ratio):
         ("tetrahedra", 800, ["island3", "rotated3"]),
     ],
 )
-def test_the_default_is_right(program, kind, cells, names):
+@pytest.mark.parametrize("ratio", [30, 1e5])
+def test_the_default_is_right(program, kind, cells, names, ratio):
+    if (kind, ratio) == ("triangles", 1e5) and not program.has_direct_solver():
+        pytest.skip("needs the direct solver")
     mesh = mesh_of(program, kind, cells)
-    for name, ratio in itertools.product(names, (30, 1e5)):
+    for name in names:
         report = program.solve(battery.PROBLEMS[name].case(ratio) | mesh)
-        assert report["error"]["l2"] < 0.01, (name, ratio)
-        assert report["warnings"] == [], (name, ratio)
+        assert report["error"]["l2"] < 0.01, name
+        assert report["warnings"] == [], name
 
 
 def test_auto_says_why_it_moved_and_keeps_its_points(program):

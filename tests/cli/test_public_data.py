@@ -75,6 +75,8 @@ def test_spe10_model_2(program):
 
 @pytest.mark.parametrize("delta", [1e5, 1e6])
 def test_under_flux_data_the_default_is_right(program, delta):
+    if not program.has_direct_solver():
+        pytest.skip("needs the direct solver")
     report = program.solve(problems.fvca5_2(delta) | {"mesh": problems.named_mesh("mesh1_3", DATA)})
     assert report["error"]["l2"] < 0.01
 

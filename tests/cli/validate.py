@@ -153,7 +153,8 @@ def strong_anisotropy(program: Program, kinds: Sequence[str]) -> None:
             for kind, mesh in meshes.items()
             for ratio in (30, 1e3, 1e5)
         )
-        print_table("Strong anisotropy", ["mesh", "ratio", *names], rows)
+        if meshes:
+            print_table("Strong anisotropy", ["mesh", "ratio", *names], rows)
 
 
 def main() -> None:
