@@ -98,9 +98,7 @@ double Audit::distance(const Array<const double>& values, const Array<const doub
               volumes(cell) * (values(cell) - others(cell)) * (values(cell) - others(cell));
         }
       });
-  for (double& total : totals) {
-    total = ranks.fold(Ranks::Fold::sum, total);
-  }
+  sum_over_ranks(ranks, totals);
   return std::sqrt(totals[3] / (totals[2] - totals[1] * totals[1] / totals[0]));
 }
 

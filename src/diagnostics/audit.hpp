@@ -26,6 +26,12 @@ struct Interval {
 Interval range_over_ranks(const ExecutionSpace& space, Ranks& ranks,
                           const Array<const double>& values);
 
+template <std::size_t N> void sum_over_ranks(Ranks& ranks, std::array<double, N>& totals) {
+  for (double& total : totals) {
+    total = ranks.fold(Ranks::Fold::sum, total);
+  }
+}
+
 /// What is missing from the balance, relative to all that the fluxes move. A large store or
 /// reaction does not count there, so it cannot hide an error.
 struct FluxErrors {
@@ -38,8 +44,8 @@ struct FluxErrors {
 
   /// An estimate of the relative error in the boundary fluxes.
   double of_boundary_fluxes() const {
-    constexpr double cancellation =
-        30; // the cells' imbalances bound that error, but mostly cancel in it
+    // The cells' imbalances bound that error, but mostly cancel in it.
+    constexpr double cancellation = 30;
     // What refinement leaves is rounding inside good conductors, which cancels far more.
     constexpr double when_refined = 3000;
     return std::max(net, by_cell / (is_refined ? when_refined : cancellation));

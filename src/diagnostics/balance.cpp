@@ -17,8 +17,7 @@ struct CellBalances {
     term_noise,
     flux_noise,
     /// What the cells take from their fluxes or give to them, and the residuals of their balances.
-    /// Both
-    /// are magnitudes beyond the noise.
+    /// Both are magnitudes beyond the noise.
     exchange,
     defects,
     count
@@ -133,16 +132,14 @@ FluxErrors Audit::balance(const Fields& fields, Report& report) const {
       space, "anisoflux::diagnostics::cell_balances", mesh.cell_count(),
       CellBalances{Geometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish,
                    may_be_blocked ? range.magnitude() : 0});
-  for (double& total : cells) {
-    total = ranks.fold(Ranks::Fold::sum, total);
-  }
+  sum_over_ranks(ranks, cells);
   const NetAndGross boundary = outflow(fields, report);
 
   // Noise in the boundary fluxes may hide a real one, unless u is constant, or no offset is to
   // blame.
   double noise = cells[CellBalances::term_noise];
   if (fluxes_may_vanish) {
-    const bool is_constant = range.high - range.low <= 1e-6 * std::max(-range.low, range.high);
+    const bool is_constant = range.high - range.low <= 1e-6 * range.magnitude();
     const bool has_no_offset = range.magnitude() < notable_offset * (range.high - range.low);
     noise += is_constant || (may_be_blocked && has_no_offset) ? cells[CellBalances::flux_noise] : 0;
   }

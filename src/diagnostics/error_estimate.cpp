@@ -1,6 +1,6 @@
 #include "diagnostics/error_estimate.hpp"
 
-#include "support/sums.hpp"
+#include "diagnostics/audit.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -55,12 +55,6 @@ KOKKOS_FUNCTION double squared_jump(const DiscreteProblem& problem, const Fields
   const double height =
       math::fabs(geometry.signed_distance(half, dim) + geometry.signed_distance(other, dim)) / 2;
   return area * height / dim * (at_centroid * at_centroid + max(along, 0.0));
-}
-
-template <std::size_t N> void sum_over_ranks(Ranks& ranks, std::array<double, N>& totals) {
-  for (double& total : totals) {
-    total = ranks.fold(Ranks::Fold::sum, total);
-  }
 }
 
 } // namespace
