@@ -242,6 +242,15 @@ enum anisoflux_convection {
   /** The upstream value. */
   ANISOFLUX_UPWIND
 };
+/** What is done where a scheme would take u out of the bounds that its data sets. */
+enum anisoflux_bounds {
+  /** Keeps them with the automatic scheme, and ignores them with any other. */
+  ANISOFLUX_AUTO_BOUNDS,
+  /** Limits the fluxes, so that u stays within them. */
+  ANISOFLUX_KEEP_BOUNDS,
+  /** Leaves the scheme's solution as it is, and warns. */
+  ANISOFLUX_IGNORE_BOUNDS
+};
 /** The method that solves the linear system. */
 enum anisoflux_method {
   /** CG for a symmetric matrix and GMRES otherwise, or the direct solver once they prove slower. */
@@ -304,6 +313,8 @@ typedef struct anisoflux_options {
   double alpha;
   /** The limit on the true residual, relative to the right-hand side. */
   double tolerance;
+  /** One of anisoflux_bounds. */
+  int bounds;
 } anisoflux_options;
 
 /** What the last solve or step did, as in report.hpp. */

@@ -65,6 +65,16 @@ enum class TimeMethod {
   backward_euler
 };
 
+/// What is done where a scheme would take u out of the bounds that its data sets.
+enum class Bounds {
+  /// With Scheme::automatic, `keep` from the first notable overshoot on. With any other, `ignore`.
+  automatic,
+  /// Limits the fluxes, so that u stays within those bounds and is still conserved.
+  keep,
+  /// Leaves the scheme's solution as it is, and warns.
+  ignore
+};
+
 /// The spelling of case files and reports, such as "egh-normal".
 std::string_view name(Scheme scheme);
 /// The spelling of case files and reports, such as "upwind".
@@ -75,6 +85,8 @@ std::string_view name(Method method);
 std::string_view name(Preconditioner preconditioner);
 /// The spelling of case files and reports, such as "backward-euler".
 std::string_view name(TimeMethod method);
+/// The spelling of case files and reports, such as "keep".
+std::string_view name(Bounds bounds);
 
 /// Every value of one of the enumerations above, in order: `choices<Scheme>()`.
 template <class Enum> std::vector<Enum> choices();
@@ -93,6 +105,8 @@ struct SchemeOptions {
   bool exact_boundary_flux = false;
   /// The scheme for the convection.
   Convection convection = Convection::exponential;
+  /// Whether u is kept within the bounds of its data.
+  Bounds bounds = Bounds::automatic;
 };
 
 /// How the linear system is solved.
@@ -116,9 +130,12 @@ struct PicardOptions {
   /// The limit on the largest change of u in an iteration, relative to the range of u.
   double tolerance = 1e-7;
   /// A solve that needs more iterations throws ConvergenceError.
-  int max_iterations = 50;
+  int max_iterations = 500;
   /// Share of each update that is taken, in (0, 1].
   double relaxation = 1;
+  /// Whether the update may also be called with trial values, by which the solver integrates and
+  /// differentiates the coefficients in u. If not, they are only sampled at each iterate.
+  bool probe = true;
 };
 
 /// All the options of a Solver.

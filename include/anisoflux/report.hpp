@@ -71,6 +71,9 @@ struct Report {
   /// The estimated relative L² error of a low-order scheme at strong anisotropy; 0 if there was no
   /// need to estimate it. If `auto` moved to a better scheme, this is the estimate that made it.
   double error_estimate = 0;
+
+  /// Cells whose fluxes were limited to keep u within the bounds of its data.
+  std::int64_t limited_cells = 0;
 };
 
 } // namespace anisoflux

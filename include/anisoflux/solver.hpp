@@ -59,7 +59,9 @@ struct Sensitivity {
 /// Bad input throws InputError, and a missed tolerance ConvergenceError.
 class Solver {
 public:
-  /// Sets the coefficients of the problem that depend on u, from the given cell values.
+  /// Sets the coefficients of the problem that depend on u, from the given cell values. Unless
+  /// PicardOptions::probe is off it is also called with trial values, and may throw an exception to
+  /// refuse them. A flux or Robin condition then finds the value on its face in that face's cell.
   using Update = std::function<void(const Array<const double>& values, Problem& problem)>;
 
   /// A solver whose kernels run on `space`.

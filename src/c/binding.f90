@@ -26,6 +26,9 @@ module anisoflux_binding
     enumerator :: anisoflux_exponential, anisoflux_upwind
   end enum
   enum, bind(c)
+    enumerator :: anisoflux_auto_bounds, anisoflux_keep_bounds, anisoflux_ignore_bounds
+  end enum
+  enum, bind(c)
     enumerator :: anisoflux_auto_method, anisoflux_cg, anisoflux_gmres, anisoflux_kk_gmres
     enumerator :: anisoflux_direct
   end enum
@@ -61,6 +64,7 @@ module anisoflux_binding
     integer(c_int) :: preconditioner = anisoflux_amg, max_iterations = 1000, restart = 30
     integer(c_int) :: time_method = anisoflux_bdf2
     real(c_double) :: alpha = 1, tolerance = 1e-8_c_double
+    integer(c_int) :: bounds = anisoflux_auto_bounds
   end type
 
   type, bind(c) :: anisoflux_report

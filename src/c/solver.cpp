@@ -16,6 +16,8 @@ static_assert(same(Preconditioner::jacobi, ANISOFLUX_JACOBI) &&
               same(Preconditioner::none, ANISOFLUX_NO_PRECONDITIONER));
 static_assert(same(Convection::upwind, ANISOFLUX_UPWIND) &&
               same(TimeMethod::backward_euler, ANISOFLUX_BACKWARD_EULER));
+static_assert(same(Bounds::keep, ANISOFLUX_KEEP_BOUNDS) &&
+              same(Bounds::ignore, ANISOFLUX_IGNORE_BOUNDS));
 
 template <class Enum> Enum to_enum(int number, const char* name) {
   require_range(number, 0, static_cast<std::int64_t>(choices<Enum>().size()) - 1, name);
@@ -28,6 +30,7 @@ Options read_options(const anisoflux_options& given) {
   options.scheme.alpha = given.alpha;
   options.scheme.exact_boundary_flux = given.exact_boundary_flux != 0;
   options.scheme.convection = to_enum<Convection>(given.convection, "convection");
+  options.scheme.bounds = to_enum<Bounds>(given.bounds, "bounds");
   options.solver.method = to_enum<Method>(given.method, "method");
   options.solver.preconditioner = to_enum<Preconditioner>(given.preconditioner, "preconditioner");
   options.solver.tolerance = given.tolerance;
@@ -109,7 +112,8 @@ anisoflux_options anisoflux_default_options() {
           options.solver.restart,
           static_cast<int>(options.time_method),
           options.scheme.alpha,
-          options.solver.tolerance};
+          options.solver.tolerance,
+          static_cast<int>(options.scheme.bounds)};
 }
 
 anisoflux_status anisoflux_solver_create(const anisoflux_options* options,

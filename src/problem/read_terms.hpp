@@ -10,6 +10,9 @@ namespace anisoflux::detail {
 struct TimeTerm {
   double rate = 0;
   Array<const double> history;
+  /// The values at the start of this step and, if `history` draws on them, of the last one.
+  Array<const double> earlier{};
+  Array<const double> earliest{};
 };
 
 /// Keeps a checked copy of a problem, wells apart, in the caller's numbering, and tells how each

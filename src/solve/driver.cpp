@@ -140,7 +140,8 @@ TimeTerm Driver::begin_step(Run& run, double dt) const {
   const double ratio = second_order ? dt / run.last_dt : 0;
   combine(space_, (1 + ratio) / dt, run.earlier, -ratio * ratio / (1 + ratio) / dt,
           second_order ? run.earliest : run.earlier, run.history);
-  return {(1 + 2 * ratio) / (1 + ratio) / dt, run.history};
+  return {(1 + 2 * ratio) / (1 + ratio) / dt, run.history, run.earlier,
+          second_order ? run.earliest : Array<double>()};
 }
 
 const Solution& Driver::step(const Problem& problem, double dt, const Refresh& refresh) {

@@ -12,6 +12,7 @@ constexpr auto spellings(Method /*of*/) {
 }
 constexpr auto spellings(Preconditioner /*of*/) { return std::array{"amg", "jacobi", "none"}; }
 constexpr auto spellings(TimeMethod /*of*/) { return std::array{"bdf2", "backward-euler"}; }
+constexpr auto spellings(Bounds /*of*/) { return std::array{"auto", "keep", "ignore"}; }
 
 template <class Enum> std::string_view spelling(Enum value) {
   return spellings(value).at(static_cast<int>(value));
@@ -23,6 +24,7 @@ std::string_view name(Convection convection) { return spelling(convection); }
 std::string_view name(Method method) { return spelling(method); }
 std::string_view name(Preconditioner preconditioner) { return spelling(preconditioner); }
 std::string_view name(TimeMethod method) { return spelling(method); }
+std::string_view name(Bounds bounds) { return spelling(bounds); }
 
 template <class Enum> std::vector<Enum> choices() {
   std::vector<Enum> values;
@@ -36,5 +38,6 @@ template std::vector<Convection> choices();
 template std::vector<Method> choices();
 template std::vector<Preconditioner> choices();
 template std::vector<TimeMethod> choices();
+template std::vector<Bounds> choices();
 
 } // namespace anisoflux
