@@ -1,5 +1,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/processes.hpp"
+#include "cli/report/progress.hpp"
 #include "cli/runtime.hpp"
 
 #include <CLI/CLI.hpp>
@@ -17,6 +18,7 @@ struct Arguments {
   std::string file;
   std::vector<std::string> assignments;
   bool json = false;
+  bool profile = false;
   int levels = 4;
 };
 
@@ -78,6 +80,7 @@ int run_command(const std::string& command, const Arguments& arguments) {
     throw InputError(arguments.file + " is a mesh, and " + command +
                      " needs a case file that names it in mesh.file");
   }
+  const Stopwatch clock;
   const Case description = command == "check" ? read_mesh_or_case(arguments)
                                               : read_case(arguments.file, arguments.assignments);
   const KokkosSession session;
@@ -89,7 +92,17 @@ int run_command(const std::string& command, const Arguments& arguments) {
     const ConvergenceSummary summary = converge_case(description, arguments.levels);
     return print_summary(summary, summary.warnings, summary.failure, arguments.json);
   }
-  const SolveSummary summary = solve_case(description);
+  if (arguments.profile) {
+    start_profile();
+  }
+  const double starting = clock.seconds();
+  SolveSummary summary = solve_case(description);
+  if (arguments.profile) {
+    summary.profile = finish_profile();
+  }
+  if (summary.seconds_to_fluxes) {
+    summary.seconds_to_fluxes->from_case += starting;
+  }
   return print_summary(summary, summary.report.warnings, summary.failure, arguments.json);
 }
 
@@ -104,7 +117,8 @@ int run_program(int count, char** words) {
   app.footer("Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.");
   app.set_version_flag("--version", "anisoflux " ANISOFLUX_VERSION);
   app.require_subcommand(0, 1);
-  add_command(app, "solve", "Solve a case and write its outputs", "CASE.toml", arguments);
+  add_command(app, "solve", "Solve a case and write its outputs", "CASE.toml", arguments)
+      ->add_flag("--profile", arguments.profile, "Tell where the time and the memory went");
   add_command(app, "check", "Describe a mesh: counts, names, admissibility", "MESH_OR_CASE",
               arguments);
   add_command(app, "converge", "Refine a generated mesh: errors and fitted orders", "CASE.toml",

@@ -120,7 +120,7 @@ void Assembler::rebuild_structure(Report& report) {
 
 void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& report,
                          const std::function<void(Change)>& on_change) {
-  const Stopwatch stopwatch(space_, report.seconds.assemble);
+  const Stopwatch stopwatch(space_, "anisoflux::assemble", report.seconds.assemble);
   read(problem, time);
   if ((pending_ & flag::new_structure) != 0) {
     on_change(Change::pattern);

@@ -34,7 +34,7 @@ void LinearStage::update_preconditioner(Report& report) {
   if (stale_ == Assembler::Change::none) {
     return;
   }
-  const Stopwatch stopwatch(space_, report.seconds.setup);
+  const Stopwatch stopwatch(space_, "anisoflux::setup", report.seconds.setup);
   const Assembler::Structure& structure = assembler_.structure();
   const Discretization& discretization = *structure.discretization;
   if (!work_.engine) {
@@ -64,7 +64,7 @@ void LinearStage::solve(Report& report) {
   const Audit audit = assembler_.audit();
   LinearOutcome outcome;
   {
-    const Stopwatch stopwatch(space_, report.seconds.solve);
+    const Stopwatch stopwatch(space_, "anisoflux::solve", report.seconds.solve);
     if (!std::exchange(has_guess_, false)) {
       structure.renumbering.guess(discretization.sites(), work_.x);
     }
@@ -95,7 +95,7 @@ void LinearStage::solve(Report& report) {
 }
 
 double LinearStage::estimate_error(Report& report) {
-  const Stopwatch stopwatch(space_, report.seconds.solve);
+  const Stopwatch stopwatch(space_, "anisoflux::solve", report.seconds.solve);
   const Assembler::Structure& structure = assembler_.structure();
   Discretization& discretization = *structure.discretization;
   const Fields& fields = structure.renumbering.working_fields();

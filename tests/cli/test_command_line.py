@@ -29,7 +29,7 @@ def test_the_report_has_the_promised_keys(program):
         *("seconds", "backend", "threads", "warnings"),
     }
     assert set(report["error"]) == {"l2", "gradient_l2"}
-    assert set(report["seconds"]) == {"mesh", "assemble", "setup", "solve", "total"}
+    assert set(report["seconds"]) >= {"mesh", "assemble", "setup", "solve", "total"}
     assert set(report["boundary_flux"]) == {"xmin", "xmax", "ymin", "ymax"}
     assert (report["dimension"], report["cells"], report["converged"]) == (2, 64, True)
     assert report["nonzeros"] == 22**2

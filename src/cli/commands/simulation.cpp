@@ -1,6 +1,7 @@
 #include "cli/commands/simulation.hpp"
 
 #include "cli/processes.hpp"
+#include "cli/report/stages.hpp"
 
 #include <fmt/core.h>
 
@@ -28,6 +29,7 @@ Solution Simulation::advance(SolveSummary& summary) {
   const std::optional<TimeSpec>& time = case_->time;
   int updates = 0;
   const auto update = [&](const Array<const double>& values, Problem& /*same*/) {
+    const Stage stage(Stage::sample);
     try {
       run_together([&] { sampled_.set_solution(values); });
       ++updates;
@@ -48,6 +50,7 @@ Solution Simulation::advance(SolveSummary& summary) {
     }
   };
   try {
+    const Stage stage(Stage::check);
     Solution solution;
     if (time) {
       const double dt = time->end / time->steps;
@@ -81,6 +84,7 @@ Solution Simulation::run(Outputs* outputs, SolveSummary& summary) {
     summary.steps = step;
     summary.time = time.after(step);
     if (outputs != nullptr) {
+      const Stage stage(Stage::output);
       outputs->write_step(step, sampled_.distribution(),
                           {state.values, state.gradients, sampled_.scheme().cell_points});
     }

@@ -2,6 +2,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/commands/simulation.hpp"
 #include "cli/processes.hpp"
+#include "cli/report/stages.hpp"
 #include "cli/sampling/mesh_kernels.hpp"
 
 #include <fmt/core.h>
@@ -92,10 +93,15 @@ private:
   std::shared_ptr<SampledField> gradient_;
 };
 
+struct Clocks {
+  Stopwatch since_start;
+  Stopwatch since_mesh;
+};
+
 /// Empty after a missed tolerance. The solver's memory is free again on return, for the outputs.
 /// A failure to write the system goes to `late_failure`, so that it does not cost the solution.
 std::optional<Solution> simulate(const Case& description, const CaseMesh& domain, Outputs& outputs,
-                                 Progress& progress, SolveSummary& summary,
+                                 Progress& progress, const Clocks& clocks, SolveSummary& summary,
                                  std::exception_ptr& late_failure) {
   const Array<const double> flow = description.flow
                                        ? solve_flow(*description.flow, domain, progress, summary)
@@ -107,6 +113,7 @@ std::optional<Solution> simulate(const Case& description, const CaseMesh& domain
   std::optional<Solution> solution;
   try {
     solution = simulation.run(&outputs, summary);
+    summary.seconds_to_fluxes = {clocks.since_mesh.seconds(), clocks.since_start.seconds()};
   } catch (const ConvergenceError& error) {
     summary.failure = error.what();
     if (summary.steps) {
@@ -120,6 +127,7 @@ std::optional<Solution> simulate(const Case& description, const CaseMesh& domain
         fmt::format("interrupted after step {}, at t = {:.7g}", *summary.steps, summary.time));
   }
   progress.phase("writing");
+  const Stage stage(Stage::output);
   // Also after a failure, which is when the system is most worth a look.
   try {
     outputs.write_system(simulation.solver());
@@ -130,12 +138,14 @@ std::optional<Solution> simulate(const Case& description, const CaseMesh& domain
 }
 
 void solve_on_mesh(const Case& description, const CaseMesh& domain, Outputs& outputs,
-                   Progress& progress, SolveSummary& summary) {
+                   Progress& progress, const Clocks& clocks, SolveSummary& summary) {
   progress.phase("sampling the coefficients");
+  const Stage sampling(Stage::sample);
   ExactSolution exact(description.exact, CoefficientBuilder(domain, summary.report.warnings));
   std::exception_ptr late_failure;
   if (const auto solution =
-          simulate(description, domain, outputs, progress, summary, late_failure)) {
+          simulate(description, domain, outputs, progress, clocks, summary, late_failure)) {
+    const Stage stage(Stage::output);
     const CellResults results{solution->values, solution->gradients, solution->points};
     // It may still prove to be bad input, which must leave the old outputs alone.
     exact.measure(*domain.distribution, results, summary);
@@ -153,17 +163,19 @@ KokkosSession::KokkosSession() { Kokkos::initialize(); }
 KokkosSession::~KokkosSession() { Kokkos::finalize(); }
 
 SolveSummary solve_case(const Case& description) {
-  const Stopwatch clock;
+  Stage::take_seconds();
+  Clocks clocks;
   require_room(description);
   Outputs outputs(description);
   Progress progress;
   progress.phase("building the mesh");
-  const Stopwatch mesh_clock;
-  const CaseMesh domain = make_case_mesh(description, Extent::own_part);
-  Kokkos::fence();
+  const CaseMesh domain = [&] {
+    const Stage stage(Stage::mesh);
+    return make_case_mesh(description, Extent::own_part);
+  }();
+  clocks.since_mesh = {};
 
   SolveSummary summary;
-  summary.mesh_seconds = mesh_clock.seconds();
   summary.mesh = domain.summary();
   summary.backend = ExecutionSpace::name();
   summary.threads = static_cast<int>(ExecutionSpace().concurrency());
@@ -172,7 +184,7 @@ SolveSummary solve_case(const Case& description) {
   append_warnings(summary, domain.warnings);
   outputs.check(domain);
   try {
-    solve_on_mesh(description, domain, outputs, progress, summary);
+    solve_on_mesh(description, domain, outputs, progress, clocks, summary);
   } catch (const ConvergenceError& error_of_flow) {
     summary.failure = error_of_flow.what();
   } catch (const InputError& error) {
@@ -183,7 +195,7 @@ SolveSummary solve_case(const Case& description) {
     }
     throw InputError(text);
   }
-  summary.total_seconds = clock.seconds();
+  summary.stage_seconds = Stage::take_seconds();
   return summary;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace anisoflux::cli {
 namespace {
@@ -40,6 +41,22 @@ void SolveSummary::add(const Report& next) {
       report.warnings.push_back(warning);
     }
   }
+}
+
+std::vector<std::pair<const char*, double>> SolveSummary::parts_of_time() const {
+  const Report::Seconds& library = report.seconds;
+  return {{"mesh", stage_seconds[Stage::mesh]},
+          {"sample", stage_seconds[Stage::sample]},
+          {"assemble", library.assemble},
+          {"setup", library.setup},
+          {"solve", library.solve},
+          {"check", stage_seconds[Stage::check] - library.assemble - library.setup - library.solve},
+          {"output", stage_seconds[Stage::output]},
+          {"other", stage_seconds[Stage::other]}};
+}
+
+double SolveSummary::total_seconds() const {
+  return std::accumulate(stage_seconds.begin(), stage_seconds.end(), 0.0);
 }
 
 double mesh_size(const MeshSummary& mesh) {

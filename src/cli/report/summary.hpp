@@ -2,12 +2,16 @@
 
 // What each command found, and its two printed forms.
 
+#include "cli/report/profile.hpp"
+#include "cli/report/stages.hpp"
+
 #include <anisoflux/report.hpp>
 
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace anisoflux::cli {
@@ -26,6 +30,14 @@ struct ErrorNorms {
   std::optional<double> gradient_l2;
 };
 
+/// How long the last fluxes took to reach.
+struct SecondsToFluxes {
+  /// From the finished mesh.
+  double from_mesh = 0;
+  /// From the opening of the case file.
+  double from_case = 0;
+};
+
 struct SolveSummary {
   MeshSummary mesh;
   /// Of a transient run: the last state, with the total work and the worst residual, imbalance and
@@ -35,8 +47,10 @@ struct SolveSummary {
   std::optional<int> steps;
   double time = 0;
   ErrorNorms error;
-  double mesh_seconds = 0;
-  double total_seconds = 0;
+  Stage::Seconds stage_seconds{};
+  /// Unless the run failed before it had its fluxes.
+  std::optional<SecondsToFluxes> seconds_to_fluxes;
+  std::optional<Profile> profile;
   std::string backend;
   /// Of each rank.
   int threads = 1;
@@ -47,6 +61,10 @@ struct SolveSummary {
   /// Takes in the report of one more solve or step, less the warnings that differ from earlier ones
   /// in their numbers alone.
   void add(const Report& next);
+
+  /// The times of the program's stages and the library's, by name. They add up to the total.
+  std::vector<std::pair<const char*, double>> parts_of_time() const;
+  double total_seconds() const;
 };
 
 struct CheckSummary {

@@ -28,6 +28,25 @@ void add_norms(Json& object, const char* key, const ErrorNorms& norms) {
   }
 }
 
+Json profile_object(const Profile& profile) {
+  Json object;
+  object["seconds"] = profile.seconds;
+  for (const Profile::StageCost& stage : profile.stages) {
+    Json kernels = Json::object();
+    for (const Profile::Kernel& kernel : stage.kernels) {
+      kernels[kernel.name] = {{"seconds", kernel.seconds}, {"launches", kernel.launches}};
+    }
+    object["stages"][stage.name] = {
+        {"seconds", stage.seconds}, {"peak_bytes", stage.peak_bytes}, {"kernels", kernels}};
+  }
+  object["peak_bytes"] = profile.peak_bytes;
+  for (const Profile::Arrays& arrays : profile.arrays) {
+    object["arrays"][arrays.name] = arrays.bytes;
+  }
+  object["resident_bytes"] = profile.resident_bytes;
+  return object;
+}
+
 Json solve_object(const SolveSummary& summary) {
   const Report& report = summary.report;
   Json object = mesh_object(summary.mesh);
@@ -59,11 +78,13 @@ Json solve_object(const SolveSummary& summary) {
     object["error_estimate"] = report.error_estimate;
   }
   add_norms(object, "error", summary.error);
-  object["seconds"] = {{"mesh", summary.mesh_seconds},
-                       {"assemble", report.seconds.assemble},
-                       {"setup", report.seconds.setup},
-                       {"solve", report.seconds.solve},
-                       {"total", summary.total_seconds}};
+  for (const auto& [part, seconds] : summary.parts_of_time()) {
+    object["seconds"][part] = seconds;
+  }
+  object["seconds"]["total"] = summary.total_seconds();
+  if (const auto& span = summary.seconds_to_fluxes) {
+    object["seconds_to_fluxes"] = {{"from_mesh", span->from_mesh}, {"from_case", span->from_case}};
+  }
   object["backend"] = summary.backend;
   object["threads"] = summary.threads;
   object["ranks"] = summary.ranks;
@@ -71,6 +92,9 @@ Json solve_object(const SolveSummary& summary) {
     object["ghost_cells"] = summary.mesh.ghost_cells;
   }
   object["warnings"] = report.warnings;
+  if (summary.profile) {
+    object["profile"] = profile_object(*summary.profile);
+  }
   return object;
 }
 

@@ -50,6 +50,18 @@ std::string solution_rows(const SolveSummary& summary) {
   return text;
 }
 
+std::string seconds_rows(const SolveSummary& summary) {
+  constexpr int parts_in_a_row = 4;
+  std::string parts;
+  int count = 0;
+  for (const auto& [part, seconds] : summary.parts_of_time()) {
+    parts += count == 0 ? "" : count % parts_in_a_row == 0 ? fmt::format(",\n{:12}", "") : ", ";
+    parts += fmt::format("{} {:.3f}", part, seconds);
+    ++count;
+  }
+  return text_row("seconds", "{:.3f}: {}", summary.total_seconds(), parts);
+}
+
 /// An error, and its order since the level before.
 std::string error_columns(const std::vector<SolveSummary>& levels, std::size_t level,
                           std::optional<double> ErrorNorms::*norm) {
@@ -93,15 +105,14 @@ std::string to_text(const SolveSummary& summary) {
   if (report.converged) {
     text += solution_rows(summary);
   }
-  text += text_row("seconds", "{:.3f}: mesh {:.3f}, assemble {:.3f}, setup {:.3f}, solve {:.3f}",
-                   summary.total_seconds, summary.mesh_seconds, report.seconds.assemble,
-                   report.seconds.setup, report.seconds.solve);
+  text += seconds_rows(summary);
   if (summary.ranks > 1) {
     text += text_row("ranks", "{}, with {} ghost cells in all", summary.ranks,
                      summary.mesh.ghost_cells);
   }
-  return text + text_row("backend", "{}, {} thread{}", summary.backend, summary.threads,
-                         summary.threads == 1 ? "" : "s");
+  text += text_row("backend", "{}, {} thread{}", summary.backend, summary.threads,
+                   summary.threads == 1 ? "" : "s");
+  return summary.profile ? text + to_text(*summary.profile) : text;
 }
 
 std::string to_text(const CheckSummary& summary) {
