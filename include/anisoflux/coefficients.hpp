@@ -22,12 +22,13 @@ struct CoefficientInfo {
   /// What a Field that varies has a row for.
   enum class Site {
     cell, ///< Each cell.
-    face  ///< Each face. A case file cannot give such a Field.
+    face  ///< Each face. Such a Field is no key of a case file's equation.
   };
   /// The values that are allowed.
   enum class Sign {
-    any,         ///< All that are finite.
-    not_negative ///< Zero and above.
+    any,          ///< All that are finite.
+    not_negative, ///< Zero and above.
+    any_or_nan    ///< All that are finite, and NaN where there is no value.
   };
   /// The solves that read a Field.
   enum class Use {
@@ -60,6 +61,13 @@ inline constexpr std::array coefficient_table{
     CoefficientInfo{"velocity", &Problem::velocity, CoefficientInfo::Rank::vector},
     CoefficientInfo{"flow", &Problem::flow, CoefficientInfo::Rank::scalar,
                     CoefficientInfo::Site::face},
+    CoefficientInfo{"face_multiplier", &Problem::face_multiplier, CoefficientInfo::Rank::scalar,
+                    CoefficientInfo::Site::face, CoefficientInfo::Sign::not_negative},
+    CoefficientInfo{"contact_resistance", &Problem::contact_resistance,
+                    CoefficientInfo::Rank::scalar, CoefficientInfo::Site::face,
+                    CoefficientInfo::Sign::not_negative},
+    CoefficientInfo{"fixed_value", &Problem::fixed_value, CoefficientInfo::Rank::scalar,
+                    CoefficientInfo::Site::cell, CoefficientInfo::Sign::any_or_nan},
 };
 
 /// Describes one kind of Condition.

@@ -39,6 +39,9 @@ struct MeshFile {
   /// Of a corner-point grid, each cell's number among all those of `grid`, from 0 with I fastest.
   /// Inactive cells and those without volume are not in the mesh.
   std::vector<std::int64_t> grid_cells{};
+  /// For `Problem::face_multiplier`: the file's factors on the flow through the faces. Empty if it
+  /// has none but 0 and 1, as a face with 0 is a wall of the mesh.
+  Field face_multiplier{};
 };
 
 /// How read_mesh treats what a file holds.
@@ -52,6 +55,9 @@ struct MeshOptions {
   std::vector<std::string> boundaries{};
   /// Factors on the coordinates, such as the size of a voxel: one for all axes, or one for each.
   std::vector<double> scale{};
+  /// For each axis, whether to join the two sides of the bounding box, as for a periodic sample.
+  /// One entry stands for all axes. It has no effect on a file that has periodic sides of its own.
+  std::vector<bool> wrap{};
 };
 
 /// Reads a mesh (Gmsh, VTK, Exodus II, Eclipse, FVCA) or a voxel image (NumPy, TIFF, VTK), gzipped

@@ -34,7 +34,8 @@ struct MeshArrays {
   /// Where each cell's faces start in `cell_faces`, followed by where the last cell's end.
   /// Optional, together with `cell_faces`.
   Array<const Index> cell_face_offsets;
-  /// The faces of all cells, cell after cell.
+  /// The faces of all cells, cell after cell. A periodic face between a cell and itself is listed
+  /// twice.
   Array<const Index> cell_faces;
 
   /// The two cells beside each face. The second column holds `no_cell` on the boundary.

@@ -85,6 +85,19 @@ struct Problem {
   std::vector<double> mean_gradient;
   /// The conditions, by the mesh's boundary names. "default" covers every other face.
   std::map<std::string, Condition> boundary;
+
+  /// Optional, with a row for each face: a factor on what diffuses through an interior face. It
+  /// divides the resistance between the points of the face's two cells, and 0 seals the face.
+  Field face_multiplier;
+  /// Optional, with a row for each face: across an interior face, u drops by this resistance times
+  /// the diffusive flux density.
+  Field contact_resistance;
+  /// Optional: the value at which each cell is held, at `SchemeChoice::cell_points`. NaN leaves a
+  /// cell free.
+  Field fixed_value;
+  /// Whether a 1D or 2D mesh is turned about the axis x = 0, so that x is the radius. Fluxes and
+  /// rates are then those of the whole ring, and faces on the axis take no condition.
+  bool axisymmetric = false;
 };
 
 /// The mean of a field over each cell of a 2D or 3D mesh, from its sampler at the points that the
@@ -105,8 +118,9 @@ struct SchemeChoice {
   Table<const double> boundary_points;
 };
 
-/// Tells which scheme a solve will use. Reads the mesh and the diffusion only. Throws InputError if
-/// the named scheme cannot be used.
+/// Tells which scheme a solve will use. Reads the mesh, the diffusion, the multipliers and
+/// resistances of the faces, and which cells are fixed. Throws InputError if the named scheme
+/// cannot be used.
 SchemeChoice choose_scheme(const Problem& problem, const SchemeOptions& options = {},
                            const ExecutionSpace& space = {});
 

@@ -74,6 +74,13 @@ struct Report {
 
   /// Cells whose fluxes were limited to keep u within the bounds of its data.
   std::int64_t limited_cells = 0;
+  /// On a periodic mesh, the mean of the flux density, a component for each axis; otherwise empty.
+  /// Cells that are left out count as volume, and so do holes if every direction is periodic.
+  std::vector<double> mean_flux{};
+  /// What enters the domain through the cells with a fixed value, summed over those that supply.
+  double fixed_inflow = 0;
+  /// What leaves it through the other such cells.
+  double fixed_outflow = 0;
 };
 
 } // namespace anisoflux

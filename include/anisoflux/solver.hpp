@@ -52,6 +52,15 @@ struct Sensitivity {
   Array<const double> diffusion;
 };
 
+/// The tensor of the uniform material that conducts as a sample does.
+struct EffectiveTensor {
+  /// Its d by d entries, by rows. Column j is the mean flux density when u falls by 1 for each unit
+  /// of length along axis j.
+  std::vector<double> entries;
+  /// That of the last solve, with the work and the warnings of all, and their worst errors.
+  Report report;
+};
+
 /// Solves a sequence of problems. Each call compares the problem with the last one, and keeps the
 /// pattern, the matrix and the preconditioner as far as they still hold. It starts from the last
 /// solution, and overwrites the arrays of that Solution.
@@ -98,12 +107,21 @@ public:
   /// count as independent of u.
   Sensitivity sensitivity(const Field& weights);
 
+  /// Finds the effective tensor of the problem's mesh, diffusion, multipliers and resistances, by
+  /// one solve for each axis. A periodic axis gets a mean gradient. Along any other, u is fixed on
+  /// the two opposite sides, and the other sides are closed.
+  EffectiveTensor upscale(const Problem& problem);
+
 private:
   friend struct detail::Access;
   explicit Solver(std::unique_ptr<detail::Driver> driver);
 
   std::unique_ptr<detail::Driver> driver_;
 };
+
+/// Finds the effective tensor of one sample, as Solver::upscale does.
+EffectiveTensor upscale(const Problem& problem, const Options& options = {},
+                        const ExecutionSpace& space = {});
 
 /// Solves one steady problem.
 Solution solve(const Problem& problem, const Options& options = {},

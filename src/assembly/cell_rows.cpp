@@ -37,7 +37,7 @@ KOKKOS_FUNCTION void assemble_cell_row(const CellProblem& problem, Index cell,
       continue;
     }
     const LocalMatrix local = problem.local(half.neighbour);
-    const int shared = geometry.local_number(half.neighbour, half.face);
+    const int shared = geometry.local_number(geometry.opposite(half));
     diagonal += local(shared, shared);
     coupling += local(shared, shared);
     for (int b = local.first(shared); b < local.end(shared); ++b) {
@@ -83,7 +83,7 @@ struct CellStencil {
       set.insert(half.neighbour);
       const LocalMatrix local = problem.local(half.neighbour);
       const Index first = geometry.offsets(half.neighbour);
-      const int shared = geometry.local_number(half.neighbour, half.face);
+      const int shared = geometry.local_number(geometry.opposite(half));
       for (int b = local.first(shared); b < local.end(shared); ++b) {
         const Index column = geometry.half_face(half.neighbour, b).neighbour;
         if (b != shared && column != no_cell &&

@@ -87,7 +87,7 @@ struct DiscreteProblem {
   /// A column of the local matrix of the cell that sees `half`, at that face.
   KOKKOS_FUNCTION double& at(const HalfFace& half, LocalMatrix::Column column) const {
     const Index cell = geometry.cell_of(half);
-    return local(cell).at(geometry.local_number(cell, half.face), column);
+    return local(cell).at(geometry.local_number(half), column);
   }
 
   /// The flux that a drift carries out, after apply_local_matrices.

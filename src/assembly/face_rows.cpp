@@ -56,7 +56,7 @@ void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
         for (int side = 0; side < 2; ++side) {
           const Index cell = geometry.face_cells(face, side);
           const LocalMatrix local = problem.local(cell);
-          const int a = geometry.local_number(cell, face);
+          const int a = geometry.local_number({face, side, geometry.face_cells(face, 1 - side)});
           const double through_cell = local.at(a, LocalMatrix::row_sum) / problem.pivots(cell);
           for (int b = 0; b < local.faces(); ++b) {
             const HalfFace half = geometry.half_face(cell, b);

@@ -50,7 +50,7 @@ FaceHalo find_halo_faces(Communicator& communicator, const Part& part, const Top
       for (int a = 0; a < topology.faces_of(cell); ++a) {
         const Index face = topology.face(cell, a);
         const Index beyond = topology.neighbour(cell, face);
-        if (beyond == no_cell || part.numbers()[cell] < part.numbers()[beyond]) {
+        if (beyond == no_cell || part.numbers()[cell] <= part.numbers()[beyond]) {
           halo.lists.received[other].push_back(face);
           requests[other].push_back({place, a, topology.side_of(face, cell)});
         }

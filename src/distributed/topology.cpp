@@ -86,7 +86,7 @@ std::vector<int> partition_cells(const Topology& topology, int ranks) {
     for (int a = 0; a < topology.faces_of(cell); ++a) {
       // A warped face is several faces between the same cells, which METIS does not allow.
       const Index other = topology.neighbour(cell, topology.face(cell, a));
-      if (other != no_cell &&
+      if (other != no_cell && other != cell &&
           std::count(neighbours.begin() + offsets.back(), neighbours.end(), other) == 0) {
         neighbours.push_back(other);
       }

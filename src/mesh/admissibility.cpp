@@ -2,6 +2,7 @@
 
 #include "mesh/check_connectivity.hpp"
 #include "mesh/control_volumes.hpp"
+#include "mesh/geometry.hpp"
 #include "mesh/neighbours.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
@@ -35,9 +36,7 @@ Array<double> diameters_from_vertices(const ExecutionSpace& space, const Connect
 
 /// The diagonal of the box round the face centroids: exact for a Cartesian cell.
 Array<double> diameters_from_faces(const ExecutionSpace& space, const Mesh& mesh) {
-  const Neighbours geometry(mesh);
-  const auto offsets = mesh.arrays().cell_face_offsets;
-  const auto faces = mesh.arrays().cell_faces;
+  const Geometry geometry(mesh);
   auto diameters = allocate<double>(space, "anisoflux::mesh::diameters", mesh.cell_count());
   for_each(
       space, "anisoflux::mesh::diameters", mesh.cell_count(), KOKKOS_LAMBDA(Index cell) {
@@ -45,11 +44,9 @@ Array<double> diameters_from_faces(const ExecutionSpace& space, const Mesh& mesh
         for (int axis = 0; axis < geometry.dimension; ++axis) {
           double low = infinity;
           double high = -infinity;
-          for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
-            const Index face = faces(entry);
-            const double shift = geometry.cells(face, 0) == cell ? 0 : geometry.shift(face, axis);
-            low = min(low, geometry.centres(face, axis) - shift);
-            high = max(high, geometry.centres(face, axis) - shift);
+          for (int a = 0; a < geometry.faces_of(cell); ++a) {
+            low = min(low, geometry.reach(geometry.half_face(cell, a), axis));
+            high = max(high, geometry.reach(geometry.half_face(cell, a), axis));
           }
           square += (high - low) * (high - low);
         }
@@ -63,16 +60,15 @@ void measure_regularity(const ExecutionSpace& space, const Mesh& mesh, Admissibi
   const Array<const double> diameters = connectivity ? diameters_from_vertices(space, *connectivity)
                                                      : diameters_from_faces(space, mesh);
   const Neighbours geometry(mesh);
-  const auto offsets = mesh.arrays().cell_face_offsets;
-  const auto faces = mesh.arrays().cell_faces;
+  const Geometry cells(mesh);
   const auto ratios = allocate<double>(space, "anisoflux::mesh::regularity", mesh.cell_count());
   result.points_outside = reduce<Kokkos::Sum<Index>>(
       space, "anisoflux::mesh::points_outside", mesh.cell_count(),
       KOKKOS_LAMBDA(Index cell, Index & outside) {
         double least = infinity;
-        for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
-          const Index face = faces(entry);
-          const bool is_first = geometry.cells(face, 0) == cell;
+        for (int a = 0; a < cells.faces_of(cell); ++a) {
+          const Index face = cells.half_face(cell, a).face;
+          const bool is_first = cells.half_face(cell, a).side == 0;
           double distance = 0;
           double magnitude = geometry.offset;
           for (int axis = 0; axis < geometry.dimension; ++axis) {

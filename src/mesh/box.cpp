@@ -35,10 +35,8 @@ std::vector<std::int64_t> checked_box_extents(const Box& box) {
     }
   }
   for (int axis = 0; axis < dimension; ++axis) {
-    const bool periodic = !box.periodic.empty() && box.periodic[axis];
-    if (extents[axis] < (periodic ? 2 : 1)) {
-      throw InputError(message("the box needs at least ", periodic ? "2 cells" : "1 cell",
-                               " along the ", periodic ? "periodic " : "", "axis ", axis_name(axis),
+    if (extents[axis] < 1) {
+      throw InputError(message("the box needs at least 1 cell along the axis ", axis_name(axis),
                                ", and has ", extents[axis]));
     }
   }
@@ -186,7 +184,7 @@ void make_box_faces(const ExecutionSpace& space, const BoxIndexing& box, const B
             tags(face) = other == no_cell ? side_tag(axis, place.side) : 0;
             normals(face, axis) = 2 * place.side - 1;
             centres(face, axis) = x(axis, at + place.side);
-            if (other != no_cell && other < place.cell) {
+            if (other != no_cell && other <= place.cell) {
               shift = x(axis, at + 1) - x(axis, 0);
             }
           } else {

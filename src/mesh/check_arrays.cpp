@@ -1,5 +1,6 @@
 #include "mesh/check_arrays.hpp"
 
+#include "mesh/geometry.hpp"
 #include "mesh/mesh_data.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
@@ -70,7 +71,8 @@ void check_unit_normals(const ExecutionSpace& space, const Table<const double>& 
   }
 }
 
-void check_face_cells(const ExecutionSpace& space, const Table<const Index>& cells, Index count) {
+void check_face_cells(const ExecutionSpace& space, const Table<const Index>& cells,
+                      const Table<const double>& shifts, Index count) {
   if (cells.extent(1) != 2) {
     throw InputError(message("the mesh's face_cells has ", cells.extent(1), " columns, not 2"));
   }
@@ -79,13 +81,14 @@ void check_face_cells(const ExecutionSpace& space, const Table<const Index>& cel
         const Index first = cells(face, 0);
         const Index second = cells(face, 1);
         return first < 0 || first >= count || second < no_cell || second >= count ||
-               first == second;
+               (first == second && !is_shifted(shifts, face));
       });
   if (bad >= 0) {
     const auto pair = to_host(space, cells, bad);
     throw InputError(message("face ", bad, " lies between cells ", pair[0], " and ", pair[1],
                              ": face_cells must hold two different cells from 0 to ", count - 1,
-                             ", or a cell and then ", no_cell));
+                             ", a cell and then ", no_cell,
+                             ", or one cell twice at a periodic face"));
   }
 }
 
@@ -115,7 +118,9 @@ void check_cell_faces(const ExecutionSpace& space, const MeshArrays& arrays) {
               (cells(face, 0) != cell && cells(face, 1) != cell)) {
             return true;
           }
-          const Index side_bit = cells(face, 0) == cell ? 1 : 2;
+          // One thread sees both sides of a face between a cell and itself.
+          const bool is_again = cells(face, 0) == cells(face, 1) && listings(face) == 1;
+          const Index side_bit = cells(face, 0) == cell && !is_again ? 1 : 2;
           if ((Kokkos::atomic_fetch_or(&listings(face), side_bit) & side_bit) != 0) {
             return true;
           }
@@ -139,13 +144,11 @@ enum class Closure : int { open, inside_out, inexact, exact };
 
 /// Applies the divergence theorem to constant and linear functions on a cell.
 struct ClosureOfCell {
-  Array<const Index> offsets, faces;
-  Table<const Index> cells;
-  Array<const double> volumes, areas;
-  Table<const double> points, normals, centroids, shifts;
+  /// With the centroids as its points.
+  Geometry geometry;
 
   KOKKOS_FUNCTION Closure operator()(Index cell) const {
-    const int dimension = points.extent_int(1);
+    const int dimension = geometry.dimension;
     double trace = 0;
     bool exact = true;
     for (int i = 0; i < dimension; ++i) {
@@ -153,25 +156,23 @@ struct ClosureOfCell {
       double gap = 0;
       double surface = 0;
       double slack = 0;
-      for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
-        const Index face = faces(entry);
-        const bool is_first = cells(face, 0) == cell;
-        const double area = is_first ? areas(face) : -areas(face);
-        const double shift = is_first || shifts.extent(0) == 0 ? 0 : shifts(face, i);
-        const double arm = centroids(face, i) - shift - points(cell, i);
+      for (int a = 0; a < geometry.faces_of(cell); ++a) {
+        const HalfFace half = geometry.half_face(cell, a);
+        const double area = geometry.areas(half.face);
+        const double arm = geometry.reach(half, i);
         for (int j = 0; j < dimension; ++j) {
-          moments[j] += area * arm * normals(face, j);
+          moments[j] += area * arm * geometry.normal(half, j);
         }
-        gap += area * normals(face, i);
-        surface += areas(face);
-        slack += areas(face) * (array_tolerance * math::fabs(arm) +
-                                16 * epsilon * math::fabs(centroids(face, i)));
+        gap += area * geometry.normal(half, i);
+        surface += area;
+        slack += area * (array_tolerance * math::fabs(arm) +
+                         16 * epsilon * math::fabs(geometry.face_centroids(half.face, i)));
       }
       if (!(math::fabs(gap) < array_tolerance * surface)) {
         return Closure::open;
       }
       trace += moments[i];
-      moments[i] -= volumes(cell);
+      moments[i] -= geometry.volumes(cell);
       for (int j = 0; j < dimension; ++j) {
         exact = exact && math::fabs(moments[j]) <= slack;
       }
@@ -221,7 +222,7 @@ void check_arrays(const ExecutionSpace& space, const MeshArrays& arrays) {
   check_measures(space, "cell", arrays.cell_measures);
   check_measures(space, "face", arrays.face_measures);
   check_unit_normals(space, arrays.face_normals);
-  check_face_cells(space, arrays.face_cells, static_cast<Index>(cells));
+  check_face_cells(space, arrays.face_cells, arrays.face_shifts, static_cast<Index>(cells));
   if (arrays.cell_face_offsets.extent(0) != 0 || arrays.cell_faces.extent(0) != 0) {
     check_cell_faces(space, arrays);
   }
@@ -230,10 +231,7 @@ void check_arrays(const ExecutionSpace& space, const MeshArrays& arrays) {
 }
 
 std::vector<std::string> check_cell_closure(const ExecutionSpace& space, const Mesh& mesh) {
-  const MeshArrays& a = mesh.arrays();
-  const ClosureOfCell closure{a.cell_face_offsets, a.cell_faces,     a.face_cells,
-                              a.cell_measures,     a.face_measures,  a.cell_centroids,
-                              a.face_normals,      a.face_centroids, a.face_shifts};
+  const ClosureOfCell closure{Geometry(mesh, Points::centroids)};
   const std::int64_t count = mesh.cell_count();
   const std::int64_t worst = reduce<Kokkos::Min<std::int64_t>>(
       space, "anisoflux::mesh::check_closure", mesh.cell_count(),

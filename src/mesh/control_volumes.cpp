@@ -1,5 +1,6 @@
 #include "mesh/control_volumes.hpp"
 
+#include "mesh/geometry.hpp"
 #include "mesh/lists.hpp"
 #include "mesh/mesh_data.hpp"
 #include "mesh/ordering.hpp"
@@ -109,6 +110,9 @@ struct VolumePair {
   Index first;
   Index second;
 
+  /// In place of `second`, at a periodic face between a volume and itself.
+  static constexpr Index itself = no_cell - 1;
+
   KOKKOS_FUNCTION bool is_face() const { return first != second; }
   KOKKOS_FUNCTION Index owner() const { return first == no_cell ? second : first; }
 };
@@ -144,13 +148,29 @@ Array<VolumePair> volumes_of_faces(const ExecutionSpace& space, const ControlVol
   const char* const label = "anisoflux::mesh::volumes_of_faces";
   const Table<const Index> cells = volumes.mesh.arrays().face_cells;
   const Array<const Index> volume_of = volumes.volume_of_cell;
+  const Table<const double> shifts = volumes.mesh.arrays().face_shifts;
   const auto pairs = allocate<VolumePair>(space, label, cells.extent(0));
   for_each(
       space, label, pairs.extent_int(0), KOKKOS_LAMBDA(Index face) {
         const Index other = cells(face, 1);
-        pairs(face) = {volume_of(cells(face, 0)), other == no_cell ? other : volume_of(other)};
+        VolumePair pair{volume_of(cells(face, 0)), other == no_cell ? other : volume_of(other)};
+        if (pair.first == pair.second && pair.first != no_cell && is_shifted(shifts, face)) {
+          pair.second = VolumePair::itself;
+        }
+        pairs(face) = pair;
       });
   return gather_rows<VolumePair>(space, label, pairs, faces);
+}
+
+/// Whether entry i of a volume's list, which starts at `begin`, is where its face gets its number.
+KOKKOS_FUNCTION bool numbers_face(const Array<const VolumePair>& pairs, const DeviceLists& old,
+                                  Index volume, Index begin, Index i) {
+  for (Index earlier = begin; earlier < i && pairs(i).second == VolumePair::itself; ++earlier) {
+    if (old.items(earlier) == old.items(i)) {
+      return false;
+    }
+  }
+  return pairs(i).is_face() && pairs(i).owner() == volume;
 }
 
 /// Numbers the faces by their first volume, and sets all that holds no coordinates.
@@ -168,10 +188,10 @@ void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshA
         Index listed = 0;
         Index owned = 0;
         const Index end = old.offsets(member_offsets(volume + 1));
-        for (Index i = old.offsets(member_offsets(volume)); i < end; ++i) {
-          const Index is_face = pairs(i).is_face() ? 1 : 0;
-          listed += is_face;
-          owned += pairs(i).owner() == volume ? is_face : 0;
+        const Index begin = old.offsets(member_offsets(volume));
+        for (Index i = begin; i < end; ++i) {
+          listed += pairs(i).is_face() ? 1 : 0;
+          owned += numbers_face(pairs, old, volume, begin, i) ? 1 : 0;
         }
         offsets(volume) = listed;
         first_owned(volume) = owned;
@@ -187,17 +207,19 @@ void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshA
         Index entry = offsets(volume);
         Index face = first_owned(volume);
         const Index end = old.offsets(member_offsets(volume + 1));
-        for (Index i = old.offsets(member_offsets(volume)); i < end; ++i) {
+        const Index begin = old.offsets(member_offsets(volume));
+        for (Index i = begin; i < end; ++i) {
           const VolumePair pair = pairs(i);
           if (!pair.is_face()) {
             continue;
           }
           faces(entry++) = old.items(i);
-          if (pair.owner() == volume) {
+          if (numbers_face(pairs, old, volume, begin, i)) {
             origins(face) = old.items(i);
             signs(face) = pair.first == volume ? 1 : -1;
             cells(face, 0) = volume;
-            cells(face++, 1) = pair.first == volume ? pair.second : no_cell;
+            const Index second = pair.second == VolumePair::itself ? volume : pair.second;
+            cells(face++, 1) = pair.first == volume ? second : no_cell;
           }
         }
       });

@@ -111,7 +111,7 @@ struct FaceShapes {
   KOKKOS_FUNCTION void add_intersection(Index face, TriangleList& list) const {
     constexpr double parallel = 1e-10;
     const Index cell = geometry.face_cells(face, 0);
-    const int own = geometry.local_number(cell, face);
+    const int own = geometry.local_number(geometry.first_half(face));
     bool has_hub = false;
     Vec3 hub;
     for (int a = 0; a < geometry.faces_of(cell); ++a) {

@@ -32,6 +32,15 @@ template <class Number> struct DistancesOf {
 
 using Distances = DistancesOf<double>;
 
+/// Whether a face joins two periodic sides.
+template <class Shifts> KOKKOS_INLINE_FUNCTION bool is_shifted(const Shifts& shifts, Index face) {
+  bool shifted = false;
+  for (int i = 0; i < static_cast<int>(shifts.extent(1)) && shifts.extent(0) != 0; ++i) {
+    shifted = shifted || shifts(face, i) != 0;
+  }
+  return shifted;
+}
+
 enum class Points { cell_points, centroids };
 
 /// The Views of a mesh, for kernels to capture. Functions take the dimension as an argument so
@@ -58,8 +67,11 @@ struct Geometry {
 
   KOKKOS_FORCEINLINE_FUNCTION HalfFace half_face(Index cell, int local) const {
     const Index face = cell_faces(offsets(cell) + local);
-    const int side = face_cells(face, 0) == cell ? 0 : 1;
-    return {face, side, face_cells(face, 1 - side)};
+    const Index first = face_cells(face, 0);
+    const Index second = face_cells(face, 1);
+    // A cell that is its own periodic neighbour lists the face twice, first from its side 1.
+    const bool is_second = first == second ? local == local_number({face, 1, cell}) : first != cell;
+    return {face, is_second ? 1 : 0, is_second ? first : second};
   }
 
   /// The face as its first cell sees it.
@@ -71,11 +83,13 @@ struct Geometry {
     return {half.face, 1 - half.side, cell_of(half)};
   }
 
-  /// The position of a face among those of one of its cells.
-  KOKKOS_FUNCTION int local_number(Index cell, Index face) const {
-    int local = 0;
-    while (cell_faces(offsets(cell) + local) != face) {
-      ++local;
+  /// The position of a face among those of the cell that sees it.
+  KOKKOS_FUNCTION int local_number(const HalfFace& half) const {
+    const Index cell = cell_of(half);
+    const int step = half.neighbour == cell && half.side == 0 ? -1 : 1;
+    int local = step > 0 ? 0 : faces_of(cell) - 1;
+    while (cell_faces(offsets(cell) + local) != half.face) {
+      local += step;
     }
     return local;
   }

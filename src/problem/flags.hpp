@@ -34,6 +34,12 @@ inline constexpr Flags time_step = 1U << 11U;
 inline constexpr Flags zero_axis = 1U << 12U;
 /// Tensors that were given one to a cell, and had their axes fitted for a scheme of high order.
 inline constexpr Flags fitted_axes = 1U << 14U;
+/// A multiplier or a resistance on some face, a sealed face, a fixed cell, and a fixed value in a
+/// cell that is left out.
+inline constexpr Flags contact = 1U << 24U;
+inline constexpr Flags sealed_face = 1U << 25U;
+inline constexpr Flags fixed_cell = 1U << 26U;
+inline constexpr Flags fixed_left_out = 1U << 27U;
 } // namespace flag
 
 template <class Inspect> struct GatherFlags {

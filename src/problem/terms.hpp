@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/geometry.hpp"
+#include "problem/contacts.hpp"
 #include "problem/tensors.hpp"
 
 #include <cstdint>
@@ -48,8 +49,26 @@ struct Terms {
   Kokkos::Array<double, max_dimension> mean_gradient{};
   /// Set for a scheme that reads them. Only the host may follow the pointer.
   const Moments* moments = nullptr;
+  Contacts contacts{};
+  /// The value at which each cell is held, or NaN; empty if all cells are free.
+  Array<double> fixed{};
+  /// Of an axisymmetric problem, 2πr at the centroid of each cell and face; otherwise empty. All
+  /// the other terms include these factors already.
+  Array<const double> cell_girths{};
+  Array<const double> face_girths{};
 
   KOKKOS_FUNCTION bool has_flow() const { return flow.extent(0) != 0; }
+
+  KOKKOS_FUNCTION bool is_fixed(Index cell) const {
+    return fixed.extent(0) != 0 && is_finite(fixed(cell));
+  }
+  /// The factors that turn the mesh's measures into those of the body.
+  KOKKOS_FUNCTION double cell_girth(Index cell) const {
+    return cell_girths.extent(0) == 0 ? 1 : cell_girths(cell);
+  }
+  KOKKOS_FUNCTION double face_girth(Index face) const {
+    return face_girths.extent(0) == 0 ? 1 : face_girths(face);
+  }
 
   /// The load less the outflow and the diagonal term: zero if the cell is in balance.
   template <class Fluxes>

@@ -19,7 +19,7 @@ struct StabilisationRow {
 
   KOKKOS_FUNCTION double consistent_share(const HalfFace& half) const {
     const Index cell = problem.geometry.cell_of(half);
-    const int a = problem.geometry.local_number(cell, half.face);
+    const int a = problem.geometry.local_number(half);
     if (problem.matrices.count() != 0 && problem.matrices.has(cell)) {
       return problem.consistent_share(cell, a, gradients);
     }

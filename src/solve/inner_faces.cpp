@@ -21,7 +21,8 @@ void grow_trees(const ExecutionSpace& space, const Geometry& geometry,
           for (int a = 0; a < geometry.faces_of(cell); ++a) {
             const HalfFace half = geometry.half_face(cell, a);
             if (!half.on_boundary() && volume_of_cell(half.neighbour) == volume &&
-                half.neighbour != root && parent_faces(half.neighbour) < 0) {
+                !is_shifted(geometry.shifts, half.face) && half.neighbour != root &&
+                parent_faces(half.neighbour) < 0) {
               parent_faces(half.neighbour) = half.face;
               order(end++) = half.neighbour;
             }
@@ -49,7 +50,8 @@ void InnerFaces::find_fluxes(const Terms& terms, const Fields& fields) const {
         const HalfFace half = geometry.first_half(face);
         const Index cell = geometry.cell_of(half);
         if (half.on_boundary() || volume_of_cell(cell) == no_cell ||
-            volume_of_cell(cell) != volume_of_cell(half.neighbour)) {
+            volume_of_cell(cell) != volume_of_cell(half.neighbour) ||
+            is_shifted(geometry.shifts, face)) {
           return;
         }
         double flux = terms.has_flow() ? terms.flow(face) * fields.values(cell) : 0;

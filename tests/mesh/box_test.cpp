@@ -69,7 +69,7 @@ TEST(Box, RefusesWhatIsNoBox) {
   EXPECT_THAT(making({{100}, {1e16}, {1e16 + 4}}), is_refused_with("increasing"));
   EXPECT_THAT(making({{}, {}, {}, {{0, 2, 1}}}), is_refused_with("entries 1 and 2"));
   EXPECT_THAT(making({{2}, {}, {}, {{0, 1}}}), is_refused_with("not both"));
-  EXPECT_THAT(making({{1}, {}, {}, {}, {true}}), is_refused_with("2 cells", "periodic"));
+  EXPECT_THAT(making({{0}, {}, {}, {}, {true}}), is_refused_with("at least 1 cell"));
   EXPECT_THAT(making({{1, 1}, {}, {1e200, 1e200}}), is_refused_with("double precision"));
 }
 

@@ -65,7 +65,9 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
           for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
             const Index face = faces(entry);
             const double arm = centroids(face, axis) - centres(cell, axis);
-            if (cells(face, 0) == cell) {
+            if (cells(face, 0) == cells(face, 1)) {
+              moment += flow(face) * shifts(face, axis) / 2; // the cell lists such a face twice
+            } else if (cells(face, 0) == cell) {
               moment += flow(face) * arm;
             } else {
               moment -= flow(face) * (periodic ? arm - shifts(face, axis) : arm);

@@ -101,7 +101,6 @@ void join_periodic_sides(const ExecutionSpace& space, const std::vector<Periodic
     };
     const Vec3 translation = to_local(directions, surface.dimension, {link.translation})[0];
     bool matches = false;
-    bool is_thin = false;
     for (Index side = 0; side < surface.corners.size(); ++side) {
       const Index other = is_listed(side) ? matcher.image_of(side, translation) : -1;
       if (other < 0 || !is_listed(other)) {
@@ -111,20 +110,17 @@ void join_periodic_sides(const ExecutionSpace& space, const std::vector<Periodic
       if (kept_tags.count(tags[side]) != 0 || kept_tags.count(tags[other]) != 0) {
         continue;
       }
-      if (surface.sides[side].cell == surface.sides[other].cell) {
-        is_thin = true;
-      } else if (mates[side] < 0 && mates[other] < 0) {
+      if (mates[side] < 0 && mates[other] < 0) {
         mates[side] = other;
         mates[other] = side;
         draft.is_periodic = true;
       }
     }
-    if (!matches || is_thin) {
+    if (!matches) {
       draft.warnings.push_back(
           message("the periodic link along ",
                   format_point({link.translation.begin(), link.translation.end()}),
-                  is_thin ? " is not applied where the mesh is one cell thick"
-                          : " is not applied: it carries no boundary face onto an opposite one"));
+                  " is not applied: it carries no boundary face onto an opposite one"));
     }
   }
   set_partners(space, mates, draft);

@@ -194,7 +194,7 @@ void Gradient::divergence(const Table<const double>& vectors,
           }
           if (!half.on_boundary()) {
             const Index back =
-                geometry.offsets(half.neighbour) + geometry.local_number(half.neighbour, half.face);
+                geometry.offsets(half.neighbour) + geometry.local_number(geometry.opposite(half));
             for (int i = 0; i < geometry.dimension; ++i) {
               outflow -= coefficients(back, i) * vectors(half.neighbour, i);
             }

@@ -123,7 +123,7 @@ struct HhoProblem : FaceProblem {
   /// Where the coefficients of a cell's face `a` start in its local system.
   KOKKOS_FUNCTION int place(int a) const { return cell_size + a * face_size; }
   KOKKOS_FUNCTION int place(const HalfFace& half) const {
-    return place(geometry.local_number(geometry.cell_of(half), half.face));
+    return place(geometry.local_number(half));
   }
   KOKKOS_FUNCTION HhoLocalSystem system(Index cell) const {
     return {systems.data() + starts(cell), stride, place(geometry.faces_of(cell))};
