@@ -95,6 +95,7 @@ inline constexpr std::array condition_table{
     ConditionInfo{"flux", Condition::Kind::flux, ConditionInfo::Value::flux},
     ConditionInfo{"robin", Condition::Kind::robin, ConditionInfo::Value::solution, true},
     ConditionInfo{"outflow", Condition::Kind::outflow},
+    ConditionInfo{"total_flux", Condition::Kind::total_flux, ConditionInfo::Value::flux},
 };
 
 } // namespace anisoflux

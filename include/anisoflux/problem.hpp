@@ -26,7 +26,9 @@ struct Condition {
     /// −Λ∇u·n = coefficient (u − value)
     robin,
     /// No diffusive flux; what flows out carries u.
-    outflow
+    outflow,
+    /// (velocity u − Λ∇u)·n = value
+    total_flux
   };
 
   /// What the condition prescribes.
@@ -47,6 +49,8 @@ inline Condition robin(Field coefficient, Field value) {
 }
 /// No diffusive flux. What flows out carries u; what flows back in carries nothing.
 inline Condition outflow() { return {Condition::Kind::outflow}; }
+/// (velocity u − Λ∇u)·n = value: 0 for a closed wall, whatever the velocity
+inline Condition total_flux(Field value) { return {Condition::Kind::total_flux, std::move(value)}; }
 
 /// A source concentrated in the cell that holds `position`.
 struct Well {
@@ -54,6 +58,11 @@ struct Well {
   std::vector<double> position;
   /// The source integrated over the cell; negative for a sink.
   double rate = 0;
+  /// The volume of fluid that it injects in unit time. If that is negative it draws fluid, which
+  /// takes the cell's u along.
+  double flow = 0;
+  /// The u of the fluid that it injects.
+  double value = 0;
 };
 
 /// storage ∂u/∂t − div(diffusion ∇u) + div(velocity u) + reaction u = source
@@ -66,7 +75,8 @@ struct Problem {
   /// The domain.
   Mesh mesh;
   /// The tensor Λ: symmetric positive definite, with 1 component (a scalar), d (a diagonal),
-  /// d(d+1)/2 (the upper triangle by rows) or d². Cells where it is zero are left out.
+  /// d(d+1)/2 (the upper triangle by rows) or d². Cells where it is zero are left out, unless a
+  /// flow crosses them or, in a time step, they have storage and a source or a reaction.
   Field diffusion = 1.0;
   /// The source per unit volume.
   Field source = 0.0;
@@ -98,6 +108,10 @@ struct Problem {
   /// Whether a 1D or 2D mesh is turned about the axis x = 0, so that x is the radius. Fluxes and
   /// rates are then those of the whole ring, and faces on the axis take no condition.
   bool axisymmetric = false;
+
+  /// Whether time steps take in every cell that has storage, even one where nothing diffuses,
+  /// flows or acts. They do anyway if no cell has a diffusion.
+  bool keeps_idle_cells = false;
 };
 
 /// The mean of a field over each cell of a 2D or 3D mesh, from its sampler at the points that the

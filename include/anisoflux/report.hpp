@@ -81,6 +81,31 @@ struct Report {
   double fixed_inflow = 0;
   /// What leaves it through the other such cells.
   double fixed_outflow = 0;
+
+
+  /// After a time step, the amount that the cells hold: the integral of storage × u.
+  double stored = 0;
+  /// Amounts, summed over all time steps since the start.
+  struct Balance {
+    /// What was stored at the start.
+    double initial = 0;
+    /// What the source gave, less what it took.
+    double source = 0;
+    /// What the reaction took.
+    double reaction = 0;
+    /// What wells gave.
+    double injected = 0;
+    /// What wells took.
+    double drawn = 0;
+    /// What left, by the names of `boundary_flux`.
+    std::map<std::string, double> outflow;
+    /// How much more is stored than all these explain.
+    double error = 0;
+  };
+  /// Where the stored amount came from.
+  Balance balance{};
+  /// The attempts at this step that `Solver::march` gave up for a shorter one.
+  int rejected_steps = 0;
 };
 
 } // namespace anisoflux

@@ -10,6 +10,7 @@
 
 #include <functional>
 #include <memory>
+#include <vector>
 
 namespace anisoflux {
 
@@ -59,6 +60,39 @@ struct EffectiveTensor {
   std::vector<double> entries;
   /// That of the last solve, with the work and the warnings of all, and their worst errors.
   Report report;
+
+/// The time steps from t = 0 to `end`.
+struct Schedule {
+  /// The final time.
+  double end = 0;
+  /// The number of equal steps. With a tolerance, no step is longer than those.
+  int steps = 1;
+  /// If not 0, the steps are chosen so that their error in u is about this share of its range.
+  double tolerance = 0;
+  /// Times at which a step must end, such as those of outputs.
+  std::vector<double> stops{};
+  /// Times at which the data jumps. BDF2 starts afresh there, so as not to overshoot, and steps
+  /// chosen by a tolerance end there.
+  std::vector<double> jumps{};
+};
+
+/// One step of a Schedule.
+struct Step {
+  /// The time at which it begins.
+  double begin = 0;
+  /// The time at which it ends.
+  double end = 0;
+  /// The time at which the step before began.
+  double earlier = 0;
+  /// A source, a well or a boundary flux with the mean m over this step, and m' over the one
+  /// before, delivers exactly its integral if the problem holds m + weight (m − m'). 0 for backward
+  /// Euler.
+  double weight = 0;
+  /// The schedule's jumps from `earlier` to `end`.
+  std::vector<double> jumps{};
+
+  /// That value for a rate given as a function of time, by adaptive quadrature between the jumps.
+  double supply(const std::function<double(double time)>& rate) const;
 };
 
 /// Solves a sequence of problems. Each call compares the problem with the last one, and keeps the
@@ -93,6 +127,19 @@ public:
   Solution solve(Problem& problem, const Update& update);
   /// Advances a problem whose coefficients depend on u by `dt`, by Picard iteration.
   Solution step(Problem& problem, double dt, const Update& update);
+
+  /// Sets the data of the problem for a step: supplies as Step says, and the rest at its end.
+  using Prepare = std::function<void(const Step& step, Problem& problem)>;
+  /// Receives the result of a step.
+  using Observe = std::function<void(const Step& step, const Solution& solution)>;
+  /// Takes all the steps of a schedule from the values given to `start`, and returns the last
+  /// result. Each function may be empty. A step that proves too long is prepared again, shorter.
+  Solution march(Problem& problem, const Schedule& schedule, const Prepare& prepare = {},
+                 const Observe& observe = {}, const Update& update = {});
+
+  /// The present u at points of the mesh, from the values and gradients of the cells that hold
+  /// them. It is NaN in a cell that is left out. Throws InputError for a point outside the mesh.
+  std::vector<double> probe(const std::vector<std::vector<double>>& points);
 
   /// The same as the free function choose_scheme, with this solver's options. The solver keeps what
   /// it finds out about the mesh, so the next solve need not find it again.

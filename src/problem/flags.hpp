@@ -40,6 +40,9 @@ inline constexpr Flags contact = 1U << 24U;
 inline constexpr Flags sealed_face = 1U << 25U;
 inline constexpr Flags fixed_cell = 1U << 26U;
 inline constexpr Flags fixed_left_out = 1U << 27U;
+
+/// A face whose total flux is given.
+inline constexpr Flags total_flux = 1U << 20U;
 } // namespace flag
 
 template <class Inspect> struct GatherFlags {

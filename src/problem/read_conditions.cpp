@@ -62,7 +62,7 @@ FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& 
 
 /// How kernels know each row of the table of conditions.
 constexpr std::array face_kinds{FaceKind::dirichlet, FaceKind::flux, FaceKind::robin,
-                                FaceKind::outflow};
+                                FaceKind::outflow, FaceKind::total_flux};
 static_assert(face_kinds.size() == condition_table.size());
 
 struct ReadCondition {

@@ -33,8 +33,15 @@ struct Tensors {
   Index step = 0;
   /// Whether some tensor was given as zero along some axes only.
   bool has_zero_axes = false;
+  /// The diffusivity, too small to matter, that is stored for the cells that take part without
+  /// having one. 0 if there are none.
+  double stand_in = 0;
 
   KOKKOS_FUNCTION bool is_zero(Index cell) const { return values(cell * step, 0) == 0; }
+  /// Whether the cell was given a diffusion.
+  KOKKOS_FUNCTION bool diffuses(Index cell) const {
+    return !is_zero(cell) && values(cell * step, 0) != stand_in;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION const double& diagonal(Index cell, int i, int dim) const {
     const int unpacked = shape == TensorShape::diagonal ? i : 0;

@@ -9,7 +9,7 @@
 namespace anisoflux::detail {
 
 /// A `wall` lets nothing through, by diffusion or by flow: it faces a cell that is not there.
-enum class FaceKind : std::uint8_t { interior, dirichlet, robin, flux, outflow, wall };
+enum class FaceKind : std::uint8_t { interior, dirichlet, robin, total_flux, flux, outflow, wall };
 
 /// Whether the flux through such a face follows from a value of u beyond it.
 KOKKOS_INLINE_FUNCTION constexpr bool has_value(FaceKind kind) { return kind <= FaceKind::robin; }
@@ -23,6 +23,9 @@ struct BoundaryData {
   Array<double> values;
   /// Positive on Robin faces.
   Array<double> coefficients;
+  /// Marks the Robin faces that stand for a total flux, whose coefficient may be negative. Empty if
+  /// there are none.
+  Array<bool> totals{};
 
   KOKKOS_FUNCTION FaceKind kind(const HalfFace& half) const {
     return half.on_boundary() ? kinds(slots(half.face)) : FaceKind::interior;

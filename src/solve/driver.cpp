@@ -41,7 +41,7 @@ void Driver::start(const Mesh& mesh, const Field& values) {
   });
   run.stage.restart();
   run.has_values = true;
-  run.last_dt = 0;
+  run.levels.clear();
 }
 
 void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
@@ -111,7 +111,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
   add_warnings(audit, problem, options_,
                {structure.discretization->is_monotone(),
                 structure.null_space.centres_the_solution(), structure.has_sealed_conductor,
-                assembler.data_imbalance(), run.stage.flux_errors(), run.earlier},
+                assembler.data_imbalance(), run.stage.flux_errors(), run.levels.earlier()},
                solution_.report);
   run.has_values = true;
   return solution_;
@@ -119,55 +119,9 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
 
 const Solution& Driver::solve(const Problem& problem, const Refresh& refresh) {
   Run& run = run_on(problem.mesh);
-  run.last_dt = 0;
+  run.levels.clear();
   advance(run, problem, {}, refresh);
   run.has_steady_solution = true;
-  return solution_;
-}
-
-TimeTerm Driver::begin_step(Run& run, double dt) const {
-  const Array<const double> values = run.stage.fields().values;
-  if (!run.earlier.is_allocated()) {
-    run.earlier = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
-    run.earliest = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
-    run.history = allocate<double>(space_, "anisoflux::solve::history", values.size());
-  }
-  copy_flushed(space_, values, run.earlier);
-  // BDF2 is backward Euler at ratio 0: for its first step, and past its limit of stability.
-  constexpr double stable_ratio = 2.414;
-  const bool second_order =
-      options_.time_method == TimeMethod::bdf2 && dt < stable_ratio * run.last_dt;
-  const double ratio = second_order ? dt / run.last_dt : 0;
-  combine(space_, (1 + ratio) / dt, run.earlier, -ratio * ratio / (1 + ratio) / dt,
-          second_order ? run.earliest : run.earlier, run.history);
-  return {(1 + 2 * ratio) / (1 + ratio) / dt, run.history, run.earlier,
-          second_order ? run.earliest : Array<double>()};
-}
-
-const Solution& Driver::step(const Problem& problem, double dt, const Refresh& refresh) {
-  Run& run = run_on(problem.mesh);
-  if (!run.has_values) {
-    throw InputError("a time step needs initial values: call start with the problem's mesh first");
-  }
-  if (!(dt > 0 && is_finite(dt) && is_finite(1 / dt))) {
-    throw InputError(message("the time step is ", dt, "; it must be positive and finite"));
-  }
-  ranks_->require_same(dt, "the time step");
-  // Steps computed as differences of times vary by rounding, which must not cost an assembly.
-  if (std::fabs(dt - run.last_dt) <= 1e-10 * dt) {
-    dt = run.last_dt;
-  }
-  const TimeTerm time = begin_step(run, dt);
-  try {
-    advance(run, problem, time, refresh);
-  } catch (...) {
-    // The caller may try again with a shorter step.
-    copy(space_, run.earlier, run.stage.fields().values);
-    run.stage.restart();
-    throw;
-  }
-  std::swap(run.earlier, run.earliest);
-  run.last_dt = dt;
   return solution_;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solve/linear_stage.hpp"
+#include "solve/time_levels.hpp"
 
 namespace anisoflux::detail {
 
@@ -32,17 +33,16 @@ private:
     LinearStage stage;
     bool has_values = false;
     bool has_steady_solution = false;
-    /// The values at the start of this step and of the last one.
-    Array<double> earlier{};
-    Array<double> earliest{};
-    Array<double> history{};
-    /// 0 before the first step.
-    double last_dt = 0;
+    TimeLevels levels{};
     Array<double> iterate{};
   };
 
   Run& run_on(const Mesh& mesh);
-  TimeTerm begin_step(Run& run, double dt) const;
+  /// Decides whether a step that has been solved may stand.
+  using Judge = std::function<bool()>;
+  /// One step, whole or not at all: if it throws or the judge refuses it, u is as before.
+  bool try_step(Run& run, const Problem& problem, double dt, const Refresh& refresh,
+                const Judge& judge = {});
   void iterate(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   void solve_once(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   /// After raise_order. Returns what went wrong, or "".

@@ -21,12 +21,15 @@ void combine(const ExecutionSpace& space, double a, const Array<const double>& x
 }
 
 void copy_flushed(const ExecutionSpace& space, const Array<const double>& from,
-                  const Array<double>& to) {
+                  const Array<const double>& fallback, const Array<double>& to) {
   // With room for a tolerance and for coefficients in any units.
   constexpr double least = std::numeric_limits<double>::min() / (epsilon * epsilon * epsilon);
   for_each(
-      space, "anisoflux::solve::copy_flushed", to.extent_int(0),
-      KOKKOS_LAMBDA(Index i) { to(i) = math::fabs(from(i)) < least ? 0 : from(i); });
+      space, "anisoflux::solve::copy_flushed", to.extent_int(0), KOKKOS_LAMBDA(Index i) {
+        const double value =
+            math::isnan(from(i)) && fallback.extent(0) != 0 ? fallback(i) : from(i);
+        to(i) = math::fabs(value) < least ? 0 : value;
+      });
 }
 
 void multiply(const ExecutionSpace& space, const Array<const double>& factors,

@@ -13,9 +13,10 @@ void combine(const ExecutionSpace& space, double a, const Array<const double>& x
              const Array<const double>& y, const Array<double>& result);
 
 /// Copies, taking values that are about to underflow as zero. A solution that decays for long
-/// enough gets there, and no tolerance can be met on what is left of its digits.
+/// enough gets there, and no tolerance can be met on what is left of its digits. A NaN is
+/// replaced from `fallback`, unless that is empty.
 void copy_flushed(const ExecutionSpace& space, const Array<const double>& from,
-                  const Array<double>& to);
+                  const Array<const double>& fallback, const Array<double>& to);
 
 void multiply(const ExecutionSpace& space, const Array<const double>& factors,
               const Array<double>& values);
