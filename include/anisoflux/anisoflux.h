@@ -262,7 +262,9 @@ enum anisoflux_method {
   /** Kokkos Kernels' GMRES, from its version 4. */
   ANISOFLUX_KK_GMRES,
   /** Sparse LU factorisation on the host, in a build with Eigen and on one process. */
-  ANISOFLUX_DIRECT
+  ANISOFLUX_DIRECT,
+  /** Conjugate gradients on Kokkos Kernels' matrix, products and vector operations. */
+  ANISOFLUX_KK_CG
 };
 /** The preconditioner of the Krylov method. */
 enum anisoflux_preconditioner {

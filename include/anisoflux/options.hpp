@@ -44,7 +44,9 @@ enum class Method {
   /// Kokkos Kernels' GMRES, from its version 4.
   kk_gmres,
   /// Sparse LU factorisation on the host, in a build with Eigen and on one process.
-  direct
+  direct,
+  /// Conjugate gradients on Kokkos Kernels' matrix, products and vector operations.
+  kk_cg
 };
 
 /// The preconditioner of the Krylov method.

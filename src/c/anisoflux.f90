@@ -21,7 +21,7 @@ module anisoflux
   public :: anisoflux_mpfa, anisoflux_hho
   public :: anisoflux_exponential, anisoflux_upwind, anisoflux_bdf2, anisoflux_backward_euler
   public :: anisoflux_auto_method, anisoflux_cg, anisoflux_gmres, anisoflux_kk_gmres
-  public :: anisoflux_direct
+  public :: anisoflux_direct, anisoflux_kk_cg
   public :: anisoflux_auto_bounds, anisoflux_keep_bounds, anisoflux_ignore_bounds
   public :: anisoflux_amg, anisoflux_jacobi, anisoflux_no_preconditioner
   public :: anisoflux_values, anisoflux_gradients, anisoflux_fluxes

@@ -30,7 +30,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_auto_method, anisoflux_cg, anisoflux_gmres, anisoflux_kk_gmres
-    enumerator :: anisoflux_direct
+    enumerator :: anisoflux_direct, anisoflux_kk_cg
   end enum
   enum, bind(c)
     enumerator :: anisoflux_amg, anisoflux_jacobi, anisoflux_no_preconditioner

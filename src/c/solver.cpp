@@ -11,7 +11,8 @@ static_assert(same(Scheme::egh, ANISOFLUX_EGH) && same(Scheme::egh_normal, ANISO
               same(Scheme::hybrid, ANISOFLUX_HYBRID) && same(Scheme::mpfa, ANISOFLUX_MPFA) &&
               same(Scheme::hho, ANISOFLUX_HHO));
 static_assert(same(Method::cg, ANISOFLUX_CG) && same(Method::gmres, ANISOFLUX_GMRES) &&
-              same(Method::kk_gmres, ANISOFLUX_KK_GMRES) && same(Method::direct, ANISOFLUX_DIRECT));
+              same(Method::kk_gmres, ANISOFLUX_KK_GMRES) &&
+              same(Method::direct, ANISOFLUX_DIRECT) && same(Method::kk_cg, ANISOFLUX_KK_CG));
 static_assert(same(Preconditioner::jacobi, ANISOFLUX_JACOBI) &&
               same(Preconditioner::none, ANISOFLUX_NO_PRECONDITIONER));
 static_assert(same(Convection::upwind, ANISOFLUX_UPWIND) &&

@@ -130,7 +130,7 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
 }
 
 std::string non_convergence(const LinearOutcome& outcome, const LinearOptions& options) {
-  const bool broke_down = outcome.report.method == Method::cg && !outcome.at_rounding_level &&
+  const bool broke_down = is_cg(outcome.report.method) && !outcome.at_rounding_level &&
                           outcome.report.iterations < options.max_iterations;
   return message("the linear solver did not converge: after ", outcome.report.iterations,
                  " iterations the relative residual is ", brief(outcome.report.residual),

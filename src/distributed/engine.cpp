@@ -2,6 +2,7 @@
 
 #include "distributed/hypre_system.hpp"
 #include "linalg/krylov/iteration.hpp"
+#include "linalg/matrix/rows.hpp"
 #include "support/transfer.hpp"
 
 #include <cmath>
@@ -26,7 +27,7 @@ public:
   void setup(const SparseMatrix& matrix, const MatrixHints& hints) override {
     matrix_ = matrix;
     const bool takes_cg = asked_method_ == Method::automatic ? hints.symmetry == Symmetry::symmetric
-                                                             : asked_method_ == Method::cg;
+                                                             : is_cg(asked_method_);
     options_.method = takes_cg ? Method::cg : Method::gmres;
     update();
   }

@@ -62,7 +62,7 @@ public:
   virtual void setup(const SparseMatrix& matrix, const MatrixHints& hints) = 0;
   /// Follows a change in the matrix's values.
   virtual void update() = 0;
-  /// Starts from `x`, and allocates nothing.
+  /// Starts from `x`.
   LinearOutcome solve(const Array<const double>& rhs, const Array<double>& x) {
     return solve_until(rhs, x, 0);
   }
@@ -70,6 +70,8 @@ public:
   virtual LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
                                     double enough) = 0;
 };
+
+inline bool is_cg(Method method) { return method == Method::cg || method == Method::kk_cg; }
 
 /// Throws InputError for a tolerance or a count that is out of range.
 void check_ranges(const LinearOptions& options);

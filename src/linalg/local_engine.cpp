@@ -1,8 +1,8 @@
 #include "linalg/local_engine.hpp"
 
 #include "linalg/diagonal.hpp"
-#include "linalg/krylov/cg.hpp"
-#include "linalg/krylov/gmres.hpp"
+#include "linalg/matrix/crs_operators.hpp"
+#include "support/memory.hpp"
 #include "support/message.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -25,16 +25,9 @@ constexpr double most_slowdown = 1.5;
 constexpr double rebuild_cost = 10;
 /// GMRES refines a direct solution in cycles of this length. One step is nearly always enough.
 constexpr int refinement_restart = 3;
-
-template <class Real>
-std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space,
-                                    const ApproximateInverse<Real>& inverse, Method method,
-                                    int restart) {
-  if (method == Method::cg) {
-    return std::make_unique<ConjugateGradients<Real>>(space, inverse);
-  }
-  return std::make_unique<Gmres<Real>>(space, inverse, restart);
-}
+/// The least that multigrid and a Krylov method take on a GPU, for each entry and for each row.
+constexpr double device_bytes_by_entry = 8;
+constexpr double device_bytes_by_row = 120;
 
 bool is_at_rounding_level(const Iteration& iteration) {
   return iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
@@ -76,6 +69,7 @@ LocalEngine::LocalEngine(const ExecutionSpace& space, LinearOptions options, Tar
 
 void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
   matrix_ = matrix;
+  exact_ = make_exact_matrix(space_, matrix, target_);
   hints_ = hints;
   method_ = options_.method;
   if (method_ == Method::automatic) {
@@ -113,11 +107,14 @@ void LocalEngine::build() {
   }
   if (takes_multigrid() && !hints_.preconditioner) {
     const Rows rows = rows_of(matrix_);
+    require_device_memory(device_bytes_by_entry * matrix_.nonzeros() +
+                              device_bytes_by_row * rows.count(),
+                          message("multigrid for ", rows.count(), " unknowns"));
     hierarchy_ = std::make_unique<Hierarchy>(space_, rows, hints_, target_);
     has_fallback_ = hierarchy_->is_filtered() || may_hide_oblique_anisotropy(space_, rows, hints_);
   }
   choose_precision(hierarchy_ && hierarchy_->suits_single_precision() &&
-                   method_ != Method::kk_gmres);
+                   method_ != Method::kk_gmres && method_ != Method::kk_cg);
 }
 
 void LocalEngine::choose_precision(bool single) {
@@ -136,7 +133,9 @@ void LocalEngine::choose_precision(bool single) {
     double_ =
         std::make_unique<Diagonal>(space_, rows_of(matrix_), options_.preconditioner, target_);
   }
-  if (method_ != Method::kk_gmres) {
+  if (method_ == Method::kk_cg) {
+    krylov_ = make_kk_cg(space_, matrix_, *double_);
+  } else if (method_ != Method::kk_gmres) {
     krylov_ = make_krylov(space_, *double_, method_, restart);
   } else if constexpr (has_kk_gmres) {
     krylov_ = make_kk_gmres(space_, matrix_, *double_, restart);
@@ -169,7 +168,7 @@ void LocalEngine::update() {
 
 LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Array<double>& x,
                                        double enough) {
-  Iteration iteration(space_, rows_of(matrix_), rhs, x, options_, enough);
+  Iteration iteration(space_, *exact_, rhs, x, options_, enough);
   if (iteration.status() == Status::running) {
     iterate(iteration);
   }

@@ -11,9 +11,10 @@ namespace anisoflux::detail {
 
 /// Solves on this process, in single precision wherever that is safe.
 ///
-/// A solve allocates only to mend a preconditioner that is failing: it rebuilds a hierarchy that
-/// updates have made poor, gives up filtering or aggregation where they prove slow, leaves single
-/// precision if that stalls, and turns to the direct solver if that is quicker.
+/// A solve allocates only to lengthen GMRES's cycle, or to mend a preconditioner that is failing:
+/// it rebuilds a hierarchy that updates have made poor, gives up filtering or aggregation where
+/// they prove slow, leaves single precision if that stalls, and turns to the direct solver if that
+/// is quicker.
 class LocalEngine final : public LinearEngine {
 public:
   /// Throws InputError for options that are out of range.
@@ -42,6 +43,7 @@ private:
   LinearOptions options_;
   Target target_;
   SparseMatrix matrix_;
+  std::unique_ptr<ExactMatrix> exact_;
   MatrixHints hints_;
   Method method_ = Method::automatic;
   std::string method_reason_;

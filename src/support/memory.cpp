@@ -4,6 +4,7 @@
 
 #include <anisoflux/errors.hpp>
 
+#include <Kokkos_Core.hpp>
 #include <unistd.h>
 
 #include <algorithm>
@@ -42,6 +43,20 @@ double resident_pages() {
   return resident;
 }
 
+void require_within(double bytes, const std::string& what, double (*available)(),
+                    const char* memory, const char* remedy) {
+  // Small problems come in thousands, and should not pay for reading the limits.
+  constexpr double always_granted = 1e6;
+  if (bytes <= always_granted) {
+    return;
+  }
+  if (const double room = available(); bytes > room) {
+    throw InputError(message(std::fixed, std::setprecision(2), what, " needs about ", bytes / 1e9,
+                             " GB of ", memory, ", and this process can have ", room / 1e9,
+                             " GB: use a coarser mesh or more ", remedy));
+  }
+}
+
 } // namespace
 
 double control_group_limit(const std::string& membership, const std::string& root) {
@@ -69,17 +84,43 @@ double available_memory() {
   return std::max(0.0, limit - resident_pages() * page);
 }
 
+double available_device_memory() {
+  if (!Kokkos::is_initialized()) {
+    return no_memory_limit;
+  }
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+  std::size_t free = 0;
+  std::size_t total = 0;
+#ifdef KOKKOS_ENABLE_CUDA
+  const bool is_known = cudaMemGetInfo(&free, &total) == cudaSuccess;
+#else
+  const bool is_known = hipMemGetInfo(&free, &total) == hipSuccess;
+#endif
+  return is_known ? static_cast<double>(free) : no_memory_limit;
+#elif defined(KOKKOS_ENABLE_SYCL)
+  const sycl::device device = Kokkos::DefaultExecutionSpace().sycl_queue().get_device();
+#if defined(SYCL_EXT_INTEL_DEVICE_INFO) && SYCL_EXT_INTEL_DEVICE_INFO >= 6
+  if (device.has(sycl::aspect::ext_intel_free_memory)) {
+    return static_cast<double>(device.get_info<sycl::ext::intel::info::device::free_memory>());
+  }
+#endif
+  return static_cast<double>(device.get_info<sycl::info::device::global_mem_size>());
+#else
+  return no_memory_limit;
+#endif
+}
+
+void require_device_memory(double bytes, const std::string& what, double (*available)()) {
+  require_within(bytes, what, available, "device memory", "GPUs");
+}
+
 } // namespace anisoflux::detail
 
+void anisoflux::require_memory(double bytes, const std::string& what, int processes) {
+  detail::require_within(bytes * processes, what, detail::available_memory, "memory", "machines");
+  detail::require_device_memory(bytes, what);
+}
+
 void anisoflux::require_memory(double bytes, const std::string& what) {
-  // Small problems come in thousands, and should not pay for reading the limits.
-  constexpr double always_granted = 1e6;
-  if (bytes <= always_granted) {
-    return;
-  }
-  if (const double available = detail::available_memory(); bytes > available) {
-    throw InputError(detail::message(std::fixed, std::setprecision(2), what, " needs about ",
-                                     bytes / 1e9, " GB of memory, and this process can have ",
-                                     available / 1e9, " GB: use a coarser mesh or more machines"));
-  }
+  require_memory(bytes, what, 1);
 }

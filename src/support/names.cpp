@@ -8,7 +8,7 @@ namespace {
 // In the order of the enumerations. The case file and the C interface follow from these lists.
 constexpr auto spellings(Convection /*of*/) { return std::array{"exponential", "upwind"}; }
 constexpr auto spellings(Method /*of*/) {
-  return std::array{"auto", "cg", "gmres", "kk-gmres", "direct"};
+  return std::array{"auto", "cg", "gmres", "kk-gmres", "direct", "kk-cg"};
 }
 constexpr auto spellings(Preconditioner /*of*/) { return std::array{"amg", "jacobi", "none"}; }
 constexpr auto spellings(TimeMethod /*of*/) { return std::array{"bdf2", "backward-euler"}; }

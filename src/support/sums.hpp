@@ -31,4 +31,12 @@ std::array<double, N> sums(const ExecutionSpace& space, const char* label, Index
   return totals;
 }
 
+/// The same into `totals` on the device, for which the host does not wait.
+template <class Body>
+void sums_into(const ExecutionSpace& space, const char* label, Index count, const Body& body,
+               const Array<double>& totals) {
+  Kokkos::parallel_reduce(label, Range(space, 0, count), SumsOf<Body>{body, totals.extent_int(0)},
+                          totals);
+}
+
 } // namespace anisoflux::detail

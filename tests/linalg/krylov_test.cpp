@@ -28,7 +28,7 @@ protected:
 
 INSTANTIATE_TEST_SUITE_P(
     Each, Krylov,
-    testing::Combine(testing::Values(Method::cg, Method::gmres, Method::kk_gmres),
+    testing::Combine(testing::Values(Method::cg, Method::gmres, Method::kk_gmres, Method::kk_cg),
                      testing::Values(Preconditioner::amg, Preconditioner::jacobi,
                                      Preconditioner::none)));
 

@@ -128,9 +128,10 @@ void require_size(const Case& description, const ProblemSize& size) {
                        "non-zeros, which overflows the index limit of {} in one process",
                        size.cells, size.nonzeros, limit));
   }
-  require_memory(size.bytes / run.count * run.on_this_machine,
+  require_memory(size.bytes / run.count,
                  fmt::format("{}: the problem is too large: a solve on {:.0f} cells",
-                             description.mesh.place, size.cells));
+                             description.mesh.place, size.cells),
+                 run.on_this_machine);
 }
 
 } // namespace

@@ -2,7 +2,7 @@
 
 #include "linalg/amg/hierarchy.hpp"
 #include "linalg/block/colouring.hpp"
-#include "linalg/matrix/products.hpp"
+#include "linalg/matrix/crs_operators.hpp"
 #include "support/unroll.hpp"
 
 namespace anisoflux::detail {
@@ -93,7 +93,7 @@ public:
       : space_(space), rows_{matrix, pattern_of_means(space, matrix, B),
                              allocate<double>(space, "anisoflux::linalg::block_inverses",
                                               static_cast<std::size_t>(matrix.rows()) * B)},
-        symmetry_(symmetry), operator_(space, rows_of(matrix), matrix.rows(), native_target),
+        symmetry_(symmetry), operator_(make_crs_operator(space, matrix, native_target)),
         colours_(colour_rows(space, rows_.means)),
         residual_(make_vector<double>(space, "anisoflux::linalg::block_means", rows_.means.rows())),
         correction_(
@@ -101,7 +101,7 @@ public:
     update();
   }
 
-  const Operator<double>& matrix() const override { return operator_; }
+  const Operator<double>& matrix() const override { return *operator_; }
   double cost() const override { return 10; }
 
   /// The means are a small part of the matrix, so their hierarchy is always built anew.
@@ -171,7 +171,7 @@ private:
   ExecutionSpace space_;
   BlockRows<B> rows_;
   Symmetry symmetry_;
-  StoredOperator<double, RowsProduct<double>> operator_;
+  std::unique_ptr<Operator<double>> operator_;
   std::vector<Array<const Index>> colours_;
   Array<double> residual_;
   Array<double> correction_;

@@ -2,6 +2,7 @@
 
 #include "linalg/direct/sparse_lu.hpp"
 #include "linalg/krylov/iteration.hpp"
+#include "linalg/matrix/rows.hpp"
 #include "linalg/operator.hpp"
 
 #include <memory>

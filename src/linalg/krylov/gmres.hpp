@@ -2,6 +2,8 @@
 
 #include "linalg/krylov/krylov.hpp"
 #include "linalg/matrix/row_launcher.hpp"
+#include "support/memory.hpp"
+#include "support/message.hpp"
 
 #include <cmath>
 #include <vector>
@@ -94,12 +96,6 @@ public:
       : space_(space), inverse_(inverse), restart_(restart), hessenberg_(restart) {
     const Index rows = inverse.matrix().rows;
     basis_.push_back(make_vector<Real>(space, "anisoflux::linalg::gmres_basis", rows));
-    // Left untouched, so that a short cycle never takes up the memory of a long one.
-    const std::size_t size = basis_[0].size();
-    for (int j = 0; j < restart; ++j) {
-      basis_.push_back(allocate<Real>(space, "anisoflux::linalg::gmres_basis", size));
-      directions_.push_back(allocate<Real>(space, "anisoflux::linalg::gmres_search", size));
-    }
   }
 
   void run(Iteration& iteration) override {
@@ -108,6 +104,7 @@ public:
       hessenberg_.start(norm);
       int size = 0;
       for (bool due = false; !due && size < restart_;) {
+        make_room_for(size + 1);
         divide(basis_[size], norm);
         inverse_.apply(basis_[size], directions_[size]);
         norm = extend_basis(size);
@@ -176,6 +173,24 @@ public:
 
 private:
   RowLauncher<Real> rows() const { return {space_, inverse_.matrix()}; }
+
+  /// Vectors come as a cycle needs them, and stay. They come in batches, so that a solve which
+  /// takes a step more than the last seldom allocates.
+  void make_room_for(int steps) {
+    const auto held = static_cast<int>(directions_.size());
+    if (steps <= held) {
+      return;
+    }
+    const int more = min(batch_size, restart_ - held);
+    const std::size_t size = basis_[0].size();
+    require_device_memory(2.0 * more * static_cast<double>(size * sizeof(Real)),
+                          message("lengthening GMRES's cycle beyond ", held, " steps"));
+    for (int k = 0; k < more; ++k) {
+      const auto direction = allocate<Real>(space_, "anisoflux::linalg::gmres_search", size);
+      basis_.push_back(allocate<Real>(space_, "anisoflux::linalg::gmres_basis", size));
+      directions_.push_back(direction);
+    }
+  }
 
   ExecutionSpace space_;
   const ApproximateInverse<Real>& inverse_;

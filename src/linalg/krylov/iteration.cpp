@@ -33,10 +33,11 @@ double norm_in_units(const ExecutionSpace& space, const Array<const double>& vec
 
 } // namespace
 
-Iteration::Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs,
-                     Array<double> x, const LinearOptions& options, double enough)
-    : space_(space), matrix_(std::move(matrix)), rhs_(std::move(rhs)), x_(std::move(x)),
-      options_(options), tolerance_(max(options.tolerance, enough)) {
+Iteration::Iteration(const ExecutionSpace& space, const ExactMatrix& matrix,
+                     Array<const double> rhs, Array<double> x, const LinearOptions& options,
+                     double enough)
+    : space_(space), matrix_(matrix), rhs_(std::move(rhs)), x_(std::move(x)), options_(options),
+      tolerance_(max(options.tolerance, enough)) {
   const double largest = largest_finite(space, rhs_, "the right-hand side");
   if (largest == 0) {
     fill(space, x_, 0.0);
@@ -61,8 +62,7 @@ template <class Real> bool Iteration::replace_residual(const Array<Real>& r) {
   const Array<const double> x = x_is_zero_ && count_ == 0 ? Array<double>() : x_;
   const auto measure = [&](double expected) {
     unit_ = power_of_two_near(expected * rhs_norm_);
-    const double norm =
-        std::sqrt(residual_squares(space_, matrix_, {matrix_.count()}, rhs_, x, 1 / unit_, r));
+    const double norm = std::sqrt(matrix_.residual(rhs_, x, 1 / unit_, r));
     residual_ = norm * (unit_ / rhs_norm_);
     return norm;
   };
@@ -122,7 +122,7 @@ bool Iteration::advance(double norm, int steps) {
 }
 
 double Iteration::rounding_level() const {
-  return std::sqrt(magnitude_squares(space_, matrix_, {matrix_.count()}, x_, epsilon / rhs_norm_));
+  return std::sqrt(matrix_.magnitude(x_, epsilon / rhs_norm_));
 }
 
 } // namespace anisoflux::detail

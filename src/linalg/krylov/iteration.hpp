@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/matrix/rows.hpp"
+#include "linalg/operator.hpp"
 
 #include <anisoflux/options.hpp>
 
@@ -39,8 +39,8 @@ enum class Status {
 class Iteration {
 public:
   /// Throws InputError if `rhs` or `x` is not finite. A zero `rhs` is solved here.
-  Iteration(const ExecutionSpace& space, Rows matrix, Array<const double> rhs, Array<double> x,
-            const LinearOptions& options, double enough);
+  Iteration(const ExecutionSpace& space, const ExactMatrix& matrix, Array<const double> rhs,
+            Array<double> x, const LinearOptions& options, double enough);
 
   const Array<const double>& rhs() const { return rhs_; }
   const Array<double>& x() const { return x_; }
@@ -79,7 +79,7 @@ private:
   bool is_slow() const;
 
   ExecutionSpace space_;
-  Rows matrix_;
+  const ExactMatrix& matrix_;
   Array<const double> rhs_;
   Array<double> x_;
   const LinearOptions& options_;

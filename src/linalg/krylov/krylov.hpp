@@ -14,6 +14,15 @@ struct Krylov : Interface {
   virtual void run(Iteration& iteration) = 0;
 };
 
+/// CG, or GMRES for any other `method`.
+template <class Real>
+std::unique_ptr<Krylov> make_krylov(const ExecutionSpace& space,
+                                    const ApproximateInverse<Real>& inverse, Method method,
+                                    int restart);
+
+std::unique_ptr<Krylov> make_kk_cg(const ExecutionSpace& space, const SparseMatrix& matrix,
+                                   const ApproximateInverse<double>& inverse);
+
 /// Kokkos Kernels has a GMRES from version 4. Without it, `make_kk_gmres` is not defined.
 #if __has_include(<KokkosSparse_gmres.hpp>)
 inline constexpr bool has_kk_gmres = true;

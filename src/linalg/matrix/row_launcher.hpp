@@ -68,6 +68,19 @@ template <class Real, int Lanes, class Body, class Product> struct RowGroups {
   }
 };
 
+/// N sums, and after them some numbers that the device holds already.
+template <int N, class Groups> struct SumsAndNumbers {
+  Groups groups;
+  Array<const double> numbers;
+
+  KOKKOS_FUNCTION void operator()(Index item, double* totals) const {
+    groups(item, totals);
+    for (int k = 0; item == 0 && k < numbers.extent_int(0); ++k) {
+      totals[N + k] += numbers(k);
+    }
+  }
+};
+
 template <class Real> class RowLauncher {
 public:
   /// For the rows of an Operator or a SlicedMatrix.
@@ -90,15 +103,42 @@ public:
   template <int N, class Body, class Product = NoProduct>
   std::array<double, N> sum(const char* label, const Body& body,
                             const Product& product = {}) const {
-    using Slices = RowGroups<Real, lanes, Body, Product>;
-    using Single = RowGroups<Real, 1, Body, Product>;
-    const Index items = (slices_ + Slices::depth - 1) / Slices::depth;
-    return by_slices_ ? sums<N>(space_, label, items, Slices{body, product, slices_})
-                      : sums<N>(space_, label, rows(), Single{body, product, rows()});
+    return with_groups(body, product, [&](Index items, const auto& groups) {
+      return sums<N>(space_, label, items, groups);
+    });
+  }
+
+  /// The same into `totals` on the device, for which the host does not wait.
+  template <class Body, class Product = NoProduct>
+  void sum_into(const Array<double>& totals, const char* label, const Body& body,
+                const Product& product = {}) const {
+    with_groups(body, product, [&](Index items, const auto& groups) {
+      sums_into(space_, label, items, groups, totals);
+    });
+  }
+
+  /// Returns N sums and then the M `numbers`, for the price of one wait. There must be a row.
+  template <int N, int M, class Body, class Product>
+  std::array<double, N + M> sum_and_fetch(const Array<const double>& numbers, const char* label,
+                                          const Body& body, const Product& product) const {
+    return with_groups(body, product, [&](Index items, const auto& groups) {
+      using Groups = std::decay_t<decltype(groups)>;
+      return sums<N + M>(space_, label, items, SumsAndNumbers<N, Groups>{groups, numbers});
+    });
   }
 
 private:
   static constexpr int lanes = runs_on_host ? slice_rows : 1;
+
+  /// Calls `launch(items, groups)` with the items of a sum.
+  template <class Body, class Product, class Launch>
+  auto with_groups(const Body& body, const Product& product, const Launch& launch) const {
+    using Slices = RowGroups<Real, lanes, Body, Product>;
+    using Single = RowGroups<Real, 1, Body, Product>;
+    const Index items = (slices_ + Slices::depth - 1) / Slices::depth;
+    return by_slices_ ? launch(items, Slices{body, product, slices_})
+                      : launch(rows(), Single{body, product, rows()});
+  }
 
   Index rows() const { return slices_ * slice_rows; }
 
@@ -125,15 +165,15 @@ public:
             Product{matrix_, x, this->scale});
   }
 
-  std::array<double, 2> multiply_and_dot(const Array<const Real>& x, const Array<Real>& y,
-                                         const Array<const Real>& r) const override {
+  void multiply_and_dot(const Array<const Real>& x, const Array<Real>& y,
+                        const Array<const Real>& r, const Array<double>& dots) const override {
     const auto body = KOKKOS_LAMBDA(Row i, Real product) {
       y(i) = product;
       return Addends<Real, 2>{{x(i) * product, x(i) * r(i)}};
     };
-    const RowLauncher<Real> launcher(space_, *this);
-    return launcher.template sum<2>("anisoflux::linalg::multiply_and_dot", body,
-                                    Product{matrix_, x, this->scale});
+    RowLauncher<Real>(space_, *this)
+        .sum_into(dots, "anisoflux::linalg::multiply_and_dot", body,
+                  Product{matrix_, x, this->scale});
   }
 
 private:
