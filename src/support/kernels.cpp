@@ -12,7 +12,10 @@
 
 namespace anisoflux::detail {
 
-void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+void prepare_memory([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+  if constexpr (emulates_gpu) {
+    emulation::poison(data, bytes);
+  }
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t huge_page = std::size_t{2} << 20U;
   if (runs_on_host && std::align(huge_page, huge_page, data, bytes) != nullptr) {

@@ -2,6 +2,7 @@
 
 // Labelled allocations and launches on an execution-space instance.
 
+#include "support/emulation.hpp"
 #include "support/kokkos_compat.hpp"
 
 #include <anisoflux/views.hpp>
@@ -26,17 +27,17 @@ KOKKOS_INLINE_FUNCTION bool is_finite(double x) { return math::fabs(x) < infinit
 
 /// True where kernels run on a CPU, and algorithms shaped for one are preferred.
 inline constexpr bool runs_on_host =
-    Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
+    !emulates_gpu && Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
 
 /// Asks Linux to back untouched host memory with huge pages. Without them a first pass over an
-/// array spends as long on page faults as on arithmetic.
-void advise_huge_pages(void* data, std::size_t bytes);
+/// array spends as long on page faults as on arithmetic. An emulated GPU poisons it instead.
+void prepare_memory(void* data, std::size_t bytes);
 
 /// Uninitialised.
 template <class T>
 Array<T> allocate(const ExecutionSpace& space, const char* label, std::size_t size) {
   Array<T> array(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), size);
-  advise_huge_pages(array.data(), array.size() * sizeof(T));
+  prepare_memory(array.data(), array.size() * sizeof(T));
   return array;
 }
 
@@ -45,7 +46,7 @@ template <class T>
 Table<T> allocate(const ExecutionSpace& space, const char* label, std::size_t rows, int columns) {
   Table<T> table(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, std::string(label)), rows,
                  columns);
-  advise_huge_pages(table.data(), table.size() * sizeof(T));
+  prepare_memory(table.data(), table.size() * sizeof(T));
   return table;
 }
 

@@ -2,6 +2,8 @@
 
 // All that differs between Kokkos 3.4 and later versions.
 
+#include "support/emulation.hpp"
+
 #include <Kokkos_Core.hpp>
 
 #include <cmath>
@@ -16,6 +18,9 @@ namespace math = Kokkos;
 #endif
 
 template <class Space> void fence(const Space& space, [[maybe_unused]] const char* label) {
+  if constexpr (emulates_gpu) {
+    emulation::note_wait();
+  }
 #if KOKKOS_VERSION < 30700
   space.fence();
 #else

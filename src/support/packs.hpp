@@ -10,7 +10,8 @@
 
 namespace anisoflux::detail {
 
-#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL) ||    \
+    defined(ANISOFLUX_EMULATE_GPU)
 using Pack = double;
 #elif defined(__AVX__)
 using Pack [[gnu::vector_size(32)]] = double;

@@ -32,7 +32,8 @@ template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(cons
 /// requests in flight for a kernel that reads one or two long streams.
 KOKKOS_FORCEINLINE_FUNCTION void read_ahead([[maybe_unused]] const void* address,
                                             [[maybe_unused]] std::uintptr_t bytes = 4096) {
-#if defined(__GNUC__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
+#if defined(__GNUC__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__) &&            \
+    !defined(__SYCL_DEVICE_ONLY__)
   // NOLINTBEGIN(performance-no-int-to-ptr): the place may lie beyond the array
   __builtin_prefetch(
       reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + bytes), 0, 2);
