@@ -85,10 +85,25 @@ public:
   /// The sum of the cells' measures.
   double volume() const;
 
-  /// The geometry, with the optional arrays filled in. Only `face_shifts` may be empty.
+  /// The geometry, with the optional arrays filled in. Only `face_shifts` may be empty. A box builds
+  /// them at the first call, at about 300 bytes a cell in 3D. The calls below build only their own.
   const MeshArrays& arrays() const;
+  /// As in `arrays()`.
+  Table<const double> cell_centroids() const;
+  /// As in `arrays()`.
+  Array<const double> cell_measures() const;
+  /// As in `arrays()`.
+  Array<const int> cell_tags() const;
+  /// As in `arrays()`.
+  const std::vector<Group>& regions() const;
+  /// As in `arrays()`.
+  const std::vector<Group>& boundaries() const;
   /// The faces with one cell, ascending. Boundary data is given in this order.
   Array<const Index> boundary_faces() const;
+  /// A new table of the centroids of those faces.
+  Table<const double> boundary_centroids(const ExecutionSpace& space = {}) const;
+  /// The tags of those faces.
+  Array<const int> boundary_tags(const ExecutionSpace& space = {}) const;
   /// Reasons to doubt the mesh, found while it was built. Show them to the user.
   const std::vector<std::string>& warnings() const;
   /// The arrays, and the components of a problem's vectors and tensors, are in this frame.

@@ -3,22 +3,11 @@
 // What the builders of a pattern and of its values share.
 
 #include "support/kernels.hpp"
+#include "support/lower_bound.hpp"
 
 #include <anisoflux/sparse_matrix.hpp>
 
 namespace anisoflux::detail {
-
-/// The first of `count` ascending columns that is not below `column`; `count` if there is none.
-/// It has no branch on the data, so that successive searches overlap.
-KOKKOS_FORCEINLINE_FUNCTION int lower_bound(const Index* columns, int count, Index column) {
-  int first = 0;
-  for (int width = count; width > 1;) {
-    const int half = width / 2;
-    first = columns[first + half - 1] < column ? first + half : first;
-    width -= half;
-  }
-  return first + (count > 0 && columns[first] < column ? 1 : 0);
-}
 
 /// Collects a row's columns, ascending and without repeats, in device memory.
 struct ColumnSet {

@@ -69,7 +69,7 @@ anisoflux_status anisoflux_problem_set_boundary(anisoflux_problem* problem, cons
     // A condition cannot be removed, so one with a wrong name must not get in.
     const std::string key = &require(name, "name");
     std::vector<std::string> known{"default"};
-    for (const Group& group : target.mesh.arrays().boundaries) {
+    for (const Group& group : target.mesh.boundaries()) {
       known.push_back(group.name);
     }
     require_boundary(key, known);

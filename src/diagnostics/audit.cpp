@@ -1,5 +1,7 @@
 #include "diagnostics/audit.hpp"
 
+#include "mesh/lean_geometry.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
@@ -21,7 +23,7 @@ struct Inlets {
   /// lie downstream.
   enum Sum { area, inflow, conduction, anchors, count };
 
-  Geometry geometry;
+  LeanGeometry geometry;
   Terms terms;
   Ownership owns;
   Array<const Index> faces;
@@ -38,7 +40,7 @@ struct Inlets {
       totals[area] += geometry.areas(face);
       totals[inflow] -= flow;
       totals[conduction] += geometry.areas(face) *
-                            terms.tensors.along(cell, geometry.normals, face, geometry.dimension);
+                            terms.tensors.along(cell, geometry.normals(), face, geometry.dimension);
     } else if (has_value(kind) ? flow <= 0 : kind == FaceKind::outflow && flow < 0) {
       totals[anchors] += 1;
     }
@@ -85,7 +87,7 @@ Interval Audit::range_of_boundary_data() const {
 double Audit::distance(const Array<const double>& values, const Array<const double>& others) const {
   const Ownership owns = ranks.ownership();
   const Tensors tensors = terms.tensors;
-  const auto volumes = mesh.arrays().cell_measures;
+  const auto volumes = mesh.cell_measures();
   const double level = range_of(values).low; // keeps an offset out of the squares
   auto totals = sums<4>(
       space, "anisoflux::diagnostics::distance", mesh.cell_count(),
@@ -131,7 +133,7 @@ bool Audit::reaches_a_cell(const std::string& boundary) const {
 }
 
 bool Audit::flow_is_solenoidal() const {
-  const Geometry geometry(mesh);
+  const LeanGeometry geometry(mesh);
   const Ownership owns = ranks.ownership();
   const auto flow = terms.flow;
   const NetAndGross total = reduce<Kokkos::Sum<NetAndGross>>(
@@ -148,7 +150,7 @@ bool Audit::flow_is_solenoidal() const {
 }
 
 double Audit::unanchored_peclet() const {
-  const Geometry geometry(mesh);
+  const LeanGeometry geometry(mesh);
   const Ownership owns = ranks.ownership();
   const Terms given = terms;
   const auto faces = mesh.boundary_faces();

@@ -2,7 +2,7 @@
 
 #include "diagnostics/audit.hpp"
 
-#include "mesh/mesh_data.hpp"
+#include "mesh/lean_geometry.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -23,7 +23,7 @@ struct CellBalances {
     count
   };
 
-  Geometry geometry;
+  LeanGeometry geometry;
   Terms terms;
   Fields fields;
   Ownership owns;
@@ -35,9 +35,11 @@ struct CellBalances {
   KOKKOS_FUNCTION double conductance(Index cell) const {
     double squares = 0;
     double flow = 0;
-    for (Index entry = geometry.offsets(cell); entry < geometry.offsets(cell + 1); ++entry) {
-      const Index face = geometry.cell_faces(entry);
-      squares += geometry.areas(face) / geometry.volumes(cell) * geometry.areas(face);
+    const double volume = geometry.volumes(cell);
+    for (int a = 0; a < geometry.faces_of(cell); ++a) {
+      const Index face = geometry.half_face(cell, a).face;
+      const double area = geometry.area_of(cell, a, volume);
+      squares += area / volume * area;
       flow += terms.has_flow() ? math::fabs(terms.flow(face)) : 0;
     }
     return 2 * terms.tensors.trace(cell, geometry.dimension) * squares + flow;
@@ -70,23 +72,22 @@ struct CellBalances {
 NetAndGross Audit::outflow(const Fields& fields, Report& report) const {
   const Ownership owns = ranks.ownership();
   const Terms given = terms;
-  const Geometry geometry(mesh);
+  const LeanGeometry geometry(mesh);
   // What a mean gradient drives through the periodic sides leaves and comes back.
   const double passing = sum(
       space, "anisoflux::diagnostics::periodic_flux",
       geometry.is_periodic() ? mesh.face_count() : 0, KOKKOS_LAMBDA(Index face) {
-        return owns(geometry.face_cells(face, 0)) && given.jump(geometry, face) != 0
+        return given.jump(geometry, face) != 0 && owns(geometry.face_cells(face, 0))
                    ? math::fabs(fields.fluxes(face))
                    : 0;
       });
   NetAndGross total(0, 2 * passing);
 
   report.boundary_flux.clear();
-  for (const Group& group : mesh.arrays().boundaries) {
+  for (const Group& group : mesh.boundaries()) {
     report.boundary_flux[group.name] = 0;
   }
   const auto faces = mesh.boundary_faces();
-  const auto face_cells = mesh.arrays().face_cells;
   bool has_unnamed = false;
   double unnamed = 0;
   for (const BoundaryPart& part : parts) {
@@ -95,7 +96,7 @@ NetAndGross Audit::outflow(const Fields& fields, Report& report) const {
         space, "anisoflux::diagnostics::boundary_outflow", slots.extent_int(0),
         KOKKOS_LAMBDA(Index k, NetAndGross & partial) {
           const Index face = faces(slots(k));
-          if (owns(face_cells(face, 0))) {
+          if (owns(geometry.face_cells(face, 0))) {
             partial += NetAndGross(fields.fluxes(face), math::fabs(fields.fluxes(face)));
           }
         });
@@ -130,7 +131,7 @@ FluxErrors Audit::balance(const Fields& fields, Report& report) const {
   const Interval range = fluxes_may_vanish ? range_of(fields.values) : Interval{};
   auto cells = sums<CellBalances::count>(
       space, "anisoflux::diagnostics::cell_balances", mesh.cell_count(),
-      CellBalances{Geometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish,
+      CellBalances{LeanGeometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish,
                    may_be_blocked ? range.magnitude() : 0});
   sum_over_ranks(ranks, cells);
   const NetAndGross boundary = outflow(fields, report);

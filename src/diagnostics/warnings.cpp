@@ -6,7 +6,7 @@ namespace anisoflux::detail {
 namespace {
 
 void warn_of_idle_conditions(const Audit& audit, const Problem& problem, Report& report) {
-  for (const Group& group : audit.mesh.arrays().boundaries) {
+  for (const Group& group : audit.mesh.boundaries()) {
     const auto found = problem.boundary.find(group.name);
     const bool acts =
         found != problem.boundary.end() && (found->second.kind != Condition::Kind::flux ||

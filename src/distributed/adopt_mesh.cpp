@@ -194,7 +194,7 @@ Part adopt_mesh(const ExecutionSpace& space, Communicator& communicator, const M
   communicator.require_same(local.dimension(), "the mesh's dimension");
   check_owners(owners, local.cell_count(), communicator.size());
   check_numbers(communicator, numbers, owners);
-  Part part = make_part(data_of(local), std::move(numbers), std::move(owners));
+  Part part = make_part(explicit_data(local), std::move(numbers), std::move(owners));
 
   const Topology topology(space, local);
   std::vector<Index> cell_faces;

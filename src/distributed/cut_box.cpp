@@ -148,7 +148,7 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
     box.coordinates.push_back(std::move(coordinates));
     box.periodic.push_back(range.periodic);
   }
-  MeshData data = data_of(make_box(box, space));
+  MeshData data = explicit_data(make_box(box, space));
   mark_cut_sides(space, grid, ranges, data);
 
   const Index count = data.arrays.cell_measures.extent_int(0);

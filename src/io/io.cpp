@@ -8,6 +8,7 @@
 #include "io/text.hpp"
 #include "io/writers/host_results.hpp"
 #include "io/writers/matrix_market.hpp"
+#include "mesh/geometry.hpp"
 #include "mesh/mesh_data.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
@@ -84,7 +85,7 @@ std::vector<double> fetch_in_space(const ExecutionSpace& space, const Mesh& mesh
 
 void fetch_points(const ExecutionSpace& space, const Mesh& mesh, const CellResults& results,
                   HostResults& host) {
-  const auto& points = results.points.size() != 0 ? results.points : mesh.arrays().cell_points;
+  const auto& points = results.points.size() != 0 ? results.points : points_of(mesh, Points::cell_points);
   host.points = fetch_in_space(space, mesh, points, true);
 }
 
@@ -92,13 +93,13 @@ void fetch_points(const ExecutionSpace& space, const Mesh& mesh, const CellResul
 std::vector<int> fetch_regions(const ExecutionSpace& space, const Mesh& mesh) {
   std::map<int, int> numbers;
   int position = 0;
-  for (const auto& region : mesh.arrays().regions) {
+  for (const auto& region : mesh.regions()) {
     ++position;
     for (const int tag : region.tags) {
       numbers.try_emplace(tag, region.number >= 0 ? region.number : position);
     }
   }
-  auto regions = to_host(space, mesh.arrays().cell_tags);
+  auto regions = to_host(space, mesh.cell_tags());
   for (int& region : regions) {
     region = numbers.try_emplace(region, -1).first->second;
   }
@@ -106,7 +107,7 @@ std::vector<int> fetch_regions(const ExecutionSpace& space, const Mesh& mesh) {
 }
 
 bool marks_regions(const Mesh& mesh, const CellResults& results) {
-  return !mesh.arrays().regions.empty() && results.fields.count("region") == 0;
+  return !mesh.regions().empty() && results.fields.count("region") == 0;
 }
 
 HostResults fetch_for_vtu(const ExecutionSpace& space, const Mesh& mesh,
@@ -212,7 +213,7 @@ void write_csv(const std::filesystem::path& path, const Mesh& mesh, const CellRe
   auto host = detail::fetch_values(space, mesh, results);
   detail::fetch_points(space, mesh, results, host);
   host.gradients = detail::fetch_in_space(space, mesh, results.gradients, false);
-  host.measures = detail::to_host(space, mesh.arrays().cell_measures);
+  host.measures = detail::to_host(space, mesh.cell_measures());
   detail::write_csv_file(path, host);
 }
 

@@ -158,7 +158,7 @@ ParsedTable take_fields(const ExecutionSpace& space, const MeshFile& source, Tab
   }
   require_finite(file.table, options);
   file.axes = {0, 1, 2};
-  file.points = points_along(space, source.mesh, source.mesh.arrays().cell_centroids, file.axes);
+  file.points = points_along(space, source.mesh, source.mesh.cell_centroids(), file.axes);
   fit_to_cells(file, options);
   return file;
 }

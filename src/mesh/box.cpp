@@ -1,7 +1,6 @@
-#include "mesh/box_indexing.hpp"
+#include "mesh/implicit_box.hpp"
 #include "support/memory.hpp"
 #include "support/message.hpp"
-#include "support/transfer.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -43,7 +42,7 @@ std::vector<std::int64_t> checked_box_extents(const Box& box) {
   return extents;
 }
 
-void require_room_for_box(const std::vector<std::int64_t>& extents, bool has_shifts) {
+void require_indexable_box(const std::vector<std::int64_t>& extents) {
   double cells = 1;
   std::string shape;
   for (const std::int64_t extent : extents) {
@@ -56,14 +55,6 @@ void require_room_for_box(const std::vector<std::int64_t>& extents, bool has_shi
     throw InputError(message(what, " is too large: its cells list ", 2 * dimension * cells,
                              " faces, and one process can index ", max_index,
                              ": use a coarser mesh or more MPI ranks"));
-  }
-  if (runs_on_host) {
-    double bytes = cells * (16 * dimension + 16);
-    for (const std::int64_t extent : extents) {
-      const double faces = cells + cells / static_cast<double>(extent);
-      bytes += faces * ((has_shifts ? 24 : 16) * dimension + 24);
-    }
-    require_memory(bytes, what);
   }
 }
 
@@ -82,8 +73,6 @@ std::vector<double> uniform_coordinates(const Box& box, int axis) {
   return coordinates;
 }
 
-KOKKOS_INLINE_FUNCTION double midpoint(double low, double high) { return 0.5 * low + 0.5 * high; }
-
 void check_box_coordinates(const BoxGrid& grid) {
   double least_measure = 1;
   double volume = 1;
@@ -91,7 +80,7 @@ void check_box_coordinates(const BoxGrid& grid) {
     const auto& list = grid.coordinates[axis];
     double least_width = infinity;
     for (std::size_t i = 0; i + 1 < list.size(); ++i) {
-      const double centre = midpoint(list[i], list[i + 1]);
+      const double centre = 0.5 * list[i] + 0.5 * list[i + 1];
       if (!(list[i] < centre && centre < list[i + 1])) {
         throw InputError(message(std::setprecision(16), "the box's coordinates along ",
                                  axis_name(axis), " must be finite and increasing, but entries ", i,
@@ -105,105 +94,6 @@ void check_box_coordinates(const BoxGrid& grid) {
   if (!std::isnormal(least_measure) || !std::isnormal(volume)) {
     throw InputError("the box's measures are beyond double precision: use other units");
   }
-}
-
-/// The coordinates of all axes, one list after another.
-struct BoxCoordinates {
-  Array<const double> values;
-  Kokkos::Array<Index, max_dimension> starts{};
-
-  BoxCoordinates(const ExecutionSpace& space, const BoxGrid& grid) {
-    std::vector<double> all;
-    for (std::size_t axis = 0; axis < grid.coordinates.size(); ++axis) {
-      starts[axis] = static_cast<Index>(all.size());
-      all.insert(all.end(), grid.coordinates[axis].begin(), grid.coordinates[axis].end());
-    }
-    values = to_device(space, "anisoflux::mesh::box_coordinates", all);
-  }
-
-  KOKKOS_FUNCTION double operator()(int axis, Index i) const { return values(starts[axis] + i); }
-};
-
-void make_box_cells(const ExecutionSpace& space, const BoxIndexing& box, const BoxCoordinates& x,
-                    MeshArrays& arrays) {
-  const Index count = box.cell_count;
-  const int sides = 2 * box.dimension;
-  const auto points = allocate<double>(space, "anisoflux::mesh::cell_points", count, box.dimension);
-  const auto measures = allocate<double>(space, "anisoflux::mesh::cell_measures", count);
-  const auto offsets = allocate<Index>(space, "anisoflux::mesh::cell_face_offsets", count + 1);
-  const auto faces = allocate<Index>(space, "anisoflux::mesh::cell_faces", Index{count * sides});
-  for_each(
-      space, "anisoflux::mesh::box_cells", count + 1, KOKKOS_LAMBDA(Index cell) {
-        offsets(cell) = cell * sides;
-        if (cell == count) {
-          return;
-        }
-        double measure = 1;
-        Index rest = cell;
-        for (int axis = 0; axis < box.dimension; ++axis) {
-          const Index at = rest % box.extents[axis];
-          rest /= box.extents[axis];
-          points(cell, axis) = midpoint(x(axis, at), x(axis, at + 1));
-          measure *= x(axis, at + 1) - x(axis, at);
-          faces(cell * sides + 2 * axis) = box.face(cell, axis, 0, at);
-          faces(cell * sides + 2 * axis + 1) = box.face(cell, axis, 1, at);
-        }
-        measures(cell) = measure;
-      });
-  arrays.cell_points = points;
-  arrays.cell_measures = measures;
-  arrays.cell_face_offsets = offsets;
-  arrays.cell_faces = faces;
-}
-
-void make_box_faces(const ExecutionSpace& space, const BoxIndexing& box, const BoxCoordinates& x,
-                    bool has_shifts, MeshArrays& arrays) {
-  const Index count = box.face_count;
-  const int dimension = box.dimension;
-  const Table<const double> points = arrays.cell_points;
-  const auto cells = allocate<Index>(space, "anisoflux::mesh::face_cells", count, 2);
-  const auto measures = allocate<double>(space, "anisoflux::mesh::face_measures", count);
-  const auto normals = allocate<double>(space, "anisoflux::mesh::face_normals", count, dimension);
-  const auto centres = allocate<double>(space, "anisoflux::mesh::face_centroids", count, dimension);
-  const auto shifts =
-      allocate<double>(space, "anisoflux::mesh::face_shifts", has_shifts ? count : 0, dimension);
-  const auto tags = allocate<int>(space, "anisoflux::mesh::face_tags", count);
-  for_each(
-      space, "anisoflux::mesh::box_faces", count, KOKKOS_LAMBDA(Index face) {
-        const BoxIndexing::Place place = box.place(face);
-        double measure = 1;
-        Index rest = place.cell;
-        for (int axis = 0; axis < dimension; ++axis) {
-          const Index at = rest % box.extents[axis];
-          rest /= box.extents[axis];
-          double shift = 0;
-          if (axis == place.axis) {
-            const Index other = box.neighbour(place.cell, axis, place.side, at);
-            cells(face, 0) = place.cell;
-            cells(face, 1) = other;
-            tags(face) = other == no_cell ? side_tag(axis, place.side) : 0;
-            normals(face, axis) = 2 * place.side - 1;
-            centres(face, axis) = x(axis, at + place.side);
-            if (other != no_cell && other <= place.cell) {
-              shift = x(axis, at + 1) - x(axis, 0);
-            }
-          } else {
-            normals(face, axis) = 0;
-            centres(face, axis) = points(place.cell, axis);
-            measure *= x(axis, at + 1) - x(axis, at);
-          }
-          if (has_shifts) {
-            shifts(face, axis) = shift;
-          }
-        }
-        measures(face) = measure;
-      });
-  arrays.face_cells = cells;
-  arrays.face_measures = measures;
-  arrays.face_normals = normals;
-  arrays.face_centroids = centres;
-  arrays.face_shifts = shifts;
-  arrays.face_tags = tags;
 }
 
 } // namespace
@@ -225,25 +115,17 @@ BoxGrid make_box_grid(const Box& box) {
 } // namespace detail
 
 Mesh make_box(const Box& box, const ExecutionSpace& space) {
-  const auto extents = detail::checked_box_extents(box);
-  const auto dimension = static_cast<int>(extents.size());
-  const std::vector<bool> none(dimension, false);
-  const bool has_shifts = !box.periodic.empty() && box.periodic != none;
-  detail::require_room_for_box(extents, has_shifts);
-
+  detail::require_indexable_box(detail::checked_box_extents(box));
   detail::BoxGrid grid = detail::make_box_grid(box);
-  MeshArrays arrays;
-  for (int axis = 0; axis < dimension; ++axis) {
+  auto data = std::make_shared<detail::MeshData>();
+  for (int axis = 0; axis < static_cast<int>(grid.periodic.size()); ++axis) {
     for (int side = 0; side < 2 && !grid.periodic[axis]; ++side) {
-      arrays.boundaries.push_back({detail::side_name(axis, side), {detail::side_tag(axis, side)}});
+      data->arrays.boundaries.push_back(
+          {detail::side_name(axis, side), {detail::side_tag(axis, side)}});
     }
   }
-
-  const detail::BoxIndexing indexing(grid);
-  const detail::BoxCoordinates coordinates(space, grid);
-  detail::make_box_cells(space, indexing, coordinates, arrays);
-  detail::make_box_faces(space, indexing, coordinates, has_shifts, arrays);
-  auto data = std::make_shared<detail::MeshData>(detail::complete_mesh(space, std::move(arrays)));
+  data->implicit = std::make_shared<const detail::ImplicitBox>(space, grid);
+  detail::list_boundary(space, data->implicit->layout(), *data);
   data->volume = 1;
   for (const auto& list : grid.coordinates) {
     data->volume *= list.back() - list.front();

@@ -166,6 +166,8 @@ struct Geometry {
   }
 
 private:
+  friend class LeanGeometry;
+
   Geometry(const Mesh& mesh, const MeshArrays& arrays, Points where)
       : dimension(mesh.dimension()), cell_count(mesh.cell_count()), face_count(mesh.face_count()),
         points(where == Points::centroids ? arrays.cell_centroids : arrays.cell_points),
@@ -174,6 +176,9 @@ private:
         normals(arrays.face_normals), face_centroids(arrays.face_centroids),
         shifts(arrays.face_shifts) {}
 };
+
+/// Where a mesh keeps such cell values.
+Table<const double> points_of(const Mesh& mesh, Points where);
 
 /// Where the boundary values that go with such cell values live, a row for each boundary face: the
 /// foot of the normal from the cell point, or the face's centroid.

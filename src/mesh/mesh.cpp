@@ -1,6 +1,7 @@
 #include "mesh/check_arrays.hpp"
+#include "mesh/geometry.hpp"
+#include "mesh/implicit_box.hpp"
 #include "mesh/lists.hpp"
-#include "mesh/mesh_data.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
@@ -56,6 +57,15 @@ Array<int> zero_tags(const ExecutionSpace& space, const char* label, std::size_t
   return tags;
 }
 
+Array<const int> gather_tags(const ExecutionSpace& space, const Array<const int>& all,
+                             const Array<const Index>& faces) {
+  const char* const label = "anisoflux::mesh::boundary_tags";
+  const auto tags = allocate<int>(space, label, faces.extent(0));
+  for_each(
+      space, label, faces.extent_int(0), KOKKOS_LAMBDA(Index slot) { tags(slot) = all(faces(slot)); });
+  return tags;
+}
+
 /// In the coordinates of the mesh's file, where the user will look for it.
 std::string format_position(const Mesh& mesh, const std::vector<double>& local) {
   const Frame& frame = data_of(mesh).frame;
@@ -96,6 +106,14 @@ MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays) {
   return data;
 }
 
+MeshData explicit_data(const Mesh& mesh) {
+  MeshData data = data_of(mesh);
+  data.arrays = mesh.arrays();
+  data.implicit.reset();
+  data.boundary_tags = {};
+  return data;
+}
+
 std::int64_t cell_number(const Mesh& mesh, Index cell) {
   const auto& numbers = data_of(mesh).cell_numbers;
   return numbers ? (*numbers)[cell] : cell;
@@ -103,7 +121,7 @@ std::int64_t cell_number(const Mesh& mesh, Index cell) {
 
 std::string describe_cell(const ExecutionSpace& space, const Mesh& mesh, Index cell) {
   return message("cell ", cell_number(mesh, cell), " at ",
-                 format_position(mesh, to_host(space, mesh.arrays().cell_centroids, cell)));
+                 format_position(mesh, to_host(space, mesh.cell_centroids(), cell)));
 }
 
 std::string describe_face(const ExecutionSpace& space, const Mesh& mesh, Index face) {
@@ -126,11 +144,53 @@ Mesh::Mesh(MeshArrays arrays, const ExecutionSpace& space) {
 
 Mesh::Mesh(std::shared_ptr<const detail::MeshData> data) : data_(std::move(data)) {}
 
-int Mesh::dimension() const { return data_->arrays.cell_points.extent_int(1); }
-Index Mesh::cell_count() const { return data_->arrays.cell_points.extent_int(0); }
-Index Mesh::face_count() const { return data_->arrays.face_cells.extent_int(0); }
+int Mesh::dimension() const {
+  return data_->implicit ? data_->implicit->layout().dimension
+                         : data_->arrays.cell_points.extent_int(1);
+}
+
+Index Mesh::cell_count() const {
+  return data_->implicit ? data_->implicit->layout().cell_count
+                         : data_->arrays.cell_points.extent_int(0);
+}
+
+Index Mesh::face_count() const {
+  return data_->implicit ? data_->implicit->layout().face_count
+                         : data_->arrays.face_cells.extent_int(0);
+}
+
+const MeshArrays& Mesh::arrays() const {
+  return data_->implicit
+             ? data_->complete_arrays.get([&] { return data_->implicit->complete(*data_); })
+             : data_->arrays;
+}
+
+Table<const double> Mesh::cell_centroids() const {
+  return data_->implicit ? data_->implicit->centres() : data_->arrays.cell_centroids;
+}
+
+Array<const double> Mesh::cell_measures() const {
+  return data_->implicit ? data_->implicit->measures() : data_->arrays.cell_measures;
+}
+
+Array<const int> Mesh::cell_tags() const {
+  return data_->implicit && data_->arrays.cell_tags.extent(0) == 0 ? data_->implicit->zero_tags()
+                                                                   : data_->arrays.cell_tags;
+}
+
+Table<const double> Mesh::boundary_centroids(const ExecutionSpace& space) const {
+  return detail::boundary_points(space, *this, detail::Points::centroids);
+}
+
+Array<const int> Mesh::boundary_tags(const ExecutionSpace& space) const {
+  return data_->implicit
+             ? data_->boundary_tags
+             : detail::gather_tags(space, data_->arrays.face_tags, data_->boundary_faces);
+}
+
 double Mesh::volume() const { return data_->volume; }
-const MeshArrays& Mesh::arrays() const { return data_->arrays; }
+const std::vector<Group>& Mesh::regions() const { return data_->arrays.regions; }
+const std::vector<Group>& Mesh::boundaries() const { return data_->arrays.boundaries; }
 Array<const Index> Mesh::boundary_faces() const { return data_->boundary_faces; }
 const std::vector<std::string>& Mesh::warnings() const { return data_->warnings; }
 const Mesh::Frame& Mesh::frame() const { return data_->frame; }

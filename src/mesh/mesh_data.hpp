@@ -1,6 +1,7 @@
 #pragma once
 
 #include "support/access.hpp"
+#include "support/on_demand.hpp"
 
 #include <anisoflux/mesh.hpp>
 
@@ -29,13 +30,20 @@ BoxGrid make_box_grid(const Box& box);
 /// The tag of the two sides of a sealed face, which pass nothing and take no condition.
 inline constexpr int wall_tag = cut_tag + 1;
 
+class ImplicitBox;
+
 struct MeshData {
+  /// With `implicit`, only the names and any cell tags. Mesh::arrays has all of them.
   MeshArrays arrays;
   Array<const Index> boundary_faces;
   double volume = 0;
   std::vector<std::string> warnings;
 
   std::optional<BoxGrid> box;
+  /// Set for a box that builds its arrays on demand. It keeps the tags of its boundary faces apart.
+  std::shared_ptr<const ImplicitBox> implicit;
+  Array<const int> boundary_tags;
+  OnDemand<MeshArrays> complete_arrays;
   /// For output; null for boxes and for meshes made from arrays.
   std::shared_ptr<const Connectivity> connectivity;
   Frame frame;
@@ -47,6 +55,9 @@ inline const MeshData& data_of(const Mesh& mesh) { return *Access::contents(mesh
 inline Mesh mesh_of(std::shared_ptr<const MeshData> data) {
   return Access::wrap<Mesh>(std::move(data));
 }
+
+/// A copy whose `arrays` are complete, and may be changed.
+MeshData explicit_data(const Mesh& mesh);
 
 /// Derives what `arrays` leaves out, without checking it. For arrays that the library made.
 MeshData complete_mesh(const ExecutionSpace& space, MeshArrays arrays);

@@ -46,7 +46,7 @@ struct Neighbours {
       : dimension(mesh.dimension()), offset(rounding_offset(data_of(mesh).frame)),
         cells(mesh.arrays().face_cells), tags(mesh.arrays().face_tags),
         volumes(mesh.arrays().cell_measures), areas(mesh.arrays().face_measures),
-        points(mesh.arrays().cell_points), centroids(mesh.arrays().cell_centroids),
+        points(mesh.arrays().cell_points), centroids(mesh.cell_centroids()),
         normals(mesh.arrays().face_normals), centres(mesh.arrays().face_centroids),
         shifts(mesh.arrays().face_shifts) {}
 

@@ -43,7 +43,7 @@ struct CurveKeys {
 
 CurveKeys make_curve_keys(const ExecutionSpace& space, const Mesh& mesh) {
   const int dimension = mesh.dimension();
-  const Table<const double> x = mesh.arrays().cell_centroids;
+  const Table<const double> x = mesh.cell_centroids();
   const Table<const Index> cells = mesh.arrays().face_cells;
   const Table<const double> centres = mesh.arrays().face_centroids;
   const Index face_count = mesh.face_count();

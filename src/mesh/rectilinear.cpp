@@ -48,9 +48,11 @@ Table<std::int8_t> sort_by_direction(const ExecutionSpace& space, const Geometry
 } // namespace
 
 bool is_rectilinear(const ExecutionSpace& space, const Mesh& mesh) {
+  if (data_of(mesh).box) {
+    return true;
+  }
   const Geometry geometry(mesh);
-  return data_of(mesh).box ||
-         find_first(
+  return find_first(
              space, "anisoflux::mesh::is_rectilinear", geometry.cell_count,
              KOKKOS_LAMBDA(Index cell) { return !is_centred_box(geometry, cell); }) < 0;
 }

@@ -192,7 +192,7 @@ Field fit_axes_in(const ExecutionSpace& space, const Mesh& mesh, const Bases& ba
   const char* const label = "anisoflux::problem::fit_axes";
   const Index cells = mesh.cell_count();
   constexpr int components = AxisFit<D>::components;
-  const AxisFit<D> fit{bases, tensors, mesh.arrays().cell_tags,
+  const AxisFit<D> fit{bases, tensors, mesh.cell_tags(),
                        allocate<double>(space, label, cells, components),
                        allocate<double>(space, label, cells, components * AxisFit<D>::terms)};
   for_each(

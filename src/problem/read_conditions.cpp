@@ -1,6 +1,6 @@
 #include "problem/read_conditions.hpp"
 
-#include "mesh/mesh_data.hpp"
+#include "mesh/lean_geometry.hpp"
 #include "support/field_values.hpp"
 #include "support/message.hpp"
 #include "support/select_where.hpp"
@@ -21,7 +21,7 @@ bool is_wall(const BoundaryPart& part) { return part.tag == cut_tag || part.tag 
 
 std::set<int> tags_of(const Mesh& mesh, const std::string& name) {
   std::set<int> tags;
-  for (const Group& group : mesh.arrays().boundaries) {
+  for (const Group& group : mesh.boundaries()) {
     if (group.name == name) {
       tags.insert(group.tags.begin(), group.tags.end());
     }
@@ -31,7 +31,7 @@ std::set<int> tags_of(const Mesh& mesh, const std::string& name) {
 
 void check_names(const Problem& problem) {
   std::vector<std::string> known;
-  for (const Group& group : problem.mesh.arrays().boundaries) {
+  for (const Group& group : problem.mesh.boundaries()) {
     known.push_back(group.name);
   }
   known.emplace_back(default_name);
@@ -68,7 +68,7 @@ static_assert(face_kinds.size() == condition_table.size());
 struct ReadCondition {
   Array<const Index> slots;
   Array<const Index> faces;
-  Table<const Index> face_cells;
+  LeanGeometry geometry;
   Tensors tensors;
   BoundaryData data;
   /// `interior` stands for a missing condition.
@@ -80,7 +80,7 @@ struct ReadCondition {
   KOKKOS_FUNCTION Flags operator()(Index k) const {
     const Index slot = slots(k);
     const Index face = faces(slot);
-    FaceKind kind = tensors.is_zero(face_cells(face, 0)) ? FaceKind::wall : given_kind;
+    FaceKind kind = tensors.is_zero(geometry.face_cells(face, 0)) ? FaceKind::wall : given_kind;
     double value = kind == FaceKind::wall ? 0 : given_value(face, slot);
     const double coefficient = kind == FaceKind::wall ? 0 : given_coefficient(face, slot);
     if (kind == FaceKind::interior || !is_finite(value) || !is_finite(coefficient) ||
@@ -103,7 +103,7 @@ Flags read_part(const ExecutionSpace& space, const Problem& problem, const Bound
                 const Terms& terms) {
   const Mesh& mesh = problem.mesh;
   const std::string name = governing_name(problem, part);
-  ReadCondition read{part.slots, mesh.boundary_faces(), mesh.arrays().face_cells, terms.tensors,
+  ReadCondition read{part.slots, mesh.boundary_faces(), LeanGeometry(mesh), terms.tensors,
                      terms.boundary};
   if (is_wall(part)) {
     read.given_kind = FaceKind::wall;
@@ -168,21 +168,21 @@ std::string governing_name(const Problem& problem, const BoundaryPart& part) {
 
 std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh) {
   const auto faces = mesh.boundary_faces();
-  const auto tags = mesh.arrays().face_tags;
+  const auto tags = mesh.boundary_tags(space);
   std::vector<BoundaryPart> parts;
   std::int64_t lowest = cut_tag;
   for (Index left = faces.extent_int(0); left > 0;) {
     const int tag = reduce<Kokkos::Min<int>>(
         space, "anisoflux::problem::next_tag", faces.extent_int(0),
         KOKKOS_LAMBDA(Index slot, int& least) {
-          least = tags(faces(slot)) >= lowest ? min(least, tags(faces(slot))) : least;
+          least = tags(slot) >= lowest ? min(least, tags(slot)) : least;
         });
     BoundaryPart part{tag,
                       select_where(
                           space, "anisoflux::problem::boundary_part", faces.extent_int(0),
-                          KOKKOS_LAMBDA(Index slot) { return tags(faces(slot)) == tag; }),
+                          KOKKOS_LAMBDA(Index slot) { return tags(slot) == tag; }),
                       {}};
-    for (const Group& group : mesh.arrays().boundaries) {
+    for (const Group& group : mesh.boundaries()) {
       if (std::find(group.tags.begin(), group.tags.end(), tag) != group.tags.end() &&
           std::find(part.names.begin(), part.names.end(), group.name) == part.names.end()) {
         part.names.push_back(group.name);

@@ -214,7 +214,7 @@ Flags read_boundary_moments(const ExecutionSpace& space, const Problem& problem,
                [&](const Samples& samples) {
                  require_finite_samples(space, mesh, MeshItems::faces, samples,
                                         message("the value of boundary \"", name, '"'));
-                 project(space, moments.bases.of_faces, samples, data.slots, moments.boundary);
+                 project(space, moments.bases.of_faces, samples, moments.slots, moments.boundary);
                });
   return changes | reduce<Kokkos::BOr<Flags>>(
                        space, label, slots.extent_int(0), KOKKOS_LAMBDA(Index k, Flags & flags) {
@@ -312,7 +312,9 @@ Flags MomentReader::read_source(const Problem& problem, const Terms& terms) {
 
 Flags MomentReader::read(const Problem& problem, const std::vector<BoundaryPart>& parts,
                          const Terms& terms, bool has_new_tensors) {
-  moments_.slots = terms.boundary.slots;
+  if (moments_.slots.extent(0) == 0) {
+    moments_.slots = slots_by_face(space_, problem.mesh);
+  }
   const bool is_cut = std::any_of(parts.begin(), parts.end(),
                                   [](const BoundaryPart& part) { return part.tag == cut_tag; });
   Flags flags = read_roots(problem, terms.tensors, has_new_tensors, is_cut);

@@ -1,6 +1,6 @@
 #include "problem/read_terms.hpp"
 
-#include "mesh/mesh_data.hpp"
+#include "mesh/lean_geometry.hpp"
 #include "support/field_values.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
@@ -64,7 +64,7 @@ FieldValues coefficient(const Problem& problem, Field Problem::*field, const Tim
 Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const TimeTerm& time,
                       const Terms& terms) {
   const Index cells = problem.mesh.cell_count();
-  const auto volumes = problem.mesh.arrays().cell_measures;
+  const LeanGeometry geometry(problem.mesh);
   const FieldValues source = coefficient(problem, &Problem::source, time);
   const FieldValues reaction = coefficient(problem, &Problem::reaction, time);
   const FieldValues storage = coefficient(problem, &Problem::storage, time);
@@ -78,9 +78,10 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
         }
         const double decay = reaction(cell);
         const double capacity = storage(cell);
-        const double diagonal = volumes(cell) * (decay + capacity * time.rate);
+        const double volume = geometry.volumes(cell);
+        const double diagonal = volume * (decay + capacity * time.rate);
         const double load =
-            volumes(cell) * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));
+volume * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));
         terms.load(cell) = load;
         return store(terms.diagonal(cell), diagonal, flag::new_values) |
                when(!is_finite(diagonal) || !is_finite(load) || capacity < 0, flag::invalid) |

@@ -3,6 +3,7 @@
 #include "mesh/geometry.hpp"
 #include "problem/contacts.hpp"
 #include "problem/tensors.hpp"
+#include "support/lower_bound.hpp"
 
 #include <cstdint>
 
@@ -14,10 +15,21 @@ enum class FaceKind : std::uint8_t { interior, dirichlet, robin, total_flux, flu
 /// Whether the flux through such a face follows from a value of u beyond it.
 KOKKOS_INLINE_FUNCTION constexpr bool has_value(FaceKind kind) { return kind <= FaceKind::robin; }
 
+/// The place of a boundary face among `faces`.
+struct BoundarySlots {
+  Array<const Index> faces;
+  /// For each face of the mesh. A box goes without, and searches.
+  Array<Index> stored;
+
+  KOKKOS_FUNCTION Index operator()(Index face) const {
+    return stored.extent(0) != 0 ? stored(face)
+                                 : lower_bound(faces.data(), faces.extent_int(0), face);
+  }
+};
+
 /// The conditions, an entry for each boundary face.
 struct BoundaryData {
-  /// For each face of the mesh, its entry. Defined on the boundary only.
-  Array<Index> slots;
+  BoundarySlots slots;
   Array<FaceKind> kinds;
   /// The value of u, or the flux density.
   Array<double> values;
@@ -33,6 +45,9 @@ struct BoundaryData {
   KOKKOS_FUNCTION double value(Index face) const { return values(slots(face)); }
   KOKKOS_FUNCTION double coefficient(Index face) const { return coefficients(slots(face)); }
 };
+
+/// For each face of the mesh, its place among the boundary faces. Defined on the boundary only.
+Array<Index> slots_by_face(const ExecutionSpace& space, const Mesh& mesh);
 
 /// Only `slots` is filled in.
 BoundaryData allocate_boundary_data(const ExecutionSpace& space, const Mesh& mesh);
@@ -74,8 +89,8 @@ struct Terms {
   }
 
   /// The load less the outflow and the diagonal term: zero if the cell is in balance.
-  template <class Fluxes>
-  KOKKOS_FUNCTION double residual(const Geometry& geometry, Index cell, double value,
+  template <class AnyGeometry, class Fluxes>
+  KOKKOS_FUNCTION double residual(const AnyGeometry& geometry, Index cell, double value,
                                   const Fluxes& fluxes) const {
     double rest = load(cell) - diagonal(cell) * value;
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
@@ -86,10 +101,11 @@ struct Terms {
   }
 
   /// What u gains when the face's second cell is carried across a periodic boundary.
-  KOKKOS_FUNCTION double jump(const Geometry& geometry, Index face) const {
+  template <class AnyGeometry>
+  KOKKOS_FUNCTION double jump(const AnyGeometry& geometry, Index face) const {
     double gain = 0;
     for (int i = 0; i < geometry.dimension && geometry.is_periodic(); ++i) {
-      gain += mean_gradient[i] * geometry.shifts(face, i);
+      gain += mean_gradient[i] == 0 ? 0 : mean_gradient[i] * geometry.shifts(face, i);
     }
     return gain;
   }

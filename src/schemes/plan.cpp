@@ -240,7 +240,7 @@ ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan
 }
 
 SchemeChoice choice_of(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh) {
-  return {plan.options.name, plan.reason, Geometry(mesh, plan.points).points,
+  return {plan.options.name, plan.reason, points_of(mesh, plan.points),
           boundary_points(space, mesh, plan.points)};
 }
 

@@ -45,7 +45,7 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   const auto diffusion = per_cell(mesh);
   structure.renumbering.spread(by_load, source, false);
   structure.null_space.centre(source);
-  multiply(space_, mesh.arrays().cell_measures, source);
+  multiply(space_, mesh.cell_measures(), source);
   structure.renumbering.spread(by_tensor, diffusion, true);
   return {source, diffusion};
 }

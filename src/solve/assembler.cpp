@@ -1,5 +1,6 @@
 #include "solve/assembler.hpp"
 
+#include "mesh/lean_geometry.hpp"
 #include "solve/export_system.hpp"
 #include "support/message.hpp"
 #include "support/stopwatch.hpp"
@@ -76,7 +77,7 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
   for (const Well& well : problem.wells) {
     flags_ |= sign_of_supply(well.rate);
   }
-  if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(Geometry(mesh_).is_periodic())) {
+  if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(LeanGeometry(mesh_).is_periodic())) {
     throw InputError("a mean gradient needs a periodic mesh");
   }
   pending_ = unfinished | (flags_ & flag::changes);

@@ -104,7 +104,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
   const Assembler& assembler = run.stage.assembler();
   const Assembler::Structure& structure = assembler.structure();
   const Audit audit = assembler.audit();
-  solution_.points = Geometry(problem.mesh, assembler.plan().points).points;
+  solution_.points = points_of(problem.mesh, assembler.plan().points);
   if (const std::string pores = structure.null_space.describe_pores(); !pores.empty()) {
     solution_.report.warnings.push_back(pores);
   }

@@ -130,7 +130,7 @@ Array<const double> Renumbering::sums_of(const Array<const double>& integrals) c
 void Renumbering::guess(const UnknownSites& sites, const Array<double>& x) const {
   const VolumeMaps maps(volumes_);
   const auto values = results_.values;
-  const auto face_cells = volumes_.mesh.arrays().face_cells;
+  const auto face_cells = sites.on_faces ? volumes_.mesh.arrays().face_cells : Table<const Index>();
   for_each(
       space_, "anisoflux::solve::guess", x.extent_int(0), KOKKOS_LAMBDA(Index unknown) {
         const Index site = unknown / sites.block_size;

@@ -4,7 +4,6 @@
 #include "cli/sampling/coefficients.hpp"
 #include "cli/sampling/groups.hpp"
 #include "cli/sampling/host_copies.hpp"
-#include "cli/sampling/mesh_kernels.hpp"
 
 #include <anisoflux/admissibility.hpp>
 
@@ -77,13 +76,13 @@ void read_tables(const Case& description, const CaseMesh& domain, CheckSummary& 
 }
 
 void count_groups(const Mesh& mesh, CheckSummary& summary) {
-  const auto cell_tags = download(mesh.arrays().cell_tags);
-  for (const Group& region : mesh.arrays().regions) {
+  const auto cell_tags = download(mesh.cell_tags());
+  for (const Group& region : mesh.regions()) {
     summary.regions[region.name] += count_members(group_members(region, cell_tags));
   }
-  const auto face_tags = boundary_tags(mesh);
+  const auto face_tags = download(mesh.boundary_tags());
   Group named;
-  for (const Group& boundary : mesh.arrays().boundaries) {
+  for (const Group& boundary : mesh.boundaries()) {
     summary.boundaries[boundary.name] += count_members(group_members(boundary, face_tags));
     named.tags.insert(named.tags.end(), boundary.tags.begin(), boundary.tags.end());
   }

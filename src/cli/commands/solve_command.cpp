@@ -78,7 +78,7 @@ public:
     // A scheme of high order gives means over the cells, which point values would not do justice.
     const bool gives_means = summary.report.scheme == Scheme::hho;
     if (values_) {
-      const bool at_centroids = results.points.data() == mesh.arrays().cell_centroids.data();
+      const bool at_centroids = results.points.data() == mesh.cell_centroids().data();
       const Table<const double> column(results.values.data(), results.values.extent(0), 1);
       summary.error.l2 = relative_error(values_, column, gives_means && at_centroids, "u");
     }

@@ -2,7 +2,6 @@
 
 #include "cli/case/setting.hpp"
 #include "cli/sampling/host_copies.hpp"
-#include "cli/sampling/mesh_kernels.hpp"
 #include "cli/sampling/sampled_field.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -85,8 +84,8 @@ Mesh add_selections(const std::vector<BoundarySpec>& sections, const CaseMesh& d
       continue;
     }
     const auto faces =
-        select_where(section, *section.where, domain.mesh.arrays().boundaries, domain, sites,
-                     off_cut_faces(std::vector<int>(owners.size()), boundary_tags(mesh)));
+        select_where(section, *section.where, domain.mesh.boundaries(), domain, sites,
+                     off_cut_faces(std::vector<int>(owners.size()), download(mesh.boundary_tags())));
     for (Index face = 0; face < static_cast<Index>(faces.size()); ++face) {
       if (faces[face] && owners[face] != nullptr) {
         refuse(section.place,
@@ -115,24 +114,24 @@ std::vector<std::vector<bool>> find_regions(const Case& description, const CaseM
   if (description.regions.empty()) {
     return {};
   }
-  const MeshArrays& arrays = domain.mesh.arrays();
-  const auto tags = download(arrays.cell_tags);
-  const Sites sites = cell_sites(domain.mesh, arrays.cell_centroids);
+  const Mesh& mesh = domain.mesh;
+  const auto tags = mesh.regions().empty() ? std::vector<int>() : download(mesh.cell_tags());
+  const Sites sites = cell_sites(mesh, mesh.cell_centroids());
   std::vector<std::vector<bool>> regions;
   for (const RegionSpec& region : description.regions) {
     regions.push_back(
         region.where
-            ? select_where(region, *region.where, arrays.regions, domain, sites)
-            : group_members(find_group(arrays.regions, region.name, region.place, "region"), tags));
+            ? select_where(region, *region.where, mesh.regions(), domain, sites)
+            : group_members(find_group(mesh.regions(), region.name, region.place, "region"), tags));
   }
   return regions;
 }
 
 Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
   const auto& sections = description.boundaries;
-  const Sites sites = boundary_sites(domain.mesh, boundary_centroids(domain.mesh));
+  const Sites sites = boundary_sites(domain.mesh, domain.mesh.boundary_centroids());
   Boundaries result{add_selections(sections, domain, sites), {}, {}};
-  const auto tags = boundary_tags(result.mesh);
+  const auto tags = download(result.mesh.boundary_tags());
   result.sections.assign(tags.size(), -1);
   std::vector<double> sizes(sections.size());
   int fallback = -1;
@@ -144,7 +143,7 @@ Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {
       continue;
     }
     const Group& group =
-        find_group(result.mesh.arrays().boundaries, section.name, section.place, "boundary");
+        find_group(result.mesh.boundaries(), section.name, section.place, "boundary");
     if (std::find(result.names.begin(), result.names.end(), group.name) != result.names.end()) {
       refuse(section.place,
              fmt::format("\"{}\" has a condition under its name and its number", group.name));

@@ -1,35 +1,8 @@
 #include "cli/sampling/mesh_kernels.hpp"
 
-#include "cli/sampling/host_copies.hpp"
-
 #include <cmath>
 
 namespace anisoflux::cli {
-
-Table<const double> boundary_centroids(const Mesh& mesh) {
-  const Array<const Index> faces = mesh.boundary_faces();
-  const Table<const double> all = mesh.arrays().face_centroids;
-  const int dimension = mesh.dimension();
-  const char* label = "anisoflux::cli::boundary_centroids";
-  const Table<double> centroids(uninitialised(label), faces.extent(0), dimension);
-  Kokkos::parallel_for(
-      label, faces.extent_int(0), KOKKOS_LAMBDA(Index i) {
-        for (int axis = 0; axis < dimension; ++axis) {
-          centroids(i, axis) = all(faces(i), axis);
-        }
-      });
-  return centroids;
-}
-
-std::vector<int> boundary_tags(const Mesh& mesh) {
-  const Array<const Index> faces = mesh.boundary_faces();
-  const Array<const int> all = mesh.arrays().face_tags;
-  const char* label = "anisoflux::cli::boundary_tags";
-  const Array<int> tags(uninitialised(label), faces.extent(0));
-  Kokkos::parallel_for(
-      label, faces.extent_int(0), KOKKOS_LAMBDA(Index i) { tags(i) = all(faces(i)); });
-  return download(tags);
-}
 
 void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
                           const Array<double>& flow) {
@@ -81,7 +54,7 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
 SquaredNorms compare(const Mesh& mesh, const Array<const bool>& owned,
                      const Array<const double>& values, const Table<const double>& computed,
                      const Table<const double>& exact) {
-  const Array<const double> measures = mesh.arrays().cell_measures;
+  const Array<const double> measures = mesh.cell_measures();
   const int columns = exact.extent_int(1);
   SquaredNorms norms;
   for (const bool of_error : {true, false}) {

@@ -4,13 +4,7 @@
 
 #include <anisoflux/mesh.hpp>
 
-#include <vector>
-
 namespace anisoflux::cli {
-
-/// Both have a row for each of `Mesh::boundary_faces()`.
-Table<const double> boundary_centroids(const Mesh& mesh);
-std::vector<int> boundary_tags(const Mesh& mesh);
 
 /// The flux through each face of a velocity given at the face centroids.
 void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,

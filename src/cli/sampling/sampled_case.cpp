@@ -33,7 +33,7 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
                              .whole(description.initial.value_or(Coefficient{}), Rank::scalar);
   if (uses_.solution) {
     // The scheme, and so the cell points, are not known until there is a diffusion.
-    sample_initial_values(initial, problem_.mesh.arrays().cell_centroids);
+    sample_initial_values(initial, problem_.mesh.cell_centroids());
   }
   sample_coefficients([](const Uses&) { return true; });
   refuse_gaps(initial);
@@ -143,7 +143,7 @@ void SampledCase::sample_velocity() {
     derive_cell_velocity(face_flow_);
     return;
   }
-  problem_.velocity = velocity.sample(cell_sites(mesh, mesh.arrays().cell_centroids), state_);
+  problem_.velocity = velocity.sample(cell_sites(mesh, mesh.cell_centroids()), state_);
   state_.uniform_velocity = problem_.velocity.uniform();
   state_.velocity = velocity.table();
 }
@@ -159,7 +159,7 @@ bool SampledCase::sample_coefficients(const std::function<bool(const Uses&)>& is
   if (new_velocity) {
     sample_velocity();
   }
-  const Sites centroids = cell_sites(problem_.mesh, problem_.mesh.arrays().cell_centroids);
+  const Sites centroids = cell_sites(problem_.mesh, problem_.mesh.cell_centroids());
   bool new_diffusion = false;
   for (auto& [target, field] : coefficients_) {
     Uses uses = field->uses();

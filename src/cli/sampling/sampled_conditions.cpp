@@ -1,6 +1,5 @@
 #include "cli/sampling/sampled_conditions.hpp"
 
-#include "cli/sampling/mesh_kernels.hpp"
 
 namespace anisoflux::cli {
 namespace {
@@ -34,7 +33,7 @@ SampledField boundary_field(const Case& description, const Boundaries& boundarie
 SampledConditions::SampledConditions(const Case& description, const Boundaries& boundaries,
                                      const Placement& placement)
     : sections_(description.boundaries), names_(boundaries.names),
-      centroids_(boundary_sites(boundaries.mesh, boundary_centroids(boundaries.mesh))),
+      centroids_(boundary_sites(boundaries.mesh, boundaries.mesh.boundary_centroids())),
       values_(boundary_field(description, boundaries, placement, value_of)),
       rates_(boundary_field(description, boundaries, placement, rate_of)) {
   for (const BoundarySpec& section : sections_) {
