@@ -60,6 +60,7 @@ struct EffectiveTensor {
   std::vector<double> entries;
   /// That of the last solve, with the work and the warnings of all, and their worst errors.
   Report report;
+};
 
 /// The time steps from t = 0 to `end`.
 struct Schedule {
