@@ -14,14 +14,14 @@ anisoflux_add_benchmark(kernels
   kernels_main.cpp measure.cpp scheme_kernels.cpp solver_kernels.cpp reference_spmv.cpp)
 target_link_libraries(bench_kernels PRIVATE anisoflux_bench_support benchmark::benchmark)
 
-anisoflux_add_benchmark(solve solve_main.cpp counts.cpp)
+anisoflux_add_benchmark(solve solve_main.cpp case_file.cpp counts.cpp)
 target_link_libraries(bench_solve PRIVATE anisoflux_bench_support)
 
 find_package(MPI QUIET COMPONENTS CXX)
 find_path(HYPRE_INCLUDE_DIR HYPRE_parcsr_ls.h PATH_SUFFIXES hypre)
 find_library(HYPRE_LIBRARY HYPRE)
 if(MPI_CXX_FOUND AND HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
-  anisoflux_add_benchmark(hypre hypre_main.cpp)
+  anisoflux_add_benchmark(hypre hypre_main.cpp hypre_boomeramg.cpp hypre_struct.cpp)
   target_include_directories(bench_hypre SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
   target_include_directories(bench_hypre PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_definitions(bench_hypre PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

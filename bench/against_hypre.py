@@ -1,187 +1,185 @@
-"""Times set-up plus solve beside hypre's PCG with BoomerAMG, on the same matrices and cores.
+"""Races the program, with its defaults, against hypre's best method on the same matrix and cores.
 
 Each measurement is a process of its own, so that neither side's idle threads or ranks can spin
-while the other runs. The table goes to standard output.
+while the other runs. The tables go to standard output.
 """
 
 import argparse
 import json
-import os
 import statistics
 import sys
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 
-from plot import ratio_chart
-from programs import (
-    Figures,
-    bench_solve,
-    binary,
-    core_count,
-    figures_of,
-    markdown_table,
-    output_of,
-    progress,
+from cases import PROBLEMS, MissingDataError, digest, write_case
+from hypre_settings import (
+    best_by_method,
+    seconds,
+    settings_for,
+    shortlist,
+    time_hypre,
+    try_settings,
 )
+from plot import ratio_chart
+from programs import Figures, bench_solve, core_count, markdown_table, progress, solve_case
 from stolen_time import undisturbed
 
-
-@dataclass(frozen=True)
-class Problem:
-    title: str
-    target: float
-
-
-PROBLEMS = {
-    "box-2d": Problem("2D box, mild tensor", 2),
-    "box-3d": Problem("3D box, mild tensor", 2.5),
-    "voronoi-2d": Problem("2D Voronoi, varying tensor", 2),
-    "voronoi-3d": Problem("3D Voronoi, mild tensor", 2),
-    "box-5d": Problem("5D box", 2),
-    "spe10": Problem("SPE10 model 2", 1.5),
-    "rotated": Problem("2D box, rotated anisotropy 1000", 1.2),
-    "open-lines": Problem("2D box, mpfa, open lines at 1000", 1),
-    "closed-lines": Problem("2D box, mpfa, closed lines at 1000", 1),
-    "tetrahedra": Problem("Gmsh tetrahedra, hybrid", 1.5),
-}
-# Strength threshold and aggressive levels. All else is hypre's default.
-SETTINGS = [(0.25, 0), (0.5, 0), (0.25, 1), (0.5, 1)]
-
-# One machine: shared memory and loopback only.
-OPEN_MPI = {
-    "OMP_NUM_THREADS": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_hwloc_base_binding_policy": "core",
+# Our times, from the program's report.
+SPANS: dict[str, tuple[str, Callable[[Figures], float]]] = {
+    "solver": ("set-up + solve", lambda run: run["seconds"]["setup"] + run["seconds"]["solve"]),
+    "from_mesh": ("mesh to fluxes", lambda run: run["seconds_to_fluxes"]["from_mesh"]),
+    "from_case": ("case file to fluxes", lambda run: run["seconds_to_fluxes"]["from_case"]),
 }
 
 
-def tetrahedra_file(folder: Path, size: float) -> Path:
-    """Meshes the unit cube, unless that has been done before."""
-    mesh = folder / f"cube-{size:g}.msh"
-    if not mesh.exists():
-        geometry, unfinished = folder / "cube.geo", folder / "unfinished.msh"
-        geometry.write_text(
-            'SetFactory("OpenCASCADE");\nBox(1) = {0, 0, 0, 1, 1, 1};\n'
-            f"Mesh.MeshSizeMax = {0.0208 / size ** (1 / 3)};\n"
-        )
-        output_of(["gmsh", "-3", "-bin", str(geometry), "-o", str(unfinished)], {})
-        unfinished.rename(mesh)
-    return mesh
+def check_agreement(ours: Figures, hypre: Figures, tolerance: float) -> None:
+    """Ends the run unless both sides have solved the same problem."""
+    if ours["unknowns"] != hypre["unknowns"]:
+        sys.exit(f"the program has {ours['unknowns']} unknowns, and hypre {hypre['unknowns']}")
+    if not hypre["converged"]:
+        sys.exit(f"hypre missed the tolerance with {hypre['setting']}")
+    if ours["unknowns"] == ours["cells"]:  # the report does not give the values on faces
+        for end in ("min", "max"):
+            if not abs(ours[end] - hypre[end]) <= 1e3 * tolerance * (ours["max"] - ours["min"]):
+                sys.exit(f"the program's {end} of u is {ours[end]}, and hypre's {hypre[end]}")
 
 
-def export(name: str, system: Path, arguments: argparse.Namespace) -> Figures:
-    title, inputs = PROBLEMS[name].title, []
-    if name == "tetrahedra":
-        inputs = [tetrahedra_file(arguments.cache, arguments.size)]
-    elif name == "spe10":
-        data = Path(os.environ.get("ANISOFLUX_DATA", "")) / "spe10" / "model2_perm.txt.gz"
-        if data.exists() and arguments.size == 1:
-            inputs = [data]
-        else:
-            name, title = "generated-reservoir", "Generated field, not SPE10"
-    figures = bench_solve(arguments.cores, "export", name, arguments.size, system, *inputs)
-    return figures | {"title": title}
-
-
-def time_hypre(system: Path, setting: tuple[float, int], cores: int) -> Figures:
-    command = ["mpirun", "-n", str(cores), binary("bench_hypre"), str(system), *map(str, setting)]
-    return undisturbed(lambda: figures_of(command, OPEN_MPI))
-
-
-def seconds(run: Figures) -> float:
-    return float(run["setup"] + run["solve"])
-
-
-def converged(run: Figures, tolerance: float) -> bool:
-    # The check sums in another order than the solvers do.
-    return bool(run["residual"] <= 1.01 * tolerance)
-
-
-def median_run(runs: list[Figures]) -> Figures:
-    middle = statistics.median_low(map(seconds, runs))
-    return next(run for run in runs if seconds(run) == middle) | {"all": list(map(seconds, runs))}
-
-
-def race(system: Path, tolerance: float, cores: int, repeats: int) -> tuple[Figures, Figures]:
-    """Our median run, and that of hypre's best setting. A setting that trails by half drops out."""
-    ours: list[Figures] = []
-    theirs: dict[tuple[float, int], list[Figures]] = {setting: [] for setting in SETTINGS}
-    for _ in range(repeats):
-        ours.append(undisturbed(lambda: bench_solve(cores, "time", system)))
-        for setting, runs in theirs.items():
-            runs.append(time_hypre(system, setting, cores) | {"setting": setting})
-        theirs = {key: runs for key, runs in theirs.items() if converged(runs[-1], tolerance)}
-        if not converged(ours[-1], tolerance):
-            sys.exit("anisoflux missed the tolerance")
-        if not theirs:
-            sys.exit("hypre missed the tolerance")
-        fastest = {setting: min(map(seconds, runs)) for setting, runs in theirs.items()}
-        limit = 1.5 * min(fastest.values())
-        theirs = {setting: runs for setting, runs in theirs.items() if fastest[setting] <= limit}
-    return median_run(ours), min(map(median_run, theirs.values()), key=seconds)
+def race(case: Path, known: Figures, arguments: argparse.Namespace) -> Figures:
+    """`known` is what an earlier search found on this kind of problem. If empty, it is filled."""
+    cores = arguments.cores
+    options = [word for setting in arguments.set for word in ("--set", setting)]
+    with tempfile.TemporaryDirectory(dir=arguments.cache) as folder:
+        file = Path(folder) / "system"
+        system = bench_solve(cores, "export", case, file)
+        settings = shortlist(known["runs"]) if known else settings_for(system)
+        if known and case.stem.endswith(f"-{arguments.seeds[0]}"):  # the case of the search
+            settings = settings[:1]
+        trials = try_settings(file, settings, cores)
+        known.setdefault("runs", trials)
+        ours: list[Figures] = []
+        theirs: list[Figures] = []
+        for repeat in range(arguments.repeats):
+            theirs.append(time_hypre(file, trials[0]["setting"], cores) if repeat else trials[0])
+            ours.append(undisturbed(lambda: solve_case(cores, case, *options)))
+            check_agreement(ours[-1], theirs[-1], system["tolerance"])
+    hypre = statistics.median(map(seconds, theirs))
+    times = {span: statistics.median(map(time_of, ours)) for span, (_, time_of) in SPANS.items()}
+    return {
+        "ours": ours,
+        "hypre": theirs,
+        "seconds": times | {"hypre": hypre},
+        "ratios": {span: hypre / time for span, time in times.items()},
+    }
 
 
 def measure(name: str, arguments: argparse.Namespace) -> Figures:
-    with tempfile.TemporaryDirectory(dir=arguments.cache) as folder:
-        system = Path(folder) / "system"
-        result = export(name, system, arguments)
-        ours, hypre = race(system, result["tolerance"], arguments.cores, arguments.repeats)
-    ratio = seconds(hypre) / (seconds(ours) + result["reorder"])
-    progress(f"{name}: {ratio:.2f} times as fast as hypre")
-    return result | {"ours": ours, "hypre": hypre, "ratio": ratio, "target": PROBLEMS[name].target}
+    cases = {
+        seed: write_case(name, seed, arguments.size, arguments.cache) for seed in arguments.seeds
+    }
+    first = cases[arguments.seeds[0]].read_text()
+    memory = arguments.cache / f"{name}-{digest(f'{first}{arguments.cores}')}.json"
+    known = json.loads(memory.read_text()) if memory.exists() and not arguments.search else {}
+    races: dict[str, Figures] = {}
+    for seed, case in cases.items():
+        if (text := case.read_text()) not in races:
+            races[text] = race(case, known, arguments) | {"seed": seed}
+            memory.write_text(json.dumps(known))
+            times = ", ".join(f"{key} {time:.2f} s" for key, time in races[text]["seconds"].items())
+            progress(f"{name}, seed {seed}: {times}")
+    worst = {span: min(result["ratios"][span] for result in races.values()) for span in SPANS}
+    problem = PROBLEMS[name]
+    about = {"name": name, "title": problem.title, "targets": problem.targets}
+    return about | {"search": known["runs"], "races": list(races.values()), "worst": worst}
 
 
-def table_row(result: Figures) -> list[str]:
-    ours, hypre = result["ours"], result["hypre"]
-    strength, aggressive = hypre["setting"]
-    return [
-        result["title"],
-        f"{result['cells']:,}",
-        f"{strength}{', aggressive' if aggressive else ''}",
-        f"{hypre['iterations']}",
-        f"{hypre['setup']:.2f} + {hypre['solve']:.2f}",
-        f"{ours['iterations']}",
-        f"{result['reorder']:.2f} + {ours['setup']:.2f} + {ours['solve']:.2f}",
-        f"**{result['ratio']:.2f}**",
-        f"{result['target']}{'' if result['ratio'] >= result['target'] else ', **missed**'}",
+def verdict(ratio: float, target: float | None) -> str:
+    if target is None:
+        return f"{ratio:.2f}"
+    return f"**{ratio:.2f}** ({'target' if ratio >= target else '**misses**'} {target})"
+
+
+def ratio_table(results: list[Figures]) -> str:
+    rows = [
+        [r["title"], *(verdict(r["worst"][span], r["targets"].get(span)) for span in SPANS)]
+        for r in results
     ]
+    return markdown_table(["problem", *(f"÷ {title}" for title, _ in SPANS.values())], rows)
 
 
-def table(results: list[Figures]) -> str:
-    header = ["problem", "cells", "hypre: best setting", "iterations", "set-up + solve, s"]
-    header += ["anisoflux: iterations", "reorder + set-up + solve, s", "hypre ÷ ours", "target"]
-    return markdown_table(header, list(map(table_row, results)))
+def time_table(results: list[Figures]) -> str:
+    header = ["problem", "seed", "cells", "hypre's best", "iterations", "set-up + solve"]
+    header += ["our scheme", "iterations", *(title for title, _ in SPANS.values())]
+    rows = []
+    for result in results:
+        for each in result["races"]:
+            ours, hypre, times = each["ours"][0], each["hypre"][0], each["seconds"]
+            row = [result["title"], f"{each['seed']}", f"{ours['cells']:,}", hypre["setting"]]
+            row += [f"{hypre['iterations']}", f"{times['hypre']:.2f}", ours["scheme"]]
+            rows.append([*row, f"{ours['iterations']}", *(f"{times[span]:.2f}" for span in SPANS)])
+    return markdown_table(header, rows)
 
 
-def main() -> None:
+def method_table(results: list[Figures]) -> str:
+    def entry(run: Figures | None) -> str:
+        if run is None:
+            return ""
+        if not run["converged"]:
+            return "cut off, or failed"
+        return f"{seconds(run):.2f} ({run['iterations']}): {run['setting'].split(' ', 1)[1]}"
+
+    methods = ["PFMG", "SMG", "BoomerAMG"]
+    rows = [
+        [result["title"], *(entry(best_by_method(result["search"]).get(name)) for name in methods)]
+        for result in results
+    ]
+    return markdown_table(["problem", *methods], rows)
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench hypre", description=__doc__)
-    parser.add_argument("problems", nargs="*", help=f"among {', '.join(PROBLEMS)}; all by default")
-    parser.add_argument("--size", type=float, default=1, help="factor on the number of cells")
-    parser.add_argument("--cores", type=int, default=core_count())
-    parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--cache", type=Path, required=True, help="folder for meshes and matrices")
-    parser.add_argument("--json", type=Path, help="also write every figure to this file")
-    parser.add_argument("--plot", type=Path, help="also draw the ratios in this SVG file")
+    add = parser.add_argument
+    add("problems", nargs="*", help=f"among {', '.join(PROBLEMS)}; by default those with targets")
+    add("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    add("--size", type=float, default=1, help="factor on the number of cells")
+    add("--cores", type=int, default=core_count())
+    add("--repeats", type=int, default=3)
+    add("--search", action="store_true", help="try all of hypre's settings again")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="passed to the program")
+    add("--cache", type=Path, required=True, help="folder for cases, meshes and hypre's settings")
+    add("--json", type=Path, help="also write every figure to this file")
+    add("--plot", type=Path, help="also draw the ratios in this SVG file")
     arguments = parser.parse_args()
     if unknown := set(arguments.problems) - set(PROBLEMS):
         parser.error(f"no such problem: {', '.join(sorted(unknown))}")
     if min(arguments.size, arguments.cores, arguments.repeats) <= 0:
         parser.error("the size, the cores and the repeats must be positive")
-    arguments.cache.mkdir(parents=True, exist_ok=True)
+    arguments.cache = arguments.cache.resolve()
+    return arguments
 
+
+def main() -> None:
+    arguments = parse_arguments()
+    arguments.cache.mkdir(parents=True, exist_ok=True)
     results = []
-    for name in arguments.problems or PROBLEMS:
-        results.append(measure(name, arguments))
+    for name in arguments.problems or [name for name in PROBLEMS if PROBLEMS[name].targets]:
+        try:
+            results.append(measure(name, arguments))
+        except MissingDataError as error:
+            print(f"{name} is SKIPPED: {error}.\n")
         if arguments.json:  # now, so that an interrupt loses nothing
             arguments.json.write_text(json.dumps(results, indent=1) + "\n")
-    print(table(results))
+    print("hypre's best set-up + solve ÷ our time, on the worst seed:")
+    print(f"\n{ratio_table(results)}\n\nMedians, in seconds:\n\n{time_table(results)}\n")
+    print("Each method's best in the search, on the first seed: seconds (iterations).")
+    print(f"\n{method_table(results)}")
     if arguments.plot:
-        arguments.plot.write_text(ratio_chart(results))
+        bars = [
+            {"title": f"{r['title']}: {SPANS[span][0]}", "ratio": r["worst"][span], "target": goal}
+            for r in results
+            for span, goal in (r["targets"] or {"solver": 1}).items()
+        ]
+        arguments.plot.write_text(ratio_chart(bars))
 
 
 if __name__ == "__main__":

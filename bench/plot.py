@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 
 from programs import Figures
 
-LEFT, TOP, WIDTH, ROW = 230, 44, 460, 30
+LEFT, TOP, WIDTH, ROW = 290, 44, 460, 30
 
 
 def text(x: float, y: float, anchor: str, words: str) -> str:
@@ -17,10 +17,10 @@ def upright(x: float, top: float, bottom: float, colour: str, width: int) -> str
 
 
 def ratio_chart(results: list[Figures]) -> str:
-    """A bar for each problem, orange where it misses its target."""
-    most = math.ceil(max(max(result["ratio"], result["target"]) for result in results))
+    """A bar for each ratio, orange where it misses its target."""
+    most = math.ceil(max((max(r["ratio"], r["target"]) for r in results), default=1))
     unit, bottom = WIDTH / most, TOP + ROW * len(results)
-    heading = "hypre's time ÷ ours, set-up plus solve. Black marks are the targets."
+    heading = "hypre's best set-up + solve ÷ our time. Black marks are the targets."
     parts = [text(LEFT + WIDTH / 2, 24, "middle", heading)]
     for tick in range(most + 1):
         parts.append(upright(LEFT + tick * unit, TOP, bottom, "#888" if tick == 1 else "#ddd", 1))

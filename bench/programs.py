@@ -53,6 +53,21 @@ def bench_solve(threads: int, *words: object) -> Figures:
     return figures_of([binary("bench_solve"), *map(str, words)], pinned(threads))
 
 
+def solve_case(threads: int, case: Path, *options: str) -> Figures:
+    """The program's report, with the peak `resident_bytes` of its process."""
+    command = [binary("anisoflux"), "solve", str(case), "--json", *options]
+    environment = os.environ | pinned(threads)
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        sys.exit(f"{' '.join(command)} failed with status {process.returncode}")
+    report: Figures = json.loads(output)
+    return report | {"resident_bytes": 1024 * usage.ru_maxrss}
+
+
 def progress(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 

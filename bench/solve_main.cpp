@@ -1,28 +1,26 @@
 // Whole solves, for the scripts in this folder. Each command prints one JSON object.
 
+#include "case_file.hpp"
 #include "counts.hpp"
 #include "problems.hpp"
 #include "system_file.hpp"
 
 #include "linalg/local_engine.hpp"
 #include "mesh/control_volumes.hpp"
+#include "mesh/mesh_data.hpp"
 #include "support/transfer.hpp"
 
 #include <anisoflux/solver.hpp>
 
-#include <sys/resource.h>
-
-#include <algorithm>
 #include <iostream>
+#include <utility>
 
 namespace anisoflux::bench {
 namespace {
 
 constexpr const char* solve_usage = R"(usage:
-  bench_solve export PROBLEM SIZE SYSTEM [INPUT]   writes the linear system, in the solver's order
-  bench_solve time SYSTEM                          times its set-up and solve
-  bench_solve run PROBLEM SIZE                     times a solve from the mesh to the fluxes
-  bench_solve count PROBLEM SIZE                   counts what that solve does)";
+  bench_solve export CASE SYSTEM   writes the linear system, in the solver's order
+  bench_solve count PROBLEM SIZE   counts what a solve from the mesh to the fluxes does)";
 
 using Figures = std::vector<std::pair<const char*, double>>;
 
@@ -48,82 +46,27 @@ Field reordered(const Field& field, const detail::ControlVolumes& volumes) {
 Figures export_system(const Benchmark& benchmark, const std::string& path) {
   const ExecutionSpace space;
   Problem problem = benchmark.problem;
-  detail::ControlVolumes volumes = detail::make_control_volumes(space, problem.mesh, {});
-  std::vector<double> seconds;
-  for (int repeat = 0; repeat < 3; ++repeat) {
-    const Kokkos::Timer timer;
-    volumes = detail::make_control_volumes(space, problem.mesh, {});
-    detail::fence(space, "anisoflux::bench::timer");
-    seconds.push_back(timer.seconds());
-  }
-  std::sort(seconds.begin(), seconds.end());
-  if (!volumes.is_identity()) {
+  HostSystem host;
+  host.tolerance = benchmark.options.solver.tolerance;
+  if (const auto& box = detail::data_of(problem.mesh).box) {
+    for (const auto& coordinates : box->coordinates) {
+      host.grid.push_back(static_cast<Index>(coordinates.size() - 1));
+    }
+  } else if (const auto volumes = detail::make_control_volumes(space, problem.mesh, {});
+             !volumes.is_identity()) {
     problem.mesh = volumes.mesh;
     problem.diffusion = reordered(problem.diffusion, volumes);
   }
   Solver solver(benchmark.options);
   solver.assemble(problem);
   const auto [matrix, rhs] = solver.system();
-  const detail::MatrixHints hints = hints_for(benchmark);
-  std::vector<Index> grid;
-  grid.reserve(hints.grid.size());
-  for (const detail::GridAxis& axis : hints.grid) {
-    grid.push_back(axis.cells);
-  }
-  write_system(path,
-               {hints.anisotropy, benchmark.options.solver.tolerance,
-                detail::to_host(space, matrix.offsets), detail::to_host(space, matrix.columns),
-                detail::to_host(space, matrix.values), detail::to_host(space, rhs), grid});
-  return {{"cells", problem.mesh.cell_count()},
-          {"unknowns", matrix.rows()},
-          {"nonzeros", matrix.nonzeros()},
-          {"tolerance", benchmark.options.solver.tolerance},
-          {"reorder", seconds[1]}};
-}
-
-Figures time_system(const HostSystem& host) {
-  const ExecutionSpace space;
-  const SparseMatrix matrix{detail::to_device(space, "anisoflux::bench::offsets", host.offsets),
-                            detail::to_device(space, "anisoflux::bench::columns", host.columns),
-                            detail::to_device(space, "anisoflux::bench::values", host.values)};
-  const auto rhs = detail::to_device(space, "anisoflux::bench::rhs", host.rhs);
-  const auto x = detail::to_device(space, "anisoflux::bench::x", std::vector<double>(rhs.size()));
-  detail::MatrixHints hints{Symmetry::symmetric, host.anisotropy};
-  for (const Index cells : host.grid) {
-    hints.grid.push_back({cells});
-  }
-  LinearOptions options;
-  options.tolerance = host.tolerance;
-  const Kokkos::Timer timer;
-  const auto engine = detail::make_linear_engine(space, options);
-  engine->setup(matrix, hints);
-  detail::fence(space, "anisoflux::bench::timer");
-  const double ready = timer.seconds();
-  const LinearReport report = engine->solve(rhs, x).report;
-  detail::fence(space, "anisoflux::bench::timer");
-  const double done = timer.seconds();
-  return {{"iterations", report.iterations},
-          {"residual", true_residual(host, detail::to_host(space, x))},
-          {"setup", ready},
-          {"solve", done - ready}};
-}
-
-Figures run_problem(const std::string& name, double size) {
-  const Kokkos::Timer timer;
-  const Benchmark benchmark = make_benchmark(name, size);
-  const double mesh = timer.seconds();
-  const Report report = solve(benchmark.problem, benchmark.options).report;
-  const double total = timer.seconds();
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return {{"cells", benchmark.problem.mesh.cell_count()},
-          {"iterations", report.iterations},
-          {"mesh", mesh},
-          {"assemble", report.seconds.assemble},
-          {"setup", report.seconds.setup},
-          {"solve", report.seconds.solve},
-          {"total", total},
-          {"resident_bytes", 1024.0 * static_cast<double>(usage.ru_maxrss)}};
+  host.offsets = detail::to_host(space, matrix.offsets);
+  host.columns = detail::to_host(space, matrix.columns);
+  host.values = detail::to_host(space, matrix.values);
+  host.rhs = detail::to_host(space, rhs);
+  host.stencil_points = count_stencil_points(host);
+  write_system(path, host);
+  return {{"tolerance", host.tolerance}, {"stencil_points", host.stencil_points}};
 }
 
 Figures count_problem(const Benchmark& benchmark) {
@@ -144,15 +87,8 @@ Figures run_command(const std::vector<std::string>& words) {
   const auto is = [&](const char* command, std::size_t count) {
     return words.size() == count + 1 && words[0] == command;
   };
-  if (is("export", 3) || is("export", 4)) {
-    const std::string input = is("export", 4) ? words[4] : "";
-    return export_system(make_benchmark(words[1], std::stod(words[2]), input), words[3]);
-  }
-  if (is("time", 1)) {
-    return time_system(read_system(words[1]));
-  }
-  if (is("run", 2)) {
-    return run_problem(words[1], std::stod(words[2]));
+  if (is("export", 2)) {
+    return export_system(read_case(words[1]), words[2]);
   }
   if (is("count", 2)) {
     return count_problem(make_benchmark(words[1], std::stod(words[2])));

@@ -7,6 +7,9 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import against_hypre
+import cases
+import hypre_settings
 import programs
 import pytest
 
@@ -24,18 +27,53 @@ def test_every_kernel_reports_its_rates():
             assert min(run["cells"], run["bytes"], run["of_triad"]) > 0
 
 
-def test_the_race_with_hypre_gives_a_table_and_a_plot(tmp_path):
+def race(folder, *words):
     if not (Path(os.environ["ANISOFLUX_BIN"]) / "bench_hypre").exists():
         pytest.skip("built without hypre")
-    command = [sys.executable, str(programs.ROOT / "bench" / "against_hypre.py"), "spe10"]
-    command += ["--size=0.002", "--repeats=1", "--cores=1", f"--cache={tmp_path}"]
-    command += [f"--json={tmp_path / 'race.json'}", f"--plot={tmp_path / 'race.svg'}"]
+    command = [sys.executable, str(programs.ROOT / "bench" / "against_hypre.py"), *words]
+    command += ["--size=0.002", "--repeats=1", f"--cores={min(2, programs.core_count())}"]
+    command += [f"--cache={folder}", f"--json={folder / 'race.json'}"]
     table = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-    assert "Generated field, not SPE10" in table
-    (result,) = json.loads((tmp_path / "race.json").read_text())
-    for side in (result["ours"], result["hypre"]):
-        assert side["iterations"] > 0
-        assert side["residual"] <= 1.01e-8
-    assert f"{result['ratio']:.2f}" in "".join(
-        ElementTree.parse(tmp_path / "race.svg").getroot().itertext()
-    )
+    return table, json.loads((folder / "race.json").read_text())
+
+
+def test_the_race_with_hypre_gives_the_worst_seed_in_a_table_and_a_plot(tmp_path):
+    plot = tmp_path / "race.svg"
+    table, (result,) = race(tmp_path, "spe10", "voronoi-2d", f"--plot={plot}", "--seeds", "1", "2")
+    assert "spe10 is SKIPPED" in table
+    first, second = result["races"]
+    assert first["ours"][0]["cells"] != second["ours"][0]["cells"]
+    worst = min(first["ratios"]["from_mesh"], second["ratios"]["from_mesh"])
+    assert f"**{worst:.2f}**" in table
+    assert f"{worst:.2f}" in "".join(ElementTree.parse(plot).getroot().itertext())
+
+
+@pytest.mark.parametrize(
+    ("name", "points"), [("box-2d", 9), ("box-3d", 19), ("scalar-3d", 7), ("box-5d", 0)]
+)
+def test_hypre_finds_the_programs_answer(name, points, tmp_path):
+    if not (Path(os.environ["ANISOFLUX_BIN"]) / "bench_hypre").exists():
+        pytest.skip("built without hypre")
+    case = cases.write_case(name, 1, 0.002, tmp_path)
+    system = programs.bench_solve(1, "export", case, tmp_path / "system")
+    assert system["stencil_points"] == points
+    ours = programs.solve_case(1, case)
+    firsts = {words.split()[0]: words for words in reversed(hypre_settings.settings_for(system))}
+    assert ("PFMG" in firsts, "SMG" in firsts) == (points > 0, points == 9)
+    for setting in firsts.values():
+        cores = min(2, programs.core_count())
+        hypre = hypre_settings.time_hypre(tmp_path / "system", setting, cores)
+        against_hypre.check_agreement(ours, hypre, 1e-8)
+    with pytest.raises(SystemExit, match="max of u"):
+        against_hypre.check_agreement(ours | {"max": 1.001 * ours["max"]}, hypre, 1e-8)
+    if points == 9:
+        assert not hypre_settings.time_hypre(tmp_path / "system", setting, 1, limit=0)["converged"]
+
+
+def test_scaling_gives_the_memory_of_the_whole_process():
+    command = [sys.executable, str(programs.ROOT / "bench" / "scaling.py"), "--repeats=1"]
+    command += ["--sizes", "0.001", "0.008", "--tensor-sizes", "0.001"]
+    table = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    rows = [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
+    assert [row[1] for row in rows] == ["10³"] * 4 + ["20³"]
+    assert float(rows[-2][-1]) > float(rows[-1][-1]) > 8
