@@ -4,6 +4,7 @@
 
 #include "linalg/amg/hierarchy.hpp"
 #include "linalg/matrix/products.hpp"
+#include "support/sort.hpp"
 
 #include <algorithm>
 #include <map>
@@ -173,7 +174,7 @@ TEST_P(LinalgKernels, CoarseMatricesAreGalerkinProducts) {
   }
 }
 
-TEST_P(LinalgKernels, GalerkinProductOutgrowsItsFirstTables) {
+TEST_P(LinalgKernels, GalerkinProductTakesVeryLongRows) {
   // One row touches all others.
   const HostMatrix chain = make_matrix({{3000}});
   HostMatrix host;
@@ -232,13 +233,13 @@ TEST_P(LinalgKernels, CycleIsSymmetricAndPositive) {
   }
 }
 
-TEST(LinalgKernel, DenseInverseInverts) {
+TEST_P(LinalgKernels, DenseInverseInverts) {
   Grid grid{{5, 6}};
   grid.flow = [](const Grid::Cell& cell, int) { return cell[0] - 2.5; };
   const HostMatrix host = make_matrix(grid);
-  const auto table = detail::allocate<double>(ExecutionSpace(), "anisoflux::test::inverse", 30, 30);
-  detail::invert(ExecutionSpace(), detail::rows_of(upload_matrix(host)), table);
-  const auto inverse = detail::to_host(ExecutionSpace(), table);
+  const detail::Hierarchy hierarchy(ExecutionSpace(), detail::rows_of(upload_matrix(host)),
+                                    general_hints, GetParam());
+  const auto inverse = detail::to_host(ExecutionSpace(), hierarchy.inverse());
   for (int column = 0; column < 30; ++column) {
     const auto unit =
         host.times({inverse.begin() + 30 * column, inverse.begin() + 30 * column + 30});

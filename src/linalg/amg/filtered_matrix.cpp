@@ -21,24 +21,14 @@ KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
-/// The diagonal entry, by bisection. An unsorted row may give zero, and then keeps all its entries.
-KOKKOS_INLINE_FUNCTION double diagonal_of(const Rows& matrix, Index row) {
-  Index first = matrix.begins(row);
-  for (Index width = matrix.ends(row) - first; width > 1;) {
-    const Index half = width / 2;
-    first = matrix.columns(first + half) <= row ? first + half : first;
-    width -= half;
-  }
-  return matrix.columns(first) == row ? matrix.values(first) : 0;
-}
-
 /// The size below which an entry of each row is small. It goes by the least diagonal in the
-/// stencil: a stiff row's own says little about the smooth errors that pass through it.
+/// stencil: a stiff row's own says little about the smooth errors that pass through it. An
+/// unsorted row may find no diagonal, and then keeps all its entries.
 Array<double> find_limits(const ExecutionSpace& space, const Rows& matrix) {
   const auto diagonal = allocate<double>(space, "anisoflux::linalg::diagonal", matrix.count());
   for_each(
       space, "anisoflux::linalg::find_diagonal", matrix.count(),
-      KOKKOS_LAMBDA(Index row) { diagonal(row) = diagonal_of(matrix, row); });
+      KOKKOS_LAMBDA(Index row) { diagonal(row) = matrix.sorted_entry(row, row); });
   const auto limits = allocate<double>(space, "anisoflux::linalg::limits", matrix.count());
   for_each(
       space, "anisoflux::linalg::find_limits", matrix.count(), KOKKOS_LAMBDA(Index row) {

@@ -1,5 +1,7 @@
 #include "linalg/amg/hierarchy.hpp"
 
+#include "linalg/matrix/dense_inverse.hpp"
+
 #include <cmath>
 
 namespace anisoflux::detail {
@@ -94,6 +96,9 @@ Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const Matr
   const Index last = levels_.back().matrix.count();
   if (last <= most_dense_rows) {
     inverse_ = allocate<double>(space, "anisoflux::linalg::inverse", last, last);
+    if (target == Target::gpu) {
+      spare_inverse_ = allocate<double>(space, "anisoflux::linalg::inverse", last, last);
+    }
   }
   finish();
 }
@@ -118,10 +123,10 @@ bool Hierarchy::add_level(const MatrixHints& hints) {
     return false;
   }
   fine.prolongation = prolongation;
-  fine.restriction =
-      transpose_entries<float>(space_, prolongation, rows, prolongation.coarse_count, target_);
-  products_.emplace_back(space_, fine.matrix, prolongation, fine.restriction, target_);
-  levels_.push_back(make_level(space_, products_.back().coarse(), false));
+  fine.restriction = make_restriction(space_, prolongation, target_);
+  const auto multiply = target_ == Target::cpu ? galerkin_by_rows : galerkin_by_entries;
+  products_.push_back(multiply(space_, fine.matrix, prolongation, fine.restriction));
+  levels_.push_back(make_level(space_, products_.back()->coarse, false));
   return true;
 }
 
@@ -129,8 +134,8 @@ void Hierarchy::update() {
   if (filtered_) {
     update_filtered(space_, matrix_, *filtered_);
   }
-  for (const GalerkinProduct& product : products_) {
-    product.update(space_);
+  for (const auto& product : products_) {
+    product->update(space_);
   }
   for (const Level& level : levels_) {
     measure_rows(space_, level, {});
@@ -139,7 +144,10 @@ void Hierarchy::update() {
 }
 
 void Hierarchy::finish() {
-  if (inverse_.size() > 0) {
+  if (spare_inverse_.size() > 0) {
+    invert_by_entries(space_, levels_.back().matrix, levels_.back().diagonal, inverse_,
+                      spare_inverse_);
+  } else if (inverse_.size() > 0) {
     invert(space_, levels_.back().matrix, inverse_);
   }
   double worst = 0;

@@ -65,8 +65,9 @@ private:
   std::optional<SparseMatrix> filtered_;
   CoarseningParameters coarsening_;
   std::vector<Level> levels_;
-  std::vector<GalerkinProduct> products_;
+  std::vector<std::unique_ptr<GalerkinProduct>> products_;
   Table<double> inverse_;
+  Table<double> spare_inverse_;
   double scale_ = 1;
   bool suits_single_precision_ = false;
 };

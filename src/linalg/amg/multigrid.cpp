@@ -1,5 +1,8 @@
+#include "linalg/amg/fused_cycle.hpp"
 #include "linalg/amg/hierarchy.hpp"
 #include "linalg/amg/smoothers/list.hpp"
+
+#include <optional>
 
 namespace anisoflux::detail {
 namespace {
@@ -62,11 +65,17 @@ public:
            make_vector<Real>(space, "anisoflux::linalg::level_spare", rows)});
       products_ += share * (2 * stages_.back().smoother->steps() + 1); // the transfers count 1
     }
-    if (hierarchy.is_filtered()) {
+    if (!hierarchy.is_filtered()) {
+      operator_ = make_operator<SlicedProduct<Real>>(stages_[0].matrix);
+    } else if (hierarchy.target() == Target::cpu) {
       // The whole matrix is then read once an iteration, and does not repay a copy.
       operator_ = make_operator<RowsProduct<Real>>(hierarchy.matrix());
     } else {
-      operator_ = make_operator<SlicedProduct<Real>>(stages_[0].matrix);
+      whole_ = make_sliced<Real>(space, hierarchy.matrix(), hierarchy.target());
+      operator_ = make_operator<SlicedProduct<Real>>(whole_);
+    }
+    if (hierarchy.target() == Target::gpu && FusedCycle<Real>::suits(stages_)) {
+      fused_.emplace(space, hierarchy, stages_);
     }
     update();
   }
@@ -82,19 +91,30 @@ public:
       load_values(space_, level.matrix, scale, jacobi_bound, level.balance, stages_[l].matrix);
       stages_[l].smoother->update(scale);
     }
+    if (whole_.rows > 0) {
+      load_values(space_, hierarchy_.matrix(), scale, jacobi_bound, {}, whole_);
+    }
   }
 
-  void apply(const Array<const Real>& r, const Array<Real>& z) const override { cycle(0, r, z); }
+  void apply(const Array<const Real>& r, const Array<Real>& z) const override {
+    if (fused_) {
+      fused_->apply(r, z, {}, {});
+    } else {
+      cycle(0, r, z);
+    }
+  }
+
+  void apply_and_dot(const ExecutionSpace& space, const Array<const Real>& r, const Array<Real>& z,
+                     const Array<const Real>& q, const Array<double>& dot) const override {
+    if (fused_) {
+      fused_->apply(r, z, q, dot);
+    } else {
+      ApproximateInverse<Real>::apply_and_dot(space, r, z, q, dot);
+    }
+  }
 
 private:
-  /// A level in working precision.
-  struct Stage {
-    SlicedMatrix<Real> matrix;
-    std::unique_ptr<Smoother<Real>> smoother;
-    Array<Real> b;
-    Array<Real> x;
-    Array<Real> spare;
-  };
+  using Stage = CycleLevel<Real>;
 
   template <class Product> auto make_operator(const decltype(Product::matrix)& stored) const {
     return std::make_unique<StoredOperator<Real, Product>>(space_, stored, stages_[0].matrix.rows,
@@ -128,6 +148,9 @@ private:
   const Hierarchy& hierarchy_;
   std::unique_ptr<Operator<Real>> operator_;
   std::vector<Stage> stages_;
+  /// On a GPU, the caller's matrix if the finest level is filtered.
+  SlicedMatrix<Real> whole_;
+  std::optional<FusedCycle<Real>> fused_;
   double products_ = 1;
 };
 

@@ -18,20 +18,32 @@ namespace anisoflux::detail {
 template <class T>
 using KkView = Kokkos::View<T*, Kokkos::LayoutLeft, Device, Kokkos::MemoryUnmanaged>;
 
+/// Kokkos Kernels labels its kernels and arrays in its own way. This region tells a tool whose they
+/// are.
+struct KkRegion {
+  KkRegion() { Kokkos::Profiling::pushRegion("anisoflux::linalg::kokkos_kernels"); }
+  KkRegion(const KkRegion&) = delete;
+  KkRegion& operator=(const KkRegion&) = delete;
+  ~KkRegion() { Kokkos::Profiling::popRegion(); }
+};
+
 /// Runs `call()`, whose kernels go to the default instance, in its place among those of `space`.
 template <class Call> void on_default_instance(const ExecutionSpace& space, const Call& call) {
-  if (!runs_on_host) {
+  constexpr bool is_asynchronous = !std::is_same_v<MemorySpace, Kokkos::HostSpace>;
+  const KkRegion region;
+  if (is_asynchronous) {
     fence(space, "anisoflux::linalg::enter_kokkos_kernels");
   }
   call();
-  if (!runs_on_host) {
+  if (is_asynchronous) {
     fence(ExecutionSpace(), "anisoflux::linalg::leave_kokkos_kernels");
   }
 }
 
-/// Runs `call(space)`, or `call()` where SpMV and BLAS take no instance yet.
+/// Runs `call(space)`, or `call()` where BLAS takes no instance yet.
 template <class Call> void on_instance(const ExecutionSpace& space, const Call& call) {
 #if ANISOFLUX_KK_VERSION >= 40300
+  const KkRegion region;
   call(space);
 #else
   on_default_instance(space, call);

@@ -35,6 +35,7 @@ void KkSpmv<Real>::multiply(const ExecutionSpace& space, Real factor, const Arra
   const KkView<const Real> from(x.data(), matrix.numCols());
   const KkView<Real> to(y.data(), matrix.numRows());
 #if ANISOFLUX_KK_VERSION >= 40300
+  const KkRegion region;
   KokkosSparse::spmv(space, &state_->handle, "N", factor, matrix, from, Real{0}, to);
 #else
   on_default_instance(space, [&] { KokkosSparse::spmv("N", factor, matrix, from, Real{0}, to); });

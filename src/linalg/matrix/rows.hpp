@@ -34,6 +34,18 @@ struct Rows {
     return total;
   }
 
+  /// The same by bisection, for a row with ascending columns. Any other may give zero.
+  KOKKOS_FUNCTION double sorted_entry(Index row, Index column) const {
+    Index first = begins(row);
+    Index width = ends(row) - first;
+    while (width > 1) {
+      const Index half = width / 2;
+      first = columns(first + half) <= column ? first + half : first;
+      width -= half;
+    }
+    return width > 0 && columns(first) == column ? values(first) : 0;
+  }
+
   /// (A x)ᵢ
   template <class Real> KOKKOS_FORCEINLINE_FUNCTION double times(Index row, const Real* x) const {
     const Index* column = columns.data();
@@ -91,10 +103,6 @@ double residual_squares(const ExecutionSpace& space, const Rows& matrix, const S
 /// The sum of the squares of factor |A| |x| in those rows, which bounds the rounding of a residual.
 double magnitude_squares(const ExecutionSpace& space, const Rows& matrix, const Subset& rows,
                          const Array<const double>& x, double factor);
-
-/// Inverts a small matrix with a positive diagonal. An unknown whose pivot is lost to rounding, as
-/// in a singular matrix, is left out: its row and column of the result are zero.
-void invert(const ExecutionSpace& space, const Rows& matrix, const Table<double>& inverse);
 
 /// The mean of `measure(row)` over some evenly spread rows.
 template <class Measure>

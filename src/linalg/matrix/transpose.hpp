@@ -1,11 +1,11 @@
 #pragma once
 
+#include "linalg/matrix/kk_spgemm.hpp"
 #include "linalg/matrix/vectors.hpp"
-#include "support/sort.hpp"
 
 namespace anisoflux::detail {
 
-/// Compressed rows with ascending columns.
+/// Compressed rows.
 template <class Value> struct Transposed {
   Array<Index> offsets;
   Array<Index> columns;
@@ -19,7 +19,7 @@ void allocate_entries(const ExecutionSpace& space, Transposed<Value>& result) {
   result.values = allocate<Value>(space, "anisoflux::linalg::transposed_values", entries);
 }
 
-/// Claims places with integer atomics, then sorts away the order in which threads came.
+/// Claims places with integer atomics, so each row is in the order in which threads came.
 template <class Value, class Source>
 void transpose_by_atomics(const ExecutionSpace& space, const Source& source, Index rows,
                           Transposed<Value>& result) {
@@ -43,10 +43,6 @@ void transpose_by_atomics(const ExecutionSpace& space, const Source& source, Ind
           columns(place) = row;
           values(place) = value;
         });
-      });
-  for_each(
-      space, "anisoflux::linalg::sort_rows", width, KOKKOS_LAMBDA(Index row) {
-        sort_row(columns.data() + offsets(row), values.data() + offsets(row), taken(row));
       });
 }
 
@@ -95,7 +91,8 @@ void transpose_by_blocks(const ExecutionSpace& space, const Source& source, Inde
       });
 }
 
-/// Transposes any `source` that has a `for_entries` like that of Rows.
+/// Transposes any `source` that has a `for_entries` like that of Rows. Columns ascend in each row
+/// of the result, except that a GPU sorts only values in double precision.
 template <class Value, class Source>
 Transposed<Value> transpose_entries(const ExecutionSpace& space, const Source& source, Index rows,
                                     Index columns, Target target) {
@@ -105,6 +102,9 @@ Transposed<Value> transpose_entries(const ExecutionSpace& space, const Source& s
     transpose_by_blocks(space, source, rows, result);
   } else {
     transpose_by_atomics(space, source, rows, result);
+    if constexpr (std::is_same_v<Value, double>) {
+      kk_sort_rows(space, result.offsets, result.columns, result.values);
+    }
   }
   return result;
 }

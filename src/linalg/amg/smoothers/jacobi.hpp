@@ -21,6 +21,7 @@ public:
 
   static bool suits(const SmootherLevel<Real>& /*level*/) { return true; }
   int steps() const override { return static_cast<int>(parameters_.factors.size()); }
+  std::vector<double> jacobi_factors() const override { return parameters_.factors; }
 
   void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
               Array<Real>& spare) const override {

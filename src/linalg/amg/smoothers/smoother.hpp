@@ -2,6 +2,8 @@
 
 #include "linalg/matrix/products.hpp"
 
+#include <vector>
+
 namespace anisoflux::detail {
 
 /// A matrix's Jacobi weights W keep the eigenvalues of W A below this. Nearer to 2 damps smooth
@@ -30,6 +32,9 @@ enum class Sweep { before, after };
 template <class Real> struct Smoother : Interface {
   /// The work of a sweep, in products with A.
   virtual int steps() const = 0;
+  /// If a sweep is nothing but steps x += factor W (b − A x), their factors. A GPU then joins those
+  /// steps with the transfers, and does not call `smooth`.
+  virtual std::vector<double> jacobi_factors() const { return {}; }
   /// Follows a change in the values. A is now `scale` times the level's `rows`.
   virtual void update(double /*scale*/) {}
   /// Improves x towards A x = b, and may swap it with `spare`, equally often in both sweeps. For a

@@ -1,0 +1,261 @@
+// A row of Pᵀ A is summed in a dense vector, and its product with P in another. Both are zero again
+// after each row. Gustavson, ACM Trans. Math. Softw. 4 (1978).
+
+#include "linalg/amg/galerkin.hpp"
+#include "support/unroll.hpp"
+
+#include <cstring>
+
+namespace anisoflux::detail {
+namespace {
+
+/// The result is sized from one row in so many, with a margin that makes a second pass rare.
+constexpr Index sample_stride = 37;
+constexpr double sample_margin = 1.2;
+/// Each block has a dense fine vector. There may be this many, or as many as the matrix outweighs.
+constexpr Index affordable_blocks = 16;
+/// Columns of Pᵀ A are listed until they fill a run, and then multiplied by P.
+constexpr Index run_length = 1024;
+/// Each place of an Interpolant has a spare coarse column, which takes its terms if it is unused.
+constexpr Index spare_columns = Interpolant::width;
+
+/// A thread takes a block of coarse rows, with a column of each Table and a part of the result.
+struct BlockWork {
+  Rows fine;
+  Array<const Interpolant> prolongation;
+  Transposed<float> restriction;
+
+  Blocks blocks{};
+  Table<double> fine_sums{};
+  Table<Index> fine_columns{};
+  Table<double> sums{};
+  /// Only while the pattern is sought: the columns of a row, as flags and as a list.
+  Table<bool> is_found{};
+  Table<Index> found{};
+  /// Where the part of each block starts.
+  Array<Index> parts{};
+
+  Array<Index> begins{};
+  Array<Index> ends{};
+  Array<Index> columns{};
+  Array<double> values{};
+};
+
+/// One thread's vectors.
+template <bool FindsPattern> struct RowSums {
+  double* fine_sums;
+  Index* fine_columns;
+  double* sums;
+  bool* is_found = nullptr;
+  Index* found = nullptr;
+  Index length = 0;
+
+  KOKKOS_FUNCTION RowSums(const BlockWork& work, Index block)
+      : fine_sums(&work.fine_sums(0, block)), fine_columns(&work.fine_columns(0, block)),
+        sums(&work.sums(0, block)) {
+    if constexpr (FindsPattern) {
+      is_found = &work.is_found(0, block);
+      found = &work.found(0, block);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void note(Index column) {
+    if (FindsPattern && !is_found[column]) {
+      is_found[column] = true;
+      found[length++] = column;
+    }
+  }
+
+  /// Adds a row of Pᵀ A P to `sums`.
+  KOKKOS_FUNCTION void add_row(const BlockWork& work, Index row) {
+    const Index* fine_rows = work.restriction.columns.data();
+    const Index* columns = work.fine.columns.data();
+    const double* values = work.fine.values.data();
+    const Index all = work.restriction.columns.extent_int(0);
+    const Index last = work.restriction.offsets(row + 1);
+    double* const totals = fine_sums;
+    Index* listed = fine_columns;
+    for (Index r = work.restriction.offsets(row); r < last; ++r) {
+      constexpr Index lead = 8;
+      const Index later = work.fine.begins(fine_rows[r + min(Index{lead}, all - 1 - r)]);
+      read_ahead_of(values + later, 24, 0);
+      read_ahead_of(columns + later, 24, 0);
+      const double weight = work.restriction.values(r);
+      const std::int64_t end = work.fine.ends(fine_rows[r]);
+      for (std::int64_t k = work.fine.begins(fine_rows[r]); k < end;) {
+        // Whether a column is new cannot be predicted, so no branch asks. A sum that has cancelled
+        // only lists its column twice.
+        for (const std::int64_t stop = min(end, k + run_length); k < stop; ++k) {
+          const Index column = columns[k];
+          std::uint64_t bits = 0;
+          memcpy(&bits, totals + column, sizeof(bits));
+          totals[column] += weight * values[k];
+          *listed = column;
+          listed += bits == 0 ? 1 : 0;
+        }
+        if (listed - fine_columns >= run_length) {
+          prolong(work, listed);
+          listed = fine_columns;
+        }
+      }
+    }
+    prolong(work, listed);
+  }
+
+  /// Moves the listed entries of Pᵀ A, times P, to `sums`.
+  [[gnu::noinline]] KOKKOS_FUNCTION void prolong(const BlockWork& work, const Index* end) {
+    const Interpolant* prolongation = work.prolongation.data();
+    const Index first_spare = work.begins.extent_int(0);
+    RowSums local = *this; // which stays in registers
+    for (const Index* column = fine_columns; column != end; ++column) {
+      const double value = local.fine_sums[*column];
+      local.fine_sums[*column] = 0;
+      const Interpolant& interpolant = prolongation[*column];
+      ANISOFLUX_UNROLL
+      for (int k = 0; k < Interpolant::width; ++k) {
+        std::uint32_t bits = 0;
+        memcpy(&bits, &interpolant.weights[k], sizeof(bits));
+        const Index given = interpolant.columns[k];
+        const Index is_unused = (bits << 1U) == 0 ? 1 : 0;
+        const Index place = given + is_unused * (first_spare + k - given);
+        local.sums[place] += value * interpolant.weights[k];
+        local.note(place);
+      }
+    }
+    length = local.length;
+  }
+};
+
+/// Forms every `stride`th row, and stores as many as fit into the block's part. Returns their
+/// entries, in all and by block in `counts`.
+std::int64_t form_rows(const ExecutionSpace& space, const BlockWork& work, Index stride,
+                       const Array<Index>& counts) {
+  return reduce<Kokkos::Sum<std::int64_t>>(
+      space, "anisoflux::linalg::galerkin_product", work.blocks.count,
+      KOKKOS_LAMBDA(Index block, std::int64_t & total) {
+        RowSums<true> row_sums(work, block);
+        const Span rows = work.blocks[block];
+        std::int64_t place = work.parts(block);
+        for (Index row = rows.begin; row < rows.end; row += stride) {
+          row_sums.length = 0;
+          row_sums.note(row); // every row stores its diagonal
+          row_sums.add_row(work, row);
+          const bool fits = place + row_sums.length <= work.parts(block + 1);
+          if (fits) {
+            work.begins(row) = static_cast<Index>(place);
+            work.ends(row) = static_cast<Index>(place + row_sums.length);
+          }
+          for (Index k = 0; k < row_sums.length; ++k, ++place) {
+            const Index column = row_sums.found[k];
+            if (fits) {
+              work.columns(place) = column;
+              work.values(place) = row_sums.sums[column];
+            }
+            row_sums.sums[column] = 0;
+            row_sums.is_found[column] = false;
+          }
+        }
+        const std::int64_t count = place - work.parts(block);
+        total += count;
+        counts(block) = static_cast<Index>(min<std::int64_t>(count, max_index));
+      });
+}
+
+void update_rows(const ExecutionSpace& space, const BlockWork& work) {
+  for_each(
+      space, "anisoflux::linalg::galerkin_update", work.blocks.count, KOKKOS_LAMBDA(Index block) {
+        RowSums<false> row_sums(work, block);
+        const Span rows = work.blocks[block];
+        for (Index row = rows.begin; row < rows.end; ++row) {
+          row_sums.add_row(work, row);
+          for (Index k = work.begins(row); k < work.ends(row); ++k) {
+            work.values(k) = row_sums.sums[work.columns(k)];
+            row_sums.sums[work.columns(k)] = 0;
+          }
+        }
+      });
+}
+
+/// Cuts the rows into blocks, each with its vectors and as yet no room for results.
+void partition_rows(const ExecutionSpace& space, BlockWork& work, Index rows) {
+  const char* const label = "anisoflux::linalg::galerkin_sums";
+  const Index fine_rows = work.fine.count();
+  const auto most = max(affordable_blocks, static_cast<Index>(work.fine.nonzeros / fine_rows));
+  work.blocks = thread_blocks(space, rows, max(64, rows / most));
+  const Index blocks = work.blocks.count;
+  const auto fine_sums = work.fine_sums = allocate<double>(space, label, fine_rows, blocks);
+  const auto sums = work.sums = allocate<double>(space, label, rows + spare_columns, blocks);
+  const auto is_found = work.is_found = allocate<bool>(space, label, rows + spare_columns, blocks);
+  work.fine_columns = allocate<Index>(space, label, std::size_t{2} * run_length, blocks);
+  work.found = allocate<Index>(space, label, rows, blocks);
+  for_each(
+      space, label, blocks, KOKKOS_LAMBDA(Index block) {
+        for (Index k = 0; k < fine_rows; ++k) {
+          fine_sums(k, block) = 0;
+        }
+        for (Index k = 0; k < rows + spare_columns; ++k) {
+          sums(k, block) = 0;
+          is_found(k, block) = k >= rows;
+        }
+      });
+  work.begins = allocate<Index>(space, "anisoflux::linalg::coarse_begins", rows);
+  work.ends = allocate<Index>(space, "anisoflux::linalg::coarse_ends", rows);
+  work.parts = allocate<Index>(space, "anisoflux::linalg::parts", blocks + 1);
+  fill(space, work.parts, 0);
+}
+
+/// Sizes the parts from the entries that each block found in every `stride`th row.
+void size_output(const ExecutionSpace& space, BlockWork& work, Index stride,
+                 const Array<const Index>& counts) {
+  const auto parts = work.parts;
+  const double factor = stride == 1 ? 1 : sample_margin * stride;
+  for_each(
+      space, "anisoflux::linalg::size_parts", work.blocks.count, KOKKOS_LAMBDA(Index block) {
+        parts(block) = static_cast<Index>(min<double>(factor * counts(block), max_index));
+      });
+  const Index size = counts_to_offsets(space, parts, "coarse matrix entries");
+  work.columns = allocate<Index>(space, "anisoflux::linalg::coarse_columns", size);
+  work.values = allocate<double>(space, "anisoflux::linalg::coarse_values", size);
+}
+
+bool all_stored(const ExecutionSpace& space, const Array<const Index>& parts,
+                const Array<const Index>& counts) {
+  return find_first(
+             space, "anisoflux::linalg::check_parts", counts.extent_int(0),
+             KOKKOS_LAMBDA(Index w) { return counts(w) > parts(w + 1) - parts(w); }) < 0;
+}
+
+class ProductByRows final : public GalerkinProduct {
+public:
+  ProductByRows(const ExecutionSpace& space, const Rows& fine, const Prolongation& prolongation,
+                const Transposed<float>& restriction)
+      : work_{fine, prolongation.rows, restriction} {
+    partition_rows(space, work_, prolongation.coarse_count);
+    const auto counts = allocate<Index>(space, "anisoflux::linalg::counts", work_.blocks.count);
+    form_rows(space, work_, sample_stride, counts);
+    size_output(space, work_, sample_stride, counts);
+    const std::int64_t nonzeros = form_rows(space, work_, 1, counts);
+    if (!all_stored(space, work_.parts, counts)) {
+      size_output(space, work_, 1, counts);
+      form_rows(space, work_, 1, counts);
+    }
+    work_.is_found = {};
+    work_.found = {};
+    coarse = {work_.begins, work_.ends, work_.columns, work_.values, nonzeros};
+  }
+
+  void update(const ExecutionSpace& space) const override { update_rows(space, work_); }
+
+private:
+  BlockWork work_;
+};
+
+} // namespace
+
+std::unique_ptr<GalerkinProduct> galerkin_by_rows(const ExecutionSpace& space, const Rows& fine,
+                                                  const Prolongation& prolongation,
+                                                  const Restriction& restriction) {
+  return std::make_unique<ProductByRows>(space, fine, prolongation, restriction);
+}
+
+} // namespace anisoflux::detail
