@@ -14,6 +14,7 @@ cmake_dependent_option(ANISOFLUX_BUILD_FORTRAN "Build anisoflux::fortran if ther
   ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_C OFF)
 option(ANISOFLUX_BUILD_MPI "Build anisoflux::mpi if there are MPI, hypre and METIS"
   ${PROJECT_IS_TOP_LEVEL})
+option(ANISOFLUX_GPU_AWARE_MPI "Give device memory to MPI, which must be built for that" OFF)
 option(ANISOFLUX_BUILD_DIRECT "Build the direct solver if there is Eigen" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})

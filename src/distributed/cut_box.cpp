@@ -1,7 +1,7 @@
 #include "distributed/part.hpp"
 #include "distributed/topology.hpp"
-#include "mesh/box_indexing.hpp"
 #include "mesh/control_volumes.hpp"
+#include "mesh/implicit_box.hpp"
 #include "support/transfer.hpp"
 
 #include <algorithm>
@@ -97,13 +97,14 @@ void mark_cut_sides(const ExecutionSpace& space, const BoxGrid& grid,
       }
     }
   }
-  const auto sides = mesh.arrays.face_tags;
-  const auto tags = allocate<int>(space, "anisoflux::mesh::face_tags", sides.extent(0));
+  const auto sides = mesh.boundary_tags;
+  const auto tags = allocate<int>(space, "anisoflux::mesh::boundary_tags", sides.extent(0));
   for_each(
-      space, "anisoflux::mpi::mark_cut_sides", sides.extent_int(0), KOKKOS_LAMBDA(Index face) {
-        tags(face) = (cut_sides >> sides(face) & 1U) != 0 ? int{cut_tag} : sides(face);
+      space, "anisoflux::mpi::mark_cut_sides", sides.extent_int(0), KOKKOS_LAMBDA(Index slot) {
+        tags(slot) = (cut_sides >> sides(slot) & 1U) != 0 ? int{cut_tag} : sides(slot);
       });
-  mesh.arrays.face_tags = tags;
+  fence(space, "anisoflux::mpi::mark_cut_sides");
+  mesh.boundary_tags = tags;
 }
 
 } // namespace
@@ -148,10 +149,10 @@ Part cut_box(const ExecutionSpace& space, const BoxGrid& grid, int rank, int ran
     box.coordinates.push_back(std::move(coordinates));
     box.periodic.push_back(range.periodic);
   }
-  MeshData data = explicit_data(make_box(box, space));
+  MeshData data = data_of(make_box(box, space));
   mark_cut_sides(space, grid, ranges, data);
 
-  const Index count = data.arrays.cell_measures.extent_int(0);
+  const Index count = data.implicit->layout().cell_count;
   std::vector<Index> kept;
   std::vector<std::int64_t> numbers;
   std::vector<int> owners;

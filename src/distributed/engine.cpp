@@ -6,46 +6,65 @@
 #include "support/transfer.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace anisoflux::detail {
 namespace {
+
+/// PFMG's iterations are cheaper than BoomerAMG's, but more. A lower limit than this on the
+/// iterations is left to BoomerAMG.
+constexpr int least_limit_for_pfmg = 200;
+
+void divide_entries(const ExecutionSpace& space, const Array<double>& vector, double divisor) {
+  for_each(
+      space, "anisoflux::mpi::divide", vector.extent_int(0),
+      KOKKOS_LAMBDA(Index k) { vector(k) /= divisor; });
+}
 
 /// hypre solves for corrections. The residual that decides is computed here, from our own matrix.
 class HypreEngine final : public LinearEngine {
 public:
   HypreEngine(const ExecutionSpace& space, Communicator& communicator, Unknowns unknowns,
               const LinearOptions& options, int dimension, std::int64_t& nonzeros)
-      : space_(space), communicator_(&communicator), unknowns_(std::move(unknowns)),
-        options_(options), asked_method_(options.method), dimension_(dimension),
-        nonzeros_(&nonzeros),
-        halo_(space, communicator, find_halo_unknowns(communicator, unknowns_)),
-        own_{static_cast<Index>(unknowns_.own.size()),
-             to_device(space, "anisoflux::mpi::own_unknowns", unknowns_.own)},
-        vector_(allocate<double>(space, "anisoflux::mpi::residual", unknowns_.own.size())),
-        host_vector_(unknowns_.own.size()) {}
+      : space_(space), communicator_(&communicator), options_(options),
+        asked_method_(options.method), dimension_(dimension), nonzeros_(&nonzeros),
+        has_unknowns_(unknowns.starts.back() > 0),
+        halo_(space, communicator, find_halo_unknowns(communicator, unknowns)),
+        rows_{{},
+              to_device(space, "anisoflux::mpi::own_unknowns", unknowns.own),
+              to_device(space, "anisoflux::mpi::row_numbers", unknowns.numbers),
+              unknowns.starts[communicator.rank()]},
+        own_{rows_.count(), rows_.own}, box_(std::move(unknowns.box)),
+        vector_(allocate<double>(space, "anisoflux::mpi::residual", rows_.count())) {}
 
   void setup(const SparseMatrix& matrix, const MatrixHints& hints) override {
-    matrix_ = matrix;
-    const bool takes_cg = asked_method_ == Method::automatic ? hints.symmetry == Symmetry::symmetric
-                                                             : is_cg(asked_method_);
+    rows_.matrix = matrix;
+    const bool is_symmetric = hints.symmetry == Symmetry::symmetric;
+    const bool takes_cg = asked_method_ == Method::automatic ? is_symmetric : is_cg(asked_method_);
     options_.method = takes_cg ? Method::cg : Method::gmres;
+    uses_pfmg_ = is_symmetric && takes_cg && options_.preconditioner == Preconditioner::amg &&
+                 options_.max_iterations >= least_limit_for_pfmg;
+    *nonzeros_ = count_nonzeros(space_, *communicator_, rows_);
     update();
   }
 
-  /// BoomerAMG cannot keep its structure for new values.
+  /// Neither multigrid can keep its structure for new values.
   void update() override {
     system_.reset();
-    *nonzeros_ = 0;
-    if (unknowns_.starts.back() == 0) {
+    method_reason_.clear();
+    if (!has_unknowns_) {
       return;
     }
-    OwnRows rows{unknowns_.starts[communicator_->rank()],
-                 &unknowns_.numbers,
-                 &unknowns_.own,
-                 {to_host(space_, matrix_.offsets), to_host(space_, matrix_.columns)},
-                 to_host(space_, matrix_.values)};
-    system_ = std::make_unique<HypreSystem>(*communicator_, std::move(rows), options_, dimension_);
-    *nonzeros_ = communicator_->offsets(system_->nonzeros()).back();
+    rows_.scale = choose_scale(space_, *communicator_, rows_);
+    if (uses_pfmg_ && box_) {
+      system_ = make_pfmg_system(space_, *communicator_, rows_, halo_, *box_);
+    }
+    uses_pfmg_ = system_ != nullptr;
+    if (uses_pfmg_) {
+      method_reason_ = "hypre's PFMG suits this box";
+    } else {
+      system_ = make_parcsr_system(space_, *communicator_, rows_, options_, dimension_);
+    }
   }
 
   LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x,
@@ -57,13 +76,13 @@ public:
     }
     if (largest <= 0) {
       fill(space_, x, 0);
-      return {{options_.method, 0, 0}, true};
+      return {{options_.method, 0, 0}, true, false, method_reason_};
     }
     // Norms are in this unit, so that their squares neither overflow nor vanish.
     const double unit = power_of_two_near(largest);
     const auto residual_norm = [&](const Array<const double>& at) {
       return std::sqrt(communicator_->sum(
-          residual_squares(space_, rows_of(matrix_), own_, rhs, at, 1 / unit, vector_)));
+          residual_squares(space_, rows_of(rows_.matrix), own_, rhs, at, 1 / unit, vector_)));
     };
     const double rhs_norm = residual_norm({});
     halo_.share(x.data());
@@ -79,53 +98,70 @@ public:
     while (report.residual > tolerance && report.iterations < options_.max_iterations &&
            stalls < most_stalls) {
       const double goal = max(double_reach, min(0.5, 0.9 * tolerance / report.residual));
-      report.iterations +=
+      const auto [iterations, gave_up] =
           correct(x, norm, unit, goal, options_.max_iterations - report.iterations);
+      report.iterations += iterations;
       norm = residual_norm(x);
       report.residual = norm / rhs_norm;
-      stalls += !is_finite(norm) ? most_stalls : report.residual > stall_ratio * best ? 1 : 0;
-      best = min(best, report.residual);
+      if (gave_up) {
+        turn_to_boomeramg();
+        best = report.residual;
+      } else {
+        stalls += !is_finite(norm) ? most_stalls : report.residual > stall_ratio * best ? 1 : 0;
+        best = min(best, report.residual);
+      }
       if (options_.progress) {
         options_.progress(report.iterations, report.residual);
       }
     }
-    if (report.residual <= tolerance) {
-      return {report, true};
-    }
-    const double rounding = epsilon * std::sqrt(communicator_->sum(magnitude_squares(
-                                          space_, rows_of(matrix_), own_, x, 1 / unit)));
-    return {report, false, is_finite(norm) && norm <= rounding_margin * rounding};
+    const bool converged = report.residual <= tolerance;
+    return {report, converged, !converged && is_at_rounding_level(x, norm, unit), method_reason_};
   }
 
 private:
-  /// Solves for the residual in `vector_`, and returns the iterations.
-  int correct(const Array<double>& x, double norm, double unit, double goal, int max_iterations) {
-    const std::size_t bytes = host_vector_.size() * sizeof(double);
-    copy_to_host(space_, vector_.data(), host_vector_.data(), bytes);
-    for (double& entry : host_vector_) {
-      entry /= norm;
+  /// Solves for the residual in `vector_`.
+  HypreSystem::Progress correct(const Array<double>& x, double norm, double unit, double goal,
+                                int max_iterations) {
+    if (!system_) { // a set-up has thrown
+      update();
     }
-    const int iterations = system_->solve(host_vector_, goal, max_iterations);
-    copy_to_device(space_, host_vector_.data(), vector_.data(), bytes);
+    divide_entries(space_, vector_, norm);
+    const HypreSystem::Progress progress = system_->solve(vector_, goal, max_iterations);
+    divide_entries(space_, vector_, 1 / rows_.scale);
     add_scaled(space_, norm * unit, vector_, x, own_);
     halo_.share(x.data());
-    return iterations;
+    return progress;
+  }
+
+  bool is_at_rounding_level(const Array<const double>& x, double norm, double unit) const {
+    const double rounding = epsilon * std::sqrt(communicator_->sum(magnitude_squares(
+                                          space_, rows_of(rows_.matrix), own_, x, 1 / unit)));
+    return is_finite(norm) && norm <= rounding_margin * rounding;
+  }
+
+  /// For this matrix, and its later values.
+  void turn_to_boomeramg() {
+    uses_pfmg_ = false;
+    update();
+    method_reason_ = "hypre's BoomerAMG took over from PFMG, which converged too slowly";
   }
 
   ExecutionSpace space_;
   Communicator* communicator_;
-  Unknowns unknowns_;
   LinearOptions options_;
   Method asked_method_;
   int dimension_;
   std::int64_t* nonzeros_;
+  bool has_unknowns_;
   Halo halo_;
+  OwnRows rows_;
   Subset own_;
+  std::optional<BoxCells> box_;
   /// An entry for each own unknown.
   Array<double> vector_;
-  std::vector<double> host_vector_;
-  SparseMatrix matrix_;
   std::unique_ptr<HypreSystem> system_;
+  bool uses_pfmg_ = false;
+  std::string method_reason_;
 };
 
 } // namespace

@@ -4,6 +4,12 @@
 
 namespace anisoflux::detail {
 
+#ifdef ANISOFLUX_GPU_AWARE_MPI
+const bool mpi_reads_views = true;
+#else
+const bool mpi_reads_views = runs_on_host;
+#endif
+
 void gather_items(const ExecutionSpace& space, const double* from, const Array<const Index>& items,
                   double* to) {
   for_each(
@@ -11,8 +17,9 @@ void gather_items(const ExecutionSpace& space, const double* from, const Array<c
       KOKKOS_LAMBDA(Index k) { to[k] = from[items(k)]; });
 }
 
-Halo::Halo(const ExecutionSpace& space, Communicator& communicator, const HaloLists& lists)
-    : space_(space), communicator_(&communicator) {
+Halo::Halo(const ExecutionSpace& space, Communicator& communicator, const HaloLists& lists,
+           bool through_host)
+    : space_(space), communicator_(&communicator), through_host_(through_host) {
   for (int other = 0; other < communicator.size(); ++other) {
     const auto& sent = lists.sent[other];
     const auto& received = lists.received[other];
@@ -24,8 +31,8 @@ Halo::Halo(const ExecutionSpace& space, Communicator& communicator, const HaloLi
   }
   sent_on_device_ = to_device(space, "anisoflux::mpi::halo_sent", sent_);
   received_on_device_ = to_device(space, "anisoflux::mpi::halo_received", received_);
-  buffer_ =
-      allocate<double>(space, "anisoflux::mpi::halo_buffer", max(sent_.size(), received_.size()));
+  leaving_ = allocate<double>(space, "anisoflux::mpi::halo_leaving", sent_.size());
+  arriving_ = allocate<double>(space, "anisoflux::mpi::halo_arriving", received_.size());
 }
 
 void Halo::exchange_bytes(const void* leaving, void* arriving, std::size_t item_bytes) const {
@@ -43,13 +50,16 @@ void Halo::exchange_bytes(const void* leaving, void* arriving, std::size_t item_
 }
 
 void Halo::share(double* values) const {
-  const auto buffer = buffer_;
+  const auto buffer = arriving_;
   const auto ghosts = received_on_device_;
-  std::vector<double> leaving(sent_.size());
-  gather_items(space_, values, sent_on_device_, buffer.data());
-  copy_to_host(space_, buffer.data(), leaving.data(), leaving.size() * sizeof(double));
-  const std::vector<double> arriving = exchange(leaving);
-  copy_to_device(space_, arriving.data(), buffer.data(), arriving.size() * sizeof(double));
+  gather_items(space_, values, sent_on_device_, leaving_.data());
+  if (through_host_) {
+    const std::vector<double> arriving = exchange(to_host(space_, leaving_));
+    copy_to_device(space_, arriving.data(), buffer.data(), arriving.size() * sizeof(double));
+  } else {
+    fence(space_, "anisoflux::mpi::halo"); // MPI knows nothing of the kernels' queue
+    exchange_bytes(leaving_.data(), buffer.data(), sizeof(double));
+  }
   for_each(
       space_, "anisoflux::mpi::fill_ghosts", ghosts.extent_int(0),
       KOKKOS_LAMBDA(Index k) { values[ghosts(k)] = buffer(k); });

@@ -13,11 +13,15 @@ struct HaloLists {
   Parcels<Index> received;
 };
 
+/// Whether MPI may be given the memory of a View: on a CPU, or if the build says that it is
+/// GPU-aware.
+extern const bool mpi_reads_views;
+
 /// Copies entries of an array from the ranks that own them to those that hold ghosts of them.
-/// Messages go through the host, so MPI need not know of the device.
 class Halo {
 public:
-  Halo(const ExecutionSpace& space, Communicator& communicator, const HaloLists& lists);
+  Halo(const ExecutionSpace& space, Communicator& communicator, const HaloLists& lists,
+       bool through_host = !mpi_reads_views);
 
   /// Rank after rank.
   const std::vector<Index>& sent() const { return sent_; }
@@ -55,12 +59,14 @@ private:
 
   ExecutionSpace space_;
   Communicator* communicator_;
+  bool through_host_;
   std::vector<Neighbour> neighbours_;
   std::vector<Index> sent_;
   std::vector<Index> received_;
   Array<const Index> sent_on_device_;
   Array<const Index> received_on_device_;
-  Array<double> buffer_;
+  Array<double> leaving_;
+  Array<double> arriving_;
 };
 
 /// to[k] = from[items(k)], on the device.

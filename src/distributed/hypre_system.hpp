@@ -1,9 +1,7 @@
 #pragma once
 
-#include "distributed/communicator.hpp"
-
-#include <anisoflux/connectivity.hpp>
-#include <anisoflux/options.hpp>
+#include "distributed/own_rows.hpp"
+#include "distributed/unknowns.hpp"
 
 #include <memory>
 
@@ -12,47 +10,30 @@ namespace anisoflux::detail {
 /// Throws InputError, naming the `items`, if there are more than hypre's global index can count.
 void require_hypre_can_number(double count, const char* items);
 
-/// A rank's own rows of a matrix, on the host.
-struct OwnRows {
-  /// The global numbers of the rank's first row, and of each unknown that it knows.
-  std::int64_t first = 0;
-  const std::vector<std::int64_t>* numbers = nullptr;
-  /// Those of the rank's unknowns whose rows it owns, in the order of their numbers.
-  const std::vector<Index>* own = nullptr;
-  /// A row for each of the rank's unknowns.
-  IndexLists columns;
-  std::vector<double> values;
-};
-
-/// A ParCSR matrix with its Krylov method and preconditioner. All calls are collective.
-class HypreSystem {
+/// A Krylov method with a preconditioner of hypre's, set up for one matrix. All calls are
+/// collective, and so is making one.
+class HypreSystem : public Interface {
 public:
-  /// `options.method` is `cg` or `gmres`.
-  HypreSystem(Communicator& communicator, OwnRows rows, const LinearOptions& options,
-              int dimension);
-  HypreSystem(const HypreSystem&) = delete;
-  HypreSystem& operator=(const HypreSystem&) = delete;
-  ~HypreSystem();
+  struct Progress {
+    /// Whether they were enough is for the caller to judge.
+    int iterations = 0;
+    /// The method does not suit the matrix, and stopped early.
+    bool gave_up = false;
+  };
 
-  /// Of this rank's rows.
-  std::int64_t nonzeros() const { return nonzeros_; }
-
-  /// Replaces a right-hand side of about unit norm by the solution, found from a zero start.
-  /// Returns the iterations. Whether they were enough is for the caller to judge.
-  int solve(std::vector<double>& vector, double tolerance, int max_iterations);
-
-private:
-  struct Objects;
-
-  void fill_matrix(const OwnRows& rows);
-  void set_up_solver(const LinearOptions& options, int dimension);
-  void check_status();
-
-  Communicator* communicator_;
-  std::unique_ptr<Objects> objects_;
-  /// hypre gets the matrix times this, since some of its thresholds are absolute.
-  double scale_ = 1;
-  std::int64_t nonzeros_ = 0;
+  /// Replaces a right-hand side of unit norm by the solution, found from a zero start.
+  virtual Progress solve(const Array<double>& vector, double tolerance, int max_iterations) = 0;
 };
+
+/// Compressed rows, with BoomerAMG as the multigrid. `options.method` is `cg` or `gmres`.
+std::unique_ptr<HypreSystem> make_parcsr_system(const ExecutionSpace& space,
+                                                Communicator& communicator, const OwnRows& rows,
+                                                const LinearOptions& options, int dimension);
+
+/// CG with PFMG, for a symmetric matrix. Null if PFMG cannot take this box or this matrix. The halo
+/// is that of the unknowns, and must outlive the system.
+std::unique_ptr<HypreSystem> make_pfmg_system(const ExecutionSpace& space,
+                                              Communicator& communicator, const OwnRows& rows,
+                                              const Halo& halo, const BoxCells& box);
 
 } // namespace anisoflux::detail

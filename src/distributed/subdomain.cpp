@@ -2,6 +2,7 @@
 
 #include "distributed/hypre_system.hpp"
 #include "distributed/topology.hpp"
+#include "mesh/lean_geometry.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
@@ -22,10 +23,10 @@ Array<bool> flag_own_cells(const ExecutionSpace& space, const Part& part, int ra
 }
 
 double own_volume(const ExecutionSpace& space, const Mesh& mesh, const Array<const bool>& owned) {
-  const auto measures = mesh.arrays().cell_measures;
+  const LeanGeometry geometry(mesh);
   return sum(
       space, "anisoflux::mpi::volume", mesh.cell_count(),
-      KOKKOS_LAMBDA(Index cell) { return owned(cell) ? measures(cell) : 0.0; });
+      KOKKOS_LAMBDA(Index cell) { return owned(cell) ? geometry.volumes(cell) : 0.0; });
 }
 
 struct FaceHalo {
@@ -33,7 +34,21 @@ struct FaceHalo {
   std::vector<Index> turned;
 };
 
-FaceHalo find_halo_faces(Communicator& communicator, const Part& part, const Topology& topology,
+/// The calls of Topology that the halo needs, in closed form: a box need not list its faces.
+struct BoxTopology {
+  BoxIndexing box;
+
+  int faces_of(Index /*cell*/) const { return 2 * box.dimension; }
+  Index face(Index cell, int local) const { return box.face(cell, local / 2, local % 2); }
+  int side_of(Index face, Index cell) const { return box.place(face).cell == cell ? 0 : 1; }
+  Index neighbour(Index cell, Index face) const {
+    const BoxIndexing::Place place = box.place(face);
+    return place.cell == cell ? box.neighbour(cell, place.axis, place.side) : place.cell;
+  }
+};
+
+template <class AnyTopology>
+FaceHalo find_halo_faces(Communicator& communicator, const Part& part, const AnyTopology& topology,
                          const HaloLists& cells) {
   struct Request {
     /// Among the cells that the owner sends.
@@ -91,7 +106,11 @@ mpi::Subdomain connect_parts(const ExecutionSpace& space,
     std::optional<BoxGrid> box;
     Part part = make(box);
     const HaloLists cells = find_halo_cells(*communicator, part);
-    const FaceHalo faces = find_halo_faces(*communicator, part, Topology(space, part.mesh), cells);
+    const MeshData& mesh = data_of(part.mesh);
+    const FaceHalo faces =
+        mesh.implicit && mesh.box
+            ? find_halo_faces(*communicator, part, BoxTopology{BoxIndexing(*mesh.box)}, cells)
+            : find_halo_faces(*communicator, part, Topology(space, part.mesh), cells);
     const Array<const bool> owned = flag_own_cells(space, part, communicator->rank());
     const auto own_count = std::count(part.owners.begin(), part.owners.end(), communicator->rank());
     const std::int64_t count = communicator->offsets(own_count).back();

@@ -57,6 +57,20 @@ Unknowns in_blocks(const Unknowns& single, int size) {
   return blocks;
 }
 
+BoxCells place_in_box(const SubdomainData& subdomain, const BoxGrid& grid,
+                      const ControlVolumes& volumes) {
+  const Communicator& communicator = *subdomain.communicator;
+  BoxCells box{{},
+               block_of(grid, communicator.rank(), communicator.size()),
+               volumes.members,
+               data_of(subdomain.part.mesh).cell_numbers};
+  for (std::size_t axis = 0; axis < grid.coordinates.size(); ++axis) {
+    box.axes.push_back(
+        {static_cast<Index>(grid.coordinates[axis].size() - 1), grid.periodic[axis]});
+  }
+  return box;
+}
+
 } // namespace
 
 Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& volumes) {
@@ -79,7 +93,15 @@ Unknowns number_volumes(const SubdomainData& subdomain, const ControlVolumes& vo
       own.push_back(volume);
     }
   }
+  if (subdomain.box && !volumes.is_identity()) {
+    std::sort(own.begin(), own.end(), [&](Index a, Index b) {
+      return part.numbers()[lowest[a]] < part.numbers()[lowest[b]];
+    });
+  }
   Unknowns unknowns = number_own_unknowns(*subdomain.communicator, lowest.size(), std::move(own));
+  if (subdomain.box && unknowns.starts.back() == subdomain.cell_count) {
+    unknowns.box = place_in_box(subdomain, *subdomain.box, volumes);
+  }
   // First to the other ranks that own a cell of the volume, and then from them too.
   share_numbers(subdomain.cells, volume_of, unknowns);
   share_numbers(subdomain.cells, volume_of, unknowns);

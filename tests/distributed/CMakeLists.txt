@@ -3,7 +3,8 @@ add_executable(distributed_tests ${sources})
 anisoflux_configure_target(distributed_tests)
 target_compile_options(distributed_tests PRIVATE -O0)
 target_compile_definitions(distributed_tests PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
-target_link_libraries(distributed_tests PRIVATE anisoflux_test_support anisoflux::mpi)
+target_link_libraries(distributed_tests PRIVATE anisoflux_test_support anisoflux::mpi
+  anisoflux_uses::HYPRE)
 
 include(${PROJECT_SOURCE_DIR}/examples/mpi/LocalRanks.cmake)
 foreach(ranks RANGE 1 4)

@@ -1,6 +1,7 @@
 #include "distributed/subdomain.hpp"
 #include "distributed/topology.hpp"
 #include "io/parallel_vtu.hpp"
+#include "mesh/geometry.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
@@ -107,7 +108,7 @@ public:
     auto mesh = std::make_shared<MeshData>();
     mesh->frame = part.frame();
     mesh->arrays.cell_points =
-        rows(all.points.size() != 0 ? all.points : part.arrays().cell_points);
+        rows(all.points.size() != 0 ? all.points : points_of(part, Points::cell_points));
     return mesh;
   }
 
@@ -170,7 +171,7 @@ Mesh own_piece(const SubdomainData& subdomain, const WrittenCells& cells,
         std::make_shared<const Connectivity>(select_cells(*part.connectivity, cells.own()));
   }
   piece->arrays.regions = part.arrays.regions;
-  piece->arrays.cell_tags = cells.rows(part.arrays.cell_tags);
+  piece->arrays.cell_tags = cells.rows(subdomain.part.mesh.cell_tags());
   return mesh_of(piece);
 }
 
@@ -220,7 +221,7 @@ void write_csv(const std::filesystem::path& path, const Subdomain& subdomain,
     const WrittenCells cells(data, WrittenCells::Extent::whole);
     const CellResults all = cells.results(results);
     const auto whole = cells.outline(results);
-    whole->arrays.cell_measures = cells.rows(subdomain.mesh().arrays().cell_measures);
+    whole->arrays.cell_measures = cells.rows(subdomain.mesh().cell_measures());
     if (data.communicator->rank() == 0) {
       anisoflux::write_csv(path, detail::mesh_of(whole), all, data.space);
     }
