@@ -186,7 +186,9 @@ enum anisoflux_condition {
   /** outward diffusive flux = coefficient (u - value) */
   ANISOFLUX_ROBIN,
   /** No diffusive flux; what flows out carries u. */
-  ANISOFLUX_OUTFLOW
+  ANISOFLUX_OUTFLOW,
+  /** outward convective and diffusive flux together = value */
+  ANISOFLUX_TOTAL_FLUX
 };
 
 /** Creates a problem on the mesh. Diffusion and storage start as 1, the rest as 0. */
@@ -217,6 +219,10 @@ ANISOFLUX_STATUS anisoflux_problem_set_rotated_diffusion(anisoflux_problem* prob
 /** Replaces the point sources. */
 ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates);
+/** Gives each of the wells a flow of fluid. One that is negative draws u with it, and one that is
+ * positive injects the well's value. */
+ANISOFLUX_STATUS anisoflux_problem_set_well_flows(anisoflux_problem* problem, int32_t count,
+                                                  const double* flows, const double* values);
 
 /* Solvers */
 
@@ -355,6 +361,26 @@ typedef struct anisoflux_report {
   double solve_seconds;
 } anisoflux_report;
 
+/** Amounts, summed over all time steps since the start, as in report.hpp. */
+typedef struct anisoflux_balance {
+  /** What the cells hold now: the integral of storage times u. */
+  double stored;
+  /** What they held at the start. */
+  double initial;
+  /** What the source gave, less what it took. */
+  double source;
+  /** What the reaction took. */
+  double reaction;
+  /** What wells and cells with a fixed value gave. */
+  double injected;
+  /** What they took. */
+  double drawn;
+  /** What left through all boundaries. */
+  double outflow;
+  /** How much more is stored than all these explain. */
+  double error;
+} anisoflux_balance;
+
 /** The options that a solver has unless it is given others. */
 anisoflux_options anisoflux_default_options(void);
 
@@ -389,6 +415,9 @@ ANISOFLUX_STATUS anisoflux_solver_read(const anisoflux_solver* solver, int resul
  * succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_boundary_flux(const anisoflux_solver* solver, const char* name,
                                                 double* outflow);
+/** Gives the balance of the time steps; all is 0 after a steady solve. Fails unless the last solve
+ * or step succeeded. */
+ANISOFLUX_STATUS anisoflux_solver_balance(const anisoflux_solver* solver, anisoflux_balance* balance);
 /** Describes the last solve or step, also one that did not converge. */
 ANISOFLUX_STATUS anisoflux_solver_report(const anisoflux_solver* solver, anisoflux_report* report);
 /** Reasons to doubt the mesh or the answer, a line each, valid until the next solve or step. The

@@ -42,6 +42,12 @@ KOKKOS_INLINE_FUNCTION FaceConvection boundary_convection(const DiscreteProblem&
   if (kind == FaceKind::wall) {
     return {};
   }
+  if (const BoundaryData& boundary = problem.terms.boundary;
+      boundary.totals.extent(0) != 0 && boundary.totals(boundary.slots(half.face))) {
+    // What the film lets through is taken back, which leaves the given total.
+    const double film = problem.film_conductance(half);
+    return kind == FaceKind::robin ? FaceConvection{-film, flow + film, -film} : FaceConvection{};
+  }
   if (kind == FaceKind::dirichlet) {
     return {fitted - near, flow - fitted + near};
   }

@@ -17,6 +17,7 @@ module anisoflux
   public :: anisoflux_diffusion, anisoflux_source, anisoflux_reaction, anisoflux_storage
   public :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
   public :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
+  public :: anisoflux_total_flux, anisoflux_balance
   public :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
   public :: anisoflux_mpfa, anisoflux_hho
   public :: anisoflux_exponential, anisoflux_upwind, anisoflux_bdf2, anisoflux_backward_euler
@@ -48,6 +49,7 @@ module anisoflux
     procedure :: set_rotated_diffusion => problem_set_rotated
     procedure :: set_boundary => problem_set_boundary
     procedure :: set_wells => problem_set_wells
+    procedure :: set_well_flows => problem_set_well_flows
     procedure :: destroy => problem_destroy
   end type
 
@@ -62,6 +64,7 @@ module anisoflux
     procedure :: step => solver_step
     procedure :: read => solver_read
     procedure :: boundary_flux => solver_boundary_flux
+    procedure :: balance => solver_balance
     procedure :: report => solver_report
     procedure :: warnings => solver_warnings
     procedure :: destroy => solver_destroy
@@ -289,6 +292,14 @@ contains
     call conclude(c_problem_set_wells(self%handle, size(rates), positions, rates), stat)
   end subroutine
 
+  subroutine problem_set_well_flows(self, flows, values, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    real(c_double), intent(in) :: flows(:), values(:)
+    integer, intent(out), optional :: stat
+    if (differs(shape(values), shape(flows), 'values', stat)) return
+    call conclude(c_problem_set_well_flows(self%handle, size(flows), flows, values), stat)
+  end subroutine
+
   subroutine problem_destroy(self)
     class(anisoflux_problem), intent(inout) :: self
     call c_problem_destroy(self%handle)
@@ -366,6 +377,13 @@ contains
     real(c_double), intent(out) :: outflow
     integer, intent(out), optional :: stat
     call conclude(c_solver_boundary_flux(self%handle, trim(name)//c_null_char, outflow), stat)
+  end subroutine
+
+  subroutine solver_balance(self, balance, stat)
+    class(anisoflux_solver), intent(in) :: self
+    type(anisoflux_balance), intent(out) :: balance
+    integer, intent(out), optional :: stat
+    call conclude(c_solver_balance(self%handle, balance), stat)
   end subroutine
 
   subroutine solver_report(self, report, stat)

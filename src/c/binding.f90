@@ -17,6 +17,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_dirichlet = 300, anisoflux_flux, anisoflux_robin, anisoflux_outflow
+    enumerator :: anisoflux_total_flux
   end enum
   enum, bind(c)
     enumerator :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
@@ -52,6 +53,10 @@ module anisoflux_binding
     integer(c_int32_t) :: dimension, index_base, cell_count, face_count
     type(c_ptr) :: cell_points, cell_centroids, cell_measures
     type(c_ptr) :: face_cells, face_measures, face_normals, face_centroids, face_tags
+  end type
+
+  type, bind(c) :: anisoflux_balance
+    real(c_double) :: stored, initial, source, reaction, injected, drawn, outflow, error
   end type
 
   type, bind(c) :: anisoflux_counts
@@ -179,6 +184,14 @@ module anisoflux_binding
       real(c_double), intent(in) :: values(*), angles(*)
     end function
 
+    integer(c_int) function c_problem_set_well_flows(problem, count, flows, values) &
+        bind(c, name='anisoflux_problem_set_well_flows')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int32_t), value :: count
+      real(c_double), intent(in) :: flows(*), values(*)
+    end function
+
     integer(c_int) function c_problem_set_wells(problem, count, positions, rates) &
         bind(c, name='anisoflux_problem_set_wells')
       import
@@ -242,6 +255,13 @@ module anisoflux_binding
       type(c_ptr), value :: solver
       character(kind=c_char), intent(in) :: name(*)
       real(c_double), intent(out) :: outflow
+    end function
+
+    integer(c_int) function c_solver_balance(solver, balance) &
+        bind(c, name='anisoflux_solver_balance')
+      import
+      type(c_ptr), value :: solver
+      type(anisoflux_balance), intent(out) :: balance
     end function
 
     integer(c_int) function c_solver_report(solver, report) bind(c, name='anisoflux_solver_report')

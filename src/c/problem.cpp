@@ -116,5 +116,20 @@ anisoflux_status anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t
   });
 }
 
+anisoflux_status anisoflux_problem_set_well_flows(anisoflux_problem* problem, int32_t count,
+                                                  const double* flows, const double* values) {
+  return guarded(__func__, [&] {
+    std::vector<Well>& wells = require(problem, "problem").problem.wells;
+    const auto expected = static_cast<std::int64_t>(wells.size());
+    require_range(count, expected, expected, "the number of wells");
+    const auto given_flows = to_vector(flows, count, "flows");
+    const auto given_values = to_vector(values, count, "values");
+    for (std::size_t k = 0; k < wells.size(); ++k) {
+      wells[k].flow = given_flows[k];
+      wells[k].value = given_values[k];
+    }
+  });
+}
+
 } // extern "C"
 } // namespace anisoflux::detail::c

@@ -192,6 +192,19 @@ anisoflux_status anisoflux_solver_boundary_flux(const anisoflux_solver* solver, 
   });
 }
 
+anisoflux_status anisoflux_solver_balance(const anisoflux_solver* solver,
+                                          anisoflux_balance* balance) {
+  return guarded(__func__, [&] {
+    const Report& report = solution_of(solver).report;
+    const Report::Balance& sums = report.balance;
+    // Boundaries may overlap, so their outflows cannot just be added.
+    const double outflow = sums.error - (report.stored - sums.initial - sums.source +
+                                         sums.reaction - sums.injected + sums.drawn);
+    require(balance, "balance") = {report.stored, sums.initial, sums.source, sums.reaction,
+                                   sums.injected, sums.drawn,   outflow,     sums.error};
+  });
+}
+
 anisoflux_status anisoflux_solver_report(const anisoflux_solver* solver, anisoflux_report* report) {
   return guarded(__func__, [&] {
     if (!require(solver, "solver").report) {

@@ -41,7 +41,7 @@ struct Inlets {
       totals[inflow] -= flow;
       totals[conduction] += geometry.areas(face) *
                             terms.tensors.along(cell, geometry.normals(), face, geometry.dimension);
-    } else if (has_value(kind) ? flow <= 0 : kind == FaceKind::outflow && flow < 0) {
+    } else if (has_value(kind) ? flow <= 0 : kind != FaceKind::flux && flow < 0) {
       totals[anchors] += 1;
     }
   }

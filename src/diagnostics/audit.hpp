@@ -38,6 +38,8 @@ struct FluxErrors {
   double net = 0;
   /// The sum of the cells' own imbalances: errors that cancel in the total show here.
   double by_cell = 0;
+  /// The net flux through all boundaries.
+  double outflow = 0;
   /// Whether u was refined until it settled, and the relative error that it was left with.
   bool is_refined = false;
   double in_values = 0;

@@ -151,7 +151,7 @@ FluxErrors Audit::balance(const Fields& fields, Report& report) const {
   };
   report.imbalance = share(missing, cells[CellBalances::gross] + boundary.imag());
   const double moving = cells[CellBalances::exchange] + boundary.imag();
-  return {share(missing, moving), share(cells[CellBalances::defects], moving)};
+  return {share(missing, moving), share(cells[CellBalances::defects], moving), boundary.real()};
 }
 
 } // namespace anisoflux::detail

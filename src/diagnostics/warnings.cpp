@@ -9,7 +9,8 @@ void warn_of_idle_conditions(const Audit& audit, const Problem& problem, Report&
   for (const Group& group : audit.mesh.boundaries()) {
     const auto found = problem.boundary.find(group.name);
     const bool acts =
-        found != problem.boundary.end() && (found->second.kind != Condition::Kind::flux ||
+        found != problem.boundary.end() && ((found->second.kind != Condition::Kind::flux &&
+                                             found->second.kind != Condition::Kind::total_flux) ||
                                             found->second.value.uniform() != std::vector{0.0});
     if (audit.has(flag::zero_tensor) && audit.ranks.any(acts) &&
         !audit.reaches_a_cell(group.name)) {
@@ -42,7 +43,7 @@ void warn_of_loose_inlet(const Audit& audit, Report& report) {
     report.warnings.push_back(message(
         "the flow enters only through flux faces, and at a Péclet number of ", brief(peclet),
         " the conditions downstream hardly fix the level of u, which may be far off: give the "
-        "inlet a Dirichlet or Robin condition"));
+        "inlet a Dirichlet, Robin or total-flux condition"));
   }
 }
 
@@ -101,9 +102,9 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
         "cells whose tensor is zero are left out, and so is the source in them");
   }
   if (audit.has(flag::blocked_flow)) {
-    report.warnings.emplace_back("the flow meets cells whose tensor is zero. They are left out and "
-                                 "pass nothing, so u piles up before them: "
-                                 "give them a small diffusion to let the flow through");
+    report.warnings.emplace_back("the flow meets cells whose tensor is zero, and that have no "
+                                 "velocity or lack other data. They are left out and "
+                                 "pass nothing, so u piles up before them");
   }
   if (const double error = facts.flux_errors.of_boundary_fluxes();
       !(error <= FluxErrors::allowed(options.solver.tolerance))) {

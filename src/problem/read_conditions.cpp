@@ -95,7 +95,8 @@ struct ReadCondition {
     return store(data.kinds(slot), kind, flag::new_structure) |
            store(data.coefficients(slot), coefficient, flag::new_values) |
            when(has_value(kind), flag::anchor) | when(kind == FaceKind::outflow, flag::sink) |
-           sign_of_supply(kind == FaceKind::flux ? -value : 0);
+           when(kind == FaceKind::total_flux, flag::total_flux) |
+           sign_of_supply(has_value(kind) ? 0 : -value);
   }
 };
 

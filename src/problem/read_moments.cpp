@@ -158,7 +158,8 @@ Flags settle_cell_terms(const ExecutionSpace& space, const Problem& problem, con
           return;
         }
         for (int i = 0; i < moments.source.extent_int(1); ++i) {
-          if (!is_sampled) {
+          // Without diffusion nothing would spread what the source does within the cell.
+          if (!is_sampled || (i > 0 && !terms.tensors.diffuses(cell))) {
             moments.source(cell, i) = i == 0 ? source_values(cell) : 0;
           }
           flags |= i == 0 ? sign_of_supply(moments.source(cell, 0))
@@ -177,7 +178,7 @@ Array<Index> faces_with_data(const ExecutionSpace& space, const Mesh& mesh,
   const auto chosen = select_where(
       space, label, slots.extent_int(0), KOKKOS_LAMBDA(Index k) {
         const FaceKind kind = data.kinds(slots(k));
-        return has_value(kind) || (is_flux && kind == FaceKind::flux);
+        return has_value(kind) || (is_flux && kind <= FaceKind::flux);
       });
   const auto faces = mesh.boundary_faces();
   for_each(
@@ -210,7 +211,7 @@ Flags read_boundary_moments(const ExecutionSpace& space, const Problem& problem,
   const auto project =
       mesh.dimension() == 2 ? project_samples<FaceBasis<2>> : project_samples<FaceBasis<3>>;
   sample_field(space, moments.bases.quadrature, condition.value, MeshItems::faces,
-               faces_with_data(space, mesh, slots, data, condition.kind == Condition::Kind::flux),
+               faces_with_data(space, mesh, slots, data, condition.kind != Condition::Kind::robin),
                [&](const Samples& samples) {
                  require_finite_samples(space, mesh, MeshItems::faces, samples,
                                         message("the value of boundary \"", name, '"'));
@@ -218,7 +219,8 @@ Flags read_boundary_moments(const ExecutionSpace& space, const Problem& problem,
                });
   return changes | reduce<Kokkos::BOr<Flags>>(
                        space, label, slots.extent_int(0), KOKKOS_LAMBDA(Index k, Flags & flags) {
-                         if (data.kinds(slots(k)) == FaceKind::flux) {
+                         if (const FaceKind kind = data.kinds(slots(k));
+                             !has_value(kind) && kind <= FaceKind::flux) {
                            data.values(slots(k)) = moments.boundary(slots(k), 0);
                            flags |= sign_of_supply(-data.values(slots(k)));
                          }

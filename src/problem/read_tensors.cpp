@@ -218,7 +218,8 @@ Flags TensorReader::read(const ExecutionSpace& space, const Mesh& mesh, const Fi
 
 void require_active_cells(Flags flags) {
   if ((flags & flag::nonzero_tensor) == 0) {
-    throw InputError("the diffusion is zero in every cell, so no cell is left to solve on");
+    throw InputError("the diffusion is zero in every cell, and no cell has a flow or, in a time "
+                     "step, storage: so no cell is left to solve on");
   }
 }
 

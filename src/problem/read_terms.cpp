@@ -81,7 +81,7 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
         const double volume = geometry.volumes(cell);
         const double diagonal = volume * (decay + capacity * time.rate);
         const double load =
-volume * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));
+            volume * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));
         terms.load(cell) = load;
         return store(terms.diagonal(cell), diagonal, flag::new_values) |
                when(!is_finite(diagonal) || !is_finite(load) || capacity < 0, flag::invalid) |
@@ -127,8 +127,9 @@ KOKKOS_FUNCTION bool is_crossed(const Geometry& geometry, const FieldValues& giv
   return math::fabs(across) > 1e-6 * all;
 }
 
-Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tensors& tensors,
+Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Terms& terms,
                 const Array<double>& flow) {
+  const Tensors tensors = terms.tensors;
   const Mesh& mesh = problem.mesh;
   const bool by_face = !problem.flow.empty();
   if (by_face && !problem.velocity.empty()) {
@@ -152,7 +153,10 @@ Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Tenso
         }
         const double through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
         return store(flow(face), through, flag::new_values) | when(through != 0, flag::flow) |
-               when(!is_finite(through), flag::invalid);
+               when(!is_finite(through), flag::invalid) |
+               // Where the total flux is given, an inflow dilutes u and an outflow piles it up.
+               when(terms.boundary.kind(half) == FaceKind::total_flux && through != 0,
+                    through < 0 ? flag::sink : flag::forcing);
       },
       [&](Index face) {
         throw InputError(message(by_face ? "the flow" : "the velocity",
@@ -193,11 +197,12 @@ TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
   fill(space, terms_.diagonal, 0);
 }
 
-Flags TermReader::read_diffusion(const Problem& problem) {
+Flags TermReader::read_diffusion(Ranks& ranks, const Problem& problem, const TimeTerm* time) {
   const bool had_new_tensors = std::exchange(has_new_tensors_, true);
-  const Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
-  has_new_tensors_ = had_new_tensors || (flags & flag::changes) != 0;
+  Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
   terms_.tensors = tensors_.tensors();
+  flags = stand_ins_.apply(space_, ranks, problem, time, flags, terms_.tensors);
+  has_new_tensors_ = had_new_tensors || (flags & flag::changes) != 0;
   return flags;
 }
 
@@ -221,7 +226,7 @@ Flags TermReader::read(const Problem& problem, const TimeTerm& time, bool with_m
       flow_ = allocate<double>(space_, "anisoflux::problem::flow", problem.mesh.face_count());
       fill(space_, flow_, 0);
     }
-    flags |= read_flow(space_, problem, terms_.tensors, flow_);
+    flags |= read_flow(space_, problem, terms_, flow_);
   }
   terms_.flow = (flags & flag::flow) != 0 ? flow_ : Array<double>();
   flags |= when(had_flow && !terms_.has_flow(), flag::new_values) |

@@ -3,6 +3,7 @@
 #include "problem/read_conditions.hpp"
 #include "problem/read_moments.hpp"
 #include "problem/read_tensors.hpp"
+#include "problem/stand_ins.hpp"
 
 namespace anisoflux::detail {
 
@@ -21,8 +22,11 @@ class TermReader {
 public:
   TermReader(const ExecutionSpace& space, const Mesh& mesh);
 
-  /// Comes first, and is all that the choice of a scheme needs.
-  Flags read_diffusion(const Problem& problem);
+  /// Comes first, and is all that the choice of a scheme needs. `time` is null if no more is
+  /// wanted than that.
+  Flags read_diffusion(Ranks& ranks, const Problem& problem, const TimeTerm* time);
+  /// The next time step is the first.
+  void forget_steps() { stand_ins_.forget(); }
   /// Reads the rest, and the Moments if asked.
   Flags read(const Problem& problem, const TimeTerm& time, bool with_moments = false);
 
@@ -33,6 +37,7 @@ private:
   ExecutionSpace space_;
   std::vector<BoundaryPart> parts_;
   TensorReader tensors_;
+  StandIns stand_ins_;
   /// Outlives `terms_.flow`, which is emptied while the flow is zero.
   Array<double> flow_;
   Terms terms_;

@@ -64,7 +64,7 @@ std::pair<double, double> range_of_traces(const ExecutionSpace& space, const Ten
   const auto range = reduce<TraceRange>(
       space, "anisoflux::problem::range_of_traces", tensors.values.extent_int(0),
       KOKKOS_LAMBDA(Index row, TraceRange::value_type & extremes) {
-        const double trace = tensors.trace(row, dimension);
+        const double trace = tensors.diffuses(row) ? tensors.trace(row, dimension) : 0;
         extremes.min_val = trace > 0 ? min(extremes.min_val, trace) : extremes.min_val;
         extremes.max_val = max(extremes.max_val, trace);
       });

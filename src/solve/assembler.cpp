@@ -22,12 +22,12 @@ Assembler::Assembler(const ExecutionSpace& space, Decomposition& ranks, Mesh mes
   fill(space, fields_.values, 0);
 }
 
-const Plan& Assembler::make_plan_for(const Problem& problem) {
+const Plan& Assembler::make_plan_for(const Problem& problem, const TimeTerm* time) {
   // Until the reading is through, an exception must leave everything to be redone.
   std::unique_ptr<Plan> kept = std::move(plan_);
   const Flags unfinished = ranks_->unite(std::exchange(pending_, flag::new_structure));
   Flags local = 0;
-  ranks_->agree([&] { local = reader_.read_diffusion(problem); });
+  ranks_->agree([&] { local = reader_.read_diffusion(*ranks_, problem, time); });
   flags_ = ranks_->unite(local | when(!kept, flag::new_structure));
   require_active_cells(flags_);
   const Tensors& tensors = reader_.terms().tensors;
@@ -37,6 +37,9 @@ const Plan& Assembler::make_plan_for(const Problem& problem) {
     const auto [least, greatest] = range_of_traces(space_, tensors, mesh_.dimension());
     least_trace_ = ranks_->fold(Ranks::Fold::min, least);
     greatest_trace_ = ranks_->fold(Ranks::Fold::max, greatest);
+    if (greatest_trace_ == 0) { // nothing diffuses
+      least_trace_ = greatest_trace_ = 1;
+    }
   }
   if (changes == 0 ||
       (changes == flag::new_values && still_holds(space_, *ranks_, *kept, mesh_, tensors))) {
@@ -64,9 +67,10 @@ void Assembler::lower_order(const std::string& fault) {
 }
 
 void Assembler::read(const Problem& problem, const TimeTerm& time) {
-  make_plan_for(problem);
+  make_plan_for(problem, &time);
   if (structure_) {
     structure_->null_space.release(reader_.terms());
+    structure_->wells.release(space_, reader_.terms());
   }
   const Flags unfinished = std::exchange(pending_, flag::new_structure);
   Flags local = 0;
@@ -74,10 +78,11 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
     local = reader_.read(problem, time, definition_of(plan_->options.name).reads_moments);
   });
   flags_ |= ranks_->unite(local) | when(time.rate != 0, flag::time_step);
-  for (const Well& well : problem.wells) {
-    flags_ |= sign_of_supply(well.rate);
-  }
-  if (ranks_->any(!problem.mean_gradient.empty()) && !ranks_->any(LeanGeometry(mesh_).is_periodic())) {
+  flags_ |=
+      ranks_->unite(Wells::flags_of(problem) |
+                    when(structure_ && !structure_->wells.draw_alike(problem), flag::new_values));
+  if (ranks_->any(!problem.mean_gradient.empty()) &&
+      !ranks_->any(LeanGeometry(mesh_).is_periodic())) {
     throw InputError("a mean gradient needs a periodic mesh");
   }
   pending_ = unfinished | (flags_ & flag::changes);
@@ -135,7 +140,13 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
   data_imbalance_ = structure.null_space.pin(terms, flags_);
 
   ranks_->agree([&] {
-    const Terms& working = structure.renumbering.carry_over(terms, pending_ != 0);
+    const Terms& carried = structure.renumbering.carry_over(terms, pending_ != 0);
+    // A scheme that reads moments has the whole flux as one term.
+    const Terms& working =
+        (flags_ & flag::total_flux) != 0 && carried.moments == nullptr
+            ? structure.total_flux_faces.restate(space_, structure.renumbering.volumes().mesh,
+                                                 plan_->points, plan_->options.alpha, carried)
+            : carried;
     if (!structure.discretization) {
       structure.discretization =
           definition_of(plan_->options.name)

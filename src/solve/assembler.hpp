@@ -1,5 +1,6 @@
 #pragma once
 
+#include "assembly/total_flux.hpp"
 #include "diagnostics/audit.hpp"
 #include "problem/read_terms.hpp"
 #include "problem/wells.hpp"
@@ -25,14 +26,18 @@ public:
     /// Whether a good conductor is held only through cells that rounding hides beside it.
     bool has_sealed_conductor;
     Wells wells{};
+    TotalFluxFaces total_flux_faces{};
     std::unique_ptr<Discretization> discretization{};
   };
 
   Assembler(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
             const SchemeOptions& options, const AssemblyTuning& tuning);
 
-  /// Reads the diffusion only. The plan is kept for as long as the diffusion allows.
-  const Plan& make_plan_for(const Problem& problem);
+  /// Without `time`, reads the diffusion only. The plan is kept for as long as the diffusion
+  /// allows.
+  const Plan& make_plan_for(const Problem& problem, const TimeTerm* time = nullptr);
+  /// The next time step is the first.
+  void forget_steps() { reader_.forget_steps(); }
   /// Has the next assembly take a scheme of high order, for the given reason. Returns whether there
   /// is one for the mesh.
   bool raise_order(const std::string& reason);

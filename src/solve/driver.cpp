@@ -1,5 +1,6 @@
 #include "solve/driver.hpp"
 
+#include "diagnostics/flow_warnings.hpp"
 #include "diagnostics/warnings.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
@@ -40,6 +41,8 @@ void Driver::start(const Mesh& mesh, const Field& values) {
            run.stage.fields().values);
   });
   run.stage.restart();
+  run.stage.assembler().forget_steps();
+  run.tensors = {};
   run.has_values = true;
   run.levels.clear();
 }
@@ -100,6 +103,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
                                 const Refresh& refresh) {
   const Fields& fields = run.stage.fields();
   solution_ = {fields.values, fields.gradients, fields.fluxes, {}};
+  run.tensors = {};
   solve_accurately(run, problem, time, refresh);
   const Assembler& assembler = run.stage.assembler();
   const Assembler::Structure& structure = assembler.structure();
@@ -113,6 +117,10 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
                 structure.null_space.centres_the_solution(), structure.has_sealed_conductor,
                 assembler.data_imbalance(), run.stage.flux_errors(), run.levels.earlier()},
                solution_.report);
+  add_flow_warnings(audit, problem, fields.values, structure.wells.drawing_cells(),
+                    solution_.report);
+  run.points = assembler.plan().points;
+  run.tensors = audit.terms.tensors;
   run.has_values = true;
   return solution_;
 }
@@ -123,6 +131,14 @@ const Solution& Driver::solve(const Problem& problem, const Refresh& refresh) {
   advance(run, problem, {}, refresh);
   run.has_steady_solution = true;
   return solution_;
+}
+
+std::vector<double> Driver::probe(const std::vector<std::vector<double>>& points) {
+  if (!run_ || !run_->has_values) {
+    throw InputError("there are no values to probe: start, solve or step first");
+  }
+  return run_->probes.read(space_, *ranks_, run_->stage.assembler().mesh(),
+                           {run_->stage.fields(), run_->points, run_->tensors}, points);
 }
 
 SchemeChoice Driver::choose_scheme(const Problem& problem) {
@@ -155,9 +171,9 @@ SchemeChoice choose_scheme_on(const ExecutionSpace& space, Decomposition& ranks,
   Flags flags = 0;
   ranks.require_own(problem.mesh);
   ranks.agree([&] { flags = reader.read(space, problem.mesh, problem.diffusion); });
-  require_active_cells(ranks.unite(flags));
-  return choice_of(space, make_plan(space, ranks, problem.mesh, reader.tensors(), options),
-                   problem.mesh);
+  Tensors tensors = reader.tensors();
+  StandIns().apply(space, ranks, problem, nullptr, flags, tensors);
+  return choice_of(space, make_plan(space, ranks, problem.mesh, tensors, options), problem.mesh);
 }
 
 } // namespace anisoflux::detail

@@ -1,9 +1,14 @@
 #pragma once
 
+#include "solve/ledger.hpp"
 #include "solve/linear_stage.hpp"
+#include "solve/probes.hpp"
 #include "solve/time_levels.hpp"
 
 namespace anisoflux::detail {
+
+/// A lower limit on the Picard iterations asks for a quick failure, and not for shorter steps.
+inline constexpr int ample_iterations = 50;
 
 /// Implements Solver: time steps and Picard iterations round a LinearStage.
 class Driver {
@@ -18,6 +23,10 @@ public:
   void start(const Mesh& mesh, const Field& values);
   const Solution& solve(const Problem& problem, const Refresh& refresh);
   const Solution& step(const Problem& problem, double dt, const Refresh& refresh);
+  const Solution& march(const Problem& problem, const Schedule& schedule,
+                        const std::function<void(const Step&)>& prepare,
+                        const Solver::Observe& observe, const Refresh& refresh);
+  std::vector<double> probe(const std::vector<std::vector<double>>& points);
   SchemeChoice choose_scheme(const Problem& problem);
   void assemble(const Problem& problem);
   LinearSystem system() const;
@@ -33,11 +42,22 @@ private:
     LinearStage stage;
     bool has_values = false;
     bool has_steady_solution = false;
+    Ledger ledger{};
+    Probes probes{};
+    /// The scheme's points and tensors, while the gradients belong to the values.
+    Points points = Points::centroids;
+    Tensors tensors{};
     TimeLevels levels{};
     Array<double> iterate{};
   };
 
   Run& run_on(const Mesh& mesh);
+  /// Throws InputError unless it has values to step from.
+  Run& started_run(const Mesh& mesh);
+  /// The error of the step just solved, relative to the `allowed` share of `range`, which it widens
+  /// to all that u has been.
+  TimeLevels::LocalError step_error(Run& run, const Problem& problem, double dt, double weight,
+                                    double allowed, Interval& range);
   /// Decides whether a step that has been solved may stand.
   using Judge = std::function<bool()>;
   /// One step, whole or not at all: if it throws or the judge refuses it, u is as before.

@@ -45,6 +45,7 @@ void carry_tensors(const ExecutionSpace& space, const ControlVolumes& volumes, c
                            from.values.extent_int(1)),
           from.shape, 1, from.has_zero_axes};
   }
+  to.stand_in = from.stand_in;
   const VolumeMaps maps(volumes);
   const auto values = to.values;
   for_each(

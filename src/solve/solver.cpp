@@ -38,6 +38,27 @@ Solution Solver::step(Problem& problem, double dt, const Update& update) {
   return driver_->solution();
 }
 
+Solution Solver::march(Problem& problem, const Schedule& schedule, const Prepare& prepare,
+                       const Observe& observe, const Update& update) {
+  const auto set_data = [&](const Step& step) {
+    if (prepare) {
+      prepare(step, problem);
+    }
+  };
+  detail::Driver::Refresh refresh;
+  if (update) {
+    refresh = [&](const auto& values) { update(values, problem); };
+  }
+  driver_->agree([&] { driver_->march(problem, schedule, set_data, observe, refresh); });
+  return driver_->solution();
+}
+
+std::vector<double> Solver::probe(const std::vector<std::vector<double>>& points) {
+  std::vector<double> values;
+  driver_->agree([&] { values = driver_->probe(points); });
+  return values;
+}
+
 SchemeChoice Solver::choose_scheme(const Problem& problem) {
   SchemeChoice choice;
   driver_->agree([&] { choice = driver_->choose_scheme(problem); });

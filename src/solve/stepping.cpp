@@ -14,6 +14,7 @@ bool Driver::try_step(Run& run, const Problem& problem, double dt, const Refresh
   const auto go_back = [&] {
     copy(space_, run.levels.earlier(), run.stage.fields().values);
     run.stage.restart();
+    run.tensors = {};
   };
   try {
     advance(run, problem, time, refresh);
@@ -25,15 +26,28 @@ bool Driver::try_step(Run& run, const Problem& problem, double dt, const Refresh
     go_back();
     return false;
   }
+  if (!run.levels.has_stepped()) {
+    run.ledger = {};
+  }
+  const Assembler& assembler = run.stage.assembler();
+  run.ledger.add(assembler.audit(),
+                 {problem, assembler.structure().wells, run.stage.fields().values,
+                  run.levels.earlier(), run.stage.flux_errors().outflow, dt, weight},
+                 solution_.report);
   run.levels.accept(dt);
   return true;
 }
 
-const Solution& Driver::step(const Problem& problem, double dt, const Refresh& refresh) {
-  Run& run = run_on(problem.mesh);
+Driver::Run& Driver::started_run(const Mesh& mesh) {
+  Run& run = run_on(mesh);
   if (!run.has_values) {
     throw InputError("a time step needs initial values: call start with the problem's mesh first");
   }
+  return run;
+}
+
+const Solution& Driver::step(const Problem& problem, double dt, const Refresh& refresh) {
+  Run& run = started_run(problem.mesh);
   if (!(dt > 0 && is_finite(dt) && is_finite(1 / dt))) {
     throw InputError(message("the time step is ", dt, "; it must be positive and finite"));
   }

@@ -21,6 +21,9 @@ public:
     has_stepped_ = false;
   }
 
+  /// Whether a step has been accepted since then.
+  bool has_stepped() const { return has_stepped_; }
+
   /// Steps computed as differences of times vary by rounding, which must not cost an assembly.
   double snap(double dt) const;
   /// The w in ∂u/∂t ≈ s + w (s − s'), where s and s' are the mean slopes of u over a next step of

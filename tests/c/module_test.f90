@@ -142,6 +142,7 @@ contains
 
   subroutine test_steps_and_wells()
     type(anisoflux_options) :: options
+    type(anisoflux_balance) :: balance
     real(dp) :: u(6), measures(6), centroids(2, 6)
 
     call mesh%from_box([3, 2], min=[1.0_dp, 0.0_dp], max=[4.0_dp, 4.0_dp], periodic=[.true., .false.])
@@ -160,6 +161,12 @@ contains
     call solver%step(problem, 0.5_dp)
     call solver%read(anisoflux_values, u)
     call expect_near([sum(measures*u)], [15.0_dp], 'mass')
+    call problem%set_boundary('default', anisoflux_total_flux, 0.25_dp)
+    call problem%set_well_flows([2.0_dp], [3.0_dp])
+    call solver%step(problem, 1.0_dp)
+    call solver%balance(balance)
+    call expect_near([balance%initial, balance%injected, balance%outflow, balance%stored], &
+                     [12.0_dp, 15.0_dp, 1.5_dp, 25.5_dp], 'balance')
   end subroutine
 
   subroutine test_failures()

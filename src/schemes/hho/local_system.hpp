@@ -195,6 +195,9 @@ struct HhoProblem : FaceProblem {
   }
   /// The flow that carries a face's own value out, where its condition gives the diffusive flux.
   KOKKOS_FUNCTION double carrying_flow(const HalfFace& half) const {
+    if (kind(half) == FaceKind::total_flux) {
+      return 0;
+    }
     return kind(half) == FaceKind::outflow ? max(outflow(half), 0.0) : outflow(half);
   }
 
