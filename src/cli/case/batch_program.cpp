@@ -22,7 +22,7 @@ double power(double a, double b) {
 BatchProgram::BatchProgram(double constant) { result_ = add_constant(constant); }
 
 BatchProgram::BatchProgram(const mu::ParserByteCode& code,
-                           const std::vector<const Batch*>& inputs) {
+                           const std::vector<const Batch*>& inputs, const Batch* time) : keeps_timeless_(time != nullptr) {
   std::vector<Operand> stack;
   std::vector<std::size_t> open_branches;
   const auto close_branch = [&] {
@@ -32,10 +32,11 @@ BatchProgram::BatchProgram(const mu::ParserByteCode& code,
   for (const mu::SToken* token = code.GetBase(); token->Cmd != mu::cmEND; ++token) {
     const mu::ECmdCode operation = token->Cmd;
     if (operation == mu::cmVAL) {
-      stack.push_back({add_constant(token->Val.data2), true});
+      stack.push_back({add_constant(token->Val.data2)});
     } else if (operation == mu::cmVAR) {
       const auto is_named = [&](const Batch* input) { return input->data() == token->Val.ptr; };
-      stack.push_back({*std::find_if(inputs.begin(), inputs.end(), is_named), false});
+      const Batch* input = *std::find_if(inputs.begin(), inputs.end(), is_named);
+      stack.push_back({input, input == time, input != time});
     } else if (operation == mu::cmIF || operation == mu::cmELSE) {
       // The condition, and then the first branch, stay on the stack until the second is there.
       if (operation == mu::cmELSE) {
@@ -69,24 +70,25 @@ Batch* BatchProgram::add_constant(double value) {
 
 void BatchProgram::add_step(Step step, std::size_t count, std::vector<Operand>& stack) {
   const std::size_t level = stack.size() - count;
-  bool is_constant = true;
   for (std::size_t i = 0; i < step.operands.size(); ++i) {
     const Operand& operand = stack[level + std::min(i, count - 1)];
     step.operands.at(i) = operand.values;
-    is_constant = is_constant && operand.is_constant;
+    step.reads_time = step.reads_time || operand.reads_time;
+    step.reads_others = step.reads_others || operand.reads_others;
   }
   while (scratch_.size() <= level) {
     scratch_.push_back(std::make_unique<Batch>());
   }
   step.result = scratch_[level].get();
-  if (is_constant) {
+  if (!step.reads_time && !step.reads_others) {
     apply(step, 1);
     step.result = add_constant(step.result->front());
   } else {
+    step.result = keeps_timeless_ && !step.reads_time ? add_constant(0) : step.result;
     steps_.push_back(step);
   }
   stack.resize(level);
-  stack.push_back({step.result, is_constant});
+  stack.push_back({step.result, step.reads_time, step.reads_others});
 }
 
 void BatchProgram::apply(const Step& step, int count) {
@@ -152,8 +154,19 @@ void BatchProgram::run(int count) {
     }
     const Batch& condition = *step.operands[0];
     const auto takes_branch = [&](double c) { return (c != 0) == (step.operation == mu::cmIF); };
-    if (std::none_of(condition.begin(), condition.begin() + count, takes_branch)) {
+    if (!keeps_timeless_ && std::none_of(condition.begin(), condition.begin() + count, takes_branch)) {
       next = step.branch_end;
+    }
+  }
+}
+
+void BatchProgram::run_at_new_time(int count) {
+  for (const Step& step : steps_) {
+    if (step.reads_time && step.reads_others) {
+      apply(step, count);
+    } else if (step.reads_time) {
+      apply(step, 1);
+      step.result->fill(double{step.result->front()});
     }
   }
 }

@@ -11,6 +11,9 @@
 
 namespace anisoflux::cli {
 
+/// A parser that knows the variables and all the functions.
+std::unique_ptr<mu::Parser> make_parser(Variables& variables, const SeriesList& series);
+
 /// a^b. The powers 2, 3 and 4 are products, which are several times faster.
 double power(double a, double b);
 
@@ -19,10 +22,13 @@ double power(double a, double b);
 class BatchProgram {
 public:
   explicit BatchProgram(double constant);
-  /// `code` is not optimised. Each of its variables is the first entry of one of the `inputs`.
-  BatchProgram(const mu::ParserByteCode& code, const std::vector<const Batch*>& inputs);
+  /// `code` is not optimised. Each of its variables is the first entry of one of the `inputs`. If
+  /// `time` names one of those, the program keeps what does not depend on it.
+  BatchProgram(const mu::ParserByteCode& code, const std::vector<const Batch*>& inputs, const Batch* time = nullptr);
 
   void run(int count);
+  /// After a run, when only the time has changed and is the same at all points.
+  void run_at_new_time(int count);
   /// Needs no run if the formula has no variable.
   const Batch& result() const { return *result_; }
 
@@ -36,10 +42,13 @@ private:
     int arguments = 0;
     /// Where a branch of ?: ends, for a batch in which no point takes it.
     std::size_t branch_end = 0;
+    bool reads_time = false;
+    bool reads_others = false;
   };
   struct Operand {
     const Batch* values;
-    bool is_constant;
+    bool reads_time = false;
+    bool reads_others = false;
   };
 
   static void apply(const Step& step, int count);
@@ -52,6 +61,7 @@ private:
   /// One for each level of the stack.
   std::vector<std::unique_ptr<Batch>> scratch_;
   const Batch* result_ = nullptr;
+  bool keeps_timeless_ = false;
 };
 
 } // namespace anisoflux::cli

@@ -1,6 +1,7 @@
 #include "cli/case/case.hpp"
 
 #include "cli/case/case_values.hpp"
+#include "cli/case/transport_sections.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -19,14 +20,6 @@ template <class Enum> Enum read_choice(const Setting& setting) {
     }
   }
   setting.fail(fmt::format("unknown name \"{}\"; {}", setting.text, suggest(setting.text, names)));
-}
-
-double read_tolerance(const Setting& setting) {
-  const double tolerance = read_number(setting);
-  if (tolerance <= 0 || tolerance >= 1) {
-    setting.fail_expecting("a number above 0 and below 1");
-  }
-  return tolerance;
 }
 
 SchemeOptions read_scheme(const Setting& section) {
@@ -86,17 +79,6 @@ void read_picard(const Setting& section, const CaseFolder& folder, Case& result)
   }
 }
 
-void read_time(const Setting& section, const CaseFolder& folder, Case& result) {
-  section.allow_only({"end", "steps", "initial", "method"});
-  result.time = {read_positive(section.require("end")), read_count(section.require("steps"))};
-  if (const Setting* initial = section.find("initial")) {
-    result.initial = read_coefficient(*initial, Rank::scalar, Scope::space_and_time, folder);
-  }
-  if (const Setting* method = section.find("method")) {
-    result.options.time_method = read_choice<TimeMethod>(*method);
-  }
-}
-
 /// The table `{ case = "flow.toml" }`, if that is what the section's velocity is.
 const Setting* find_flow_case(const Setting& section) {
   const Setting* velocity = section.find("velocity");
@@ -123,6 +105,9 @@ Coefficients read_coefficients(const Setting& section, const std::string& other_
     if (entry != nullptr && entry != find_flow_case(section)) {
       const Scope scope = info.field == &Problem::velocity ? Scope::velocity : Scope::coefficient;
       coefficients[entry->name] = read_coefficient(*entry, info.rank, scope, folder);
+      if (info.field == &Problem::source) {
+        coefficients[entry->name].expression.timing = Expression::Timing::supply;
+      }
     }
   }
   return coefficients;
@@ -162,13 +147,10 @@ BoundarySpec read_boundary(const Setting& section) {
   } else {
     boundary.value = read_expression(condition, Scope::space_and_time);
   }
+  if (boundary.condition.value == ConditionInfo::Value::flux) {
+    boundary.value.timing = Expression::Timing::supply;
+  }
   return boundary;
-}
-
-WellSpec read_well(const Setting& section) {
-  section.allow_only({"position", "rate"});
-  return {section.place(), read_numbers(section.require("position")),
-          read_expression(section.require("rate"), Scope::time)};
 }
 
 ExactSpec read_exact(const Setting& section, const CaseFolder& folder) {
@@ -183,7 +165,7 @@ ExactSpec read_exact(const Setting& section, const CaseFolder& folder) {
 }
 
 OutputSpec read_output(const Setting& section, const CaseFolder& folder, bool transient) {
-  section.allow_only({"vtu", "csv", "png", "matrix", "rhs", "every"});
+  section.allow_only({"vtu", "csv", "png", "matrix", "rhs", "every", "times", "history", "probes"});
   const auto path = [&](std::string_view key) {
     const Setting* entry = section.find(key);
     return entry != nullptr ? folder.output(*entry) : std::filesystem::path();
@@ -235,17 +217,22 @@ void read_section(const Setting& section, const CaseFolder& folder, Case& result
     result.exact = read_exact(section, folder);
   } else if (section.name == "output") {
     result.output = read_output(section, folder, result.time.has_value());
+    read_time_outputs(section, folder, result);
   }
 }
 
-Case read_sections(const Setting& root, const std::filesystem::path& path) {
+Case read_sections(Setting& root, const std::filesystem::path& path) {
   root.allow_only({"mesh", "equation", "region", "boundary", "well", "scheme", "solver", "picard",
-                   "time", "exact", "output"});
+                   "time", "series", "exact", "output"});
   Case result;
   result.inputs.push_back(path);
   const CaseFolder folder(path.parent_path(), result.inputs);
+  read_series(root, folder, result.warnings);
   if (const Setting* time = root.find("time")) {
     read_time(*time, folder, result);
+    if (const Setting* method = time->find("method")) {
+      result.options.time_method = read_choice<TimeMethod>(*method);
+    }
   }
   for (const Setting& section : root.entries()) {
     read_section(section, folder, result);
@@ -262,7 +249,7 @@ void attach_flow(const Setting& velocity, const Setting& mesh, Case& result) {
   velocity.allow_only({"case"});
   const CaseFolder folder(result.inputs.front().parent_path(), result.inputs);
   const auto path = folder.output(velocity.require("case"));
-  const Setting root = read_settings(path, {});
+  Setting root = read_settings(path, {});
   if (root.find("time") != nullptr || find_flow_of_case(root) != nullptr) {
     velocity.fail(path.string() + " must be steady, and cannot take its own velocity from a case");
   }
@@ -274,7 +261,10 @@ void attach_flow(const Setting& velocity, const Setting& mesh, Case& result) {
     result.warnings.push_back(fmt::format("{} is solved on the mesh of {}, not on its own",
                                           path.string(), result.inputs.front().string()));
   }
-  result.flow = std::make_shared<Case>(read_sections(root, path));
+  Case flow = read_sections(root, path);
+  join_wells(flow);
+  flow.output.probes.clear();
+  result.flow = std::make_shared<Case>(std::move(flow));
   result.inputs.insert(result.inputs.end(), result.flow->inputs.begin(), result.flow->inputs.end());
 }
 
@@ -314,12 +304,13 @@ std::vector<const Coefficient*> Case::coefficients(std::string_view key) const {
 }
 
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments) {
-  const Setting root = read_settings(path, assignments);
+  Setting root = read_settings(path, assignments);
   Case result = read_sections(root, path);
   const Setting& mesh = root.require("mesh");
   if (const Setting* velocity = find_flow_of_case(root)) {
     attach_flow(*velocity, mesh, result);
   }
+  join_wells(result);
   if (!std::holds_alternative<BoxSpec>(result.mesh.source)) {
     warn_of_exact_selections(result);
   }

@@ -61,13 +61,26 @@ struct WellSpec {
   std::string place;
   std::vector<double> position;
   Expression rate;
+  std::optional<Expression> flow{};
+  std::optional<Expression> value{};
+
+  /// The rate and what the injected fluid brings, together.
+  Expression supply() const;
+  /// The flow where it is negative, and otherwise 0.
+  Expression draw() const;
 };
 
 struct TimeSpec {
   double end = 0;
   int steps = 0;
+  /// 0 for equal steps.
+  double tolerance = 0;
+};
 
-  double after(int step) const { return end * (static_cast<double>(step) / steps); }
+struct ProbeSpec {
+  std::string place;
+  std::string name;
+  std::vector<double> position;
 };
 
 struct ExactSpec {
@@ -84,6 +97,10 @@ struct OutputSpec {
   std::filesystem::path rhs;
   /// Steps from one file of a time series to the next.
   int every = 1;
+  /// Instead, the times of those files, ascending.
+  std::vector<double> times{};
+  std::filesystem::path history{};
+  std::vector<ProbeSpec> probes{};
 };
 
 struct Case {

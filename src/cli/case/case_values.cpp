@@ -95,7 +95,7 @@ Expression read_expression(const Setting& setting, Scope scope) {
   if (setting.kind != Setting::Kind::text) {
     setting.fail_expecting("a number or an expression in quotes");
   }
-  Expression expression = parse_expression(setting.text, setting.place());
+  Expression expression = parse_expression(setting.text, setting.place(), setting.series);
   const Uses& uses = expression.uses;
   if (uses.velocity && scope < Scope::coefficient) {
     setting.fail("only the coefficients of the equation, other than the velocity, can depend on "
@@ -123,6 +123,14 @@ double read_positive(const Setting& setting) {
     setting.fail_expecting("a number above 0");
   }
   return value;
+}
+
+double read_tolerance(const Setting& setting) {
+  const double tolerance = read_number(setting);
+  if (tolerance <= 0 || tolerance >= 1) {
+    setting.fail_expecting("a number above 0 and below 1");
+  }
+  return tolerance;
 }
 
 std::vector<double> read_numbers(const Setting& setting) {

@@ -28,6 +28,8 @@ Expression read_expression(const Setting& setting, Scope scope);
 /// A number, or an expression with no variable.
 double read_number(const Setting& setting);
 double read_positive(const Setting& setting);
+/// Above 0 and below 1.
+double read_tolerance(const Setting& setting);
 std::vector<double> read_numbers(const Setting& setting);
 int read_count(const Setting& setting, int least = 1);
 /// A list with an entry for each axis.

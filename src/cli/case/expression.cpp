@@ -84,16 +84,7 @@ void define_functions(mu::Parser& parser) {
   parser.DefineConst("pi", std::acos(-1.0));
 }
 
-std::unique_ptr<mu::Parser> make_parser(Variables& variables) {
-  auto parser = std::make_unique<mu::Parser>();
-  // The optimiser regroups arithmetic, as (3 - x)/10 to 0.3 - 0.1*x, and takes 0.5 for false.
-  parser->EnableOptimizer(false);
-  define_functions(*parser);
-  for (const auto& [name, variable] : variable_names(variables)) {
-    parser->DefineVar(name, variable.address);
-  }
-  return parser;
-}
+double call_series(void* series, double time) { return (*static_cast<const Series*>(series))(time); }
 
 /// One line in muparser's spelling, which has no **, no 1.0D-3 and no space in "sin (x)".
 std::string normalise_formula(const std::string& text) {
@@ -176,10 +167,13 @@ Uses find_uses(const std::string& formula, const mu::Parser& parser, const std::
     const auto end = std::find_if_not(start, formula.end(), in_word);
     const std::string word(start, end);
     const bool is_number = word[0] == '.' || std::isdigit(static_cast<unsigned char>(word[0])) != 0;
+    const bool is_called = end != formula.end() && *end == '(';
     if (const auto found = variables.find(word); found != variables.end()) {
       uses |= found->second.uses;
     } else if (!is_number && word != "pi" && parser.GetFunDef().count(word) == 0) {
-      refuse_name(word, end != formula.end() && *end == '(', parser, place);
+      refuse_name(word, is_called, parser, place);
+    } else if (parser.GetFunDef().count(word) != 0 && !is_called) {
+      refuse(place, fmt::format("\"{0}\" is a function: call it, as in {0}(t)", word));
     }
     start = end;
   }
@@ -187,6 +181,34 @@ Uses find_uses(const std::string& formula, const mu::Parser& parser, const std::
 }
 
 } // namespace
+
+std::unique_ptr<mu::Parser> make_parser(Variables& variables, const SeriesList& series) {
+  auto parser = std::make_unique<mu::Parser>();
+  // The optimiser regroups arithmetic, as (3 - x)/10 to 0.3 - 0.1*x, and takes 0.5 for false.
+  parser->EnableOptimizer(false);
+  define_functions(*parser);
+  for (const auto& [name, variable] : variable_names(variables)) {
+    parser->DefineVar(name, variable.address);
+  }
+  for (std::size_t k = 0; series && k < series->size(); ++k) {
+    const Series& one = (*series)[k];
+    parser->DefineFunUserData(one.name, call_series, const_cast<Series*>(&one)); // only read
+  }
+  return parser;
+}
+
+void require_free_name(const std::string& name, const std::string& place) {
+  const auto in_name = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  if (name.empty() || std::isalpha(static_cast<unsigned char>(name[0])) == 0 || name.size() > 60 ||
+      !std::all_of(name.begin(), name.end(), in_name) || normalise_formula(name) != name) {
+    refuse(place, "expressions cannot call this name: use letters, digits and _, from a letter on");
+  }
+  Variables unread;
+  const auto parser = make_parser(unread, {});
+  if (name == "pi" || parser->GetFunDef().count(name) + parser->GetVar().count(name) != 0) {
+    refuse(place, "this name has a meaning in expressions already: choose another");
+  }
+}
 
 Uses& Uses::operator|=(const Uses& other) {
   position = position || other.position;
@@ -204,7 +226,7 @@ Expression constant_expression(double value, const std::string& place) {
   return {place, "", value, {}};
 }
 
-Expression parse_expression(const std::string& text, const std::string& place) {
+Expression parse_expression(const std::string& text, const std::string& place, const SeriesList& series) {
   if (text.size() > max_formula_length) {
     refuse(place, fmt::format("an expression has at most {} characters, and this one has {}",
                               max_formula_length, text.size()));
@@ -212,7 +234,7 @@ Expression parse_expression(const std::string& text, const std::string& place) {
   const std::string formula = normalise_formula(text);
   check_operators(formula, place);
   Variables variables;
-  const auto parser = make_parser(variables);
+  const auto parser = make_parser(variables, series);
   const Uses uses = find_uses(formula, *parser, place);
   try {
     parser->SetExpr(formula);
@@ -221,53 +243,9 @@ Expression parse_expression(const std::string& text, const std::string& place) {
     refuse(place, fmt::format("cannot read \"{:.200}\": {:.200}", formula, error.GetMsg()));
   }
   if (uses.varies_in_space() || uses.time) {
-    return {place, formula, 0, uses};
+    return {place, formula, 0, uses, series};
   }
   return constant_expression(BatchProgram(parser->GetByteCode(), {}).result()[0], place);
-}
-
-// Aligned so that two threads' variables never share a cache line.
-struct alignas(128) Evaluator::State {
-  Variables variables;
-  std::vector<BatchProgram> programs;
-};
-
-Evaluator::Evaluator(const std::vector<Expression>& expressions)
-    : state_(std::make_unique<State>()) {
-  Variables& variables = state_->variables;
-  std::vector<const Batch*> inputs{&variables.time, &variables.solution, &variables.speed};
-  for (int axis = 0; axis < max_dimension; ++axis) {
-    inputs.insert(inputs.end(), {&variables.position.at(axis), &variables.velocity.at(axis)});
-  }
-  std::unique_ptr<mu::Parser> parser;
-  for (const Expression& expression : expressions) {
-    if (expression.formula.empty()) {
-      state_->programs.emplace_back(expression.constant);
-      continue;
-    }
-    if (!parser) {
-      parser = make_parser(variables);
-    }
-    parser->SetExpr(expression.formula);
-    parser->Eval(); // parses
-    state_->programs.emplace_back(parser->GetByteCode(), inputs);
-  }
-}
-
-Evaluator::Evaluator(Evaluator&& other) noexcept = default;
-Evaluator& Evaluator::operator=(Evaluator&& other) noexcept = default;
-Evaluator::~Evaluator() = default;
-
-Variables& Evaluator::variables() { return state_->variables; }
-
-void Evaluator::evaluate(int count) {
-  for (BatchProgram& program : state_->programs) {
-    program.run(count);
-  }
-}
-
-const Batch& Evaluator::result(std::size_t expression) const {
-  return state_->programs[expression].result();
 }
 
 } // namespace anisoflux::cli

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "cli/case/series.hpp"
+
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -26,6 +28,8 @@ struct Setting {
   double number = 0;
   std::string text;
   std::vector<Setting> items;
+  /// Those of the file, which an expression may call.
+  SeriesList series{};
 
   std::string place() const;
   [[noreturn]] void fail(const std::string& reason) const;

@@ -70,6 +70,8 @@ Case refine(Case description) {
     voronoi.cells = multiply_count(voronoi.cells, voronoi_dimension(voronoi) < 3 ? 4 : 8, place);
   }
   if (description.time) {
+    // The error of BDF2 falls as it would with half the step, and that of backward Euler too.
+    description.time->tolerance /= description.options.time_method == TimeMethod::bdf2 ? 4 : 2;
     description.time->steps = multiply_count(description.time->steps, 2, place);
   }
   return description;

@@ -24,24 +24,24 @@ Simulation::Simulation(const Case& description, const CaseMesh& domain,
       solver_(make_solver(*domain.distribution, description.options, progress)),
       sampled_(description, domain, flow, solver_) {}
 
-Solution Simulation::advance(SolveSummary& summary) {
-  Problem& problem = sampled_.problem();
-  const std::optional<TimeSpec>& time = case_->time;
-  int updates = 0;
-  const auto update = [&](const Array<const double>& values, Problem& /*same*/) {
+Solver::Update Simulation::make_update() {
+  if (!sampled_.depends_on_solution()) {
+    return {};
+  }
+  return [this](const Array<const double>& values, Problem& /*same*/) {
     const Stage stage(Stage::sample);
     try {
       run_together([&] { sampled_.set_solution(values); });
-      ++updates;
+      ++updates_;
     } catch (const InputError& error) {
-      if (updates == 0) {
+      if (updates_ == 0) {
         throw;
       }
       // The coefficients were sound for the values that the iteration began with.
       Report report;
       report.scheme = sampled_.scheme().scheme;
       report.scheme_reason = sampled_.scheme().reason;
-      report.picard_iterations = updates;
+      report.picard_iterations = updates_;
       report.residual = report.min = report.max = report.imbalance = NAN;
       throw ConvergenceError(
           fmt::format("the Picard iteration did not converge: {}; try a lower picard.relaxation",
@@ -49,56 +49,78 @@ Solution Simulation::advance(SolveSummary& summary) {
           report);
     }
   };
-  try {
-    const Stage stage(Stage::check);
-    Solution solution;
-    if (time) {
-      const double dt = time->end / time->steps;
-      solution = sampled_.depends_on_solution() ? solver_.step(problem, dt, update)
-                                                : solver_.step(problem, dt);
-    } else {
-      solution =
-          sampled_.depends_on_solution() ? solver_.solve(problem, update) : solver_.solve(problem);
-    }
-    summary.add(solution.report);
-    return solution;
-  } catch (const ConvergenceError& error) {
-    summary.add(error.report());
-    summary.report.converged = false;
-    throw;
+}
+
+void Simulation::probe(SolveSummary& summary) {
+  const std::vector<ProbeSpec>& probes = case_->output.probes;
+  const std::vector<double> values =
+      probes.empty() ? std::vector<double>() : solver_.probe(sampled_.probes());
+  summary.probes.clear();
+  for (std::size_t k = 0; k < probes.size(); ++k) {
+    summary.probes.emplace_back(probes[k].name, values[k]);
   }
 }
 
-Solution Simulation::run(Outputs* outputs, SolveSummary& summary) {
-  const Mesh& mesh = sampled_.problem().mesh;
-  if (sampled_.initial_values().extent(0) > 0) {
-    solver_.start(mesh, sampled_.initial_values());
-  }
-  if (!case_->time) {
-    progress_->phase("solving");
-    return advance(summary);
-  }
+Solution Simulation::solve(SolveSummary& summary) {
+  progress_->phase("solving");
+  Problem& problem = sampled_.problem();
+  const Solver::Update update = make_update();
+  Solution solution = update ? solver_.solve(problem, update) : solver_.solve(problem);
+  summary.add(solution.report);
+  probe(summary);
+  return solution;
+}
 
-  const TimeSpec& time = *case_->time;
-  const auto record = [&](int step, const Solution& state) {
-    summary.steps = step;
-    summary.time = time.after(step);
+Solution Simulation::march(Outputs* outputs, SolveSummary& summary) {
+  const Schedule& schedule = sampled_.schedule();
+  int steps = 0;
+  const auto record = [&](double time, const Solution& state) {
+    summary.steps = steps;
+    summary.time = time;
+    probe(summary);
     if (outputs != nullptr) {
       const Stage stage(Stage::output);
-      outputs->write_step(step, sampled_.distribution(),
+      outputs->write_step(summary, sampled_.distribution(),
                           {state.values, state.gradients, sampled_.scheme().cell_points});
     }
   };
-  record(0, {sampled_.initial_values(), {}, {}, {}});
-  for (int step = 1;; ++step) {
+  const auto prepare = [&](const Step& step, Problem& /*same*/) {
+    const Stage stage(Stage::sample);
     throw_if_interrupted();
-    progress_->step(step, time.steps);
-    sampled_.set_time(time.after(step));
-    Solution solution = advance(summary);
-    record(step, solution);
-    if (step == time.steps) {
-      return solution;
+    const bool is_counted =
+        schedule.tolerance == 0 && schedule.stops.empty() && steps < schedule.steps;
+    progress_->step(steps + 1, is_counted ? schedule.steps : 0, step.begin / schedule.end);
+    updates_ = 0;
+    sampled_.set_step(step);
+  };
+  const auto observe = [&](const Step& step, const Solution& solution) {
+    ++steps;
+    summary.add(solution.report);
+    record(step.end, solution);
+  };
+  record(0, {sampled_.initial_values(), {}, {}, {}});
+  return solver_.march(sampled_.problem(), schedule, prepare, observe, make_update());
+}
+
+Solution Simulation::run(Outputs* outputs, SolveSummary& summary) {
+  Problem& problem = sampled_.problem();
+  if (sampled_.initial_values().extent(0) > 0) {
+    solver_.start(problem.mesh, sampled_.initial_values());
+  }
+  try {
+    const Stage stage(Stage::check);
+    Solution solution = case_->time ? march(outputs, summary) : solve(summary);
+    for (std::string& warning : sampled_.later_warnings()) {
+      summary.report.warnings.push_back(std::move(warning));
     }
+    return solution;
+  } catch (const ConvergenceError& error) {
+    Report failed = error.report();
+    failed.stored = summary.report.stored;
+    failed.balance = summary.report.balance;
+    failed.converged = false;
+    summary.add(failed);
+    throw;
   }
 }
 

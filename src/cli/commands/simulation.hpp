@@ -21,16 +21,23 @@ public:
   Solution run(Outputs* outputs, SolveSummary& summary);
 
   const Solver& solver() const { return solver_; }
+  const Problem& problem() { return sampled_.problem(); }
   /// Those that arose while the case was sampled.
   const std::vector<std::string>& warnings() const { return sampled_.warnings(); }
 
 private:
-  Solution advance(SolveSummary& summary);
+  /// Empty unless the coefficients depend on u.
+  Solver::Update make_update();
+  void probe(SolveSummary& summary);
+  Solution solve(SolveSummary& summary);
+  Solution march(Outputs* outputs, SolveSummary& summary);
 
   const Case* case_;
   Progress* progress_;
   Solver solver_;
   SampledCase sampled_;
+  /// Those of the present solve or step.
+  int updates_ = 0;
 };
 
 } // namespace anisoflux::cli

@@ -3,6 +3,7 @@
 #include "cli/commands/simulation.hpp"
 #include "cli/processes.hpp"
 #include "cli/report/stages.hpp"
+#include "cli/sampling/host_copies.hpp"
 #include "cli/sampling/mesh_kernels.hpp"
 
 #include <fmt/core.h>
@@ -19,9 +20,25 @@ void append_warnings(SolveSummary& summary, const std::vector<std::string>& warn
   }
 }
 
-/// The face fluxes of a flow case. Its work and its doubts go into `summary`.
-Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progress& progress,
+bool has_spread_sink(const Problem& flow, const Array<const double>& values,
+                     const Distribution& distribution) {
+  const auto on_host = [&](const Field& field) {
+    return field.is_uniform() ? field.uniform() : download(field.rows());
+  };
+  const std::vector<double> source = on_host(flow.source);
+  const std::vector<double> reaction = on_host(flow.reaction);
+  const std::vector<double> u = download(values);
+  bool found = false;
+  for (std::size_t cell = 0; cell < u.size(); ++cell) {
+    found = found || source[cell % source.size()] < reaction[cell % reaction.size()] * u[cell];
+  }
+  return distribution.sum(found ? 1 : 0) > 0;
+}
+
+/// The face fluxes of a case's flow case. Its work and its doubts go into `summary`.
+Array<const double> solve_flow(const Case& description, const CaseMesh& domain, Progress& progress,
                                SolveSummary& summary) {
+  const Case& flow = *description.flow;
   const std::string prefix = fmt::format("in the flow case {}: ", flow.inputs.front().string());
   SolveSummary own;
   try {
@@ -29,6 +46,15 @@ Array<const double> solve_flow(const Case& flow, const CaseMesh& domain, Progres
     const Solution solution = simulation.run(nullptr, own);
     append_warnings(summary, simulation.warnings(), prefix);
     append_warnings(summary, own.report.warnings, prefix);
+    if (description.coefficients("reaction").empty() &&
+        has_spread_sink(simulation.problem(), solution.values, *domain.distribution)) {
+      append_warnings(
+          summary,
+          {"its source or reaction takes fluid, and leaves u behind as evaporation "
+           "does. If u should go with the fluid, give this case that sink as a reaction, "
+           "or draw by wells"},
+          prefix);
+    }
     summary.report.seconds = own.report.seconds;
     return solution.fluxes;
   } catch (const ConvergenceError& error) {
@@ -103,9 +129,8 @@ struct Clocks {
 std::optional<Solution> simulate(const Case& description, const CaseMesh& domain, Outputs& outputs,
                                  Progress& progress, const Clocks& clocks, SolveSummary& summary,
                                  std::exception_ptr& late_failure) {
-  const Array<const double> flow = description.flow
-                                       ? solve_flow(*description.flow, domain, progress, summary)
-                                       : Array<const double>();
+  const Array<const double> flow =
+      description.flow ? solve_flow(description, domain, progress, summary) : Array<const double>();
   Simulation simulation(description, domain, flow, progress);
   append_warnings(summary, simulation.warnings());
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 
 namespace anisoflux::cli {
 namespace {
@@ -41,7 +42,10 @@ Outputs::Outputs(const Case& description)
   }
   std::vector<std::filesystem::path> paths;
   std::vector<std::filesystem::path> single_files{files_.csv, files_.png, files_.matrix,
-                                                  files_.rhs};
+                                                  files_.rhs, files_.history};
+  if (!files_.history.empty() && processes().is_first) {
+    history_.emplace(files_.history);
+  }
   if (description.time && !files_.vtu.empty()) {
     auto pvd = files_.vtu;
     if (pvd.extension() == ".vtu" || pvd.extension() == ".pvd") {
@@ -54,7 +58,8 @@ Outputs::Outputs(const Case& description)
     }
     single_files.push_back(pvd);
     paths = vtu_files(series.step_path(0));
-    const std::size_t last = (time_.steps - 1) / files_.every + 1;
+    const std::size_t last = !files_.times.empty() ? files_.times.size() + 1
+        : time_.tolerance > 0 ? std::numeric_limits<std::size_t>::max() : (time_.steps - 1) / files_.every + 1;
     check_earlier_steps(series, last, description.inputs);
     for (const auto& path : single_files) {
       if (const std::size_t step = step_in_name(series, path);
@@ -84,8 +89,24 @@ void Outputs::check(const CaseMesh& domain) const {
   }
 }
 
-void Outputs::write_step(int step, const Distribution& distribution, CellResults results) {
-  if (!series_ || (step % files_.every != 0 && step != time_.steps)) {
+bool Outputs::is_due(int step, double time) {
+  const std::vector<double>& times = files_.times;
+  const std::size_t passed =
+      std::upper_bound(times.begin(), times.end(), time + 1e-12 * time_.end) - times.begin();
+  const bool is_chosen = times.empty() ? step % files_.every == 0 : passed > times_passed_;
+  times_passed_ = passed;
+  return is_chosen || step == 0 || time == time_.end;
+}
+
+void Outputs::write_step(const SolveSummary& summary, const Distribution& distribution, CellResults results) {
+  if (!files_.history.empty()) {
+    run_together([&] {
+      if (history_) {
+        history_->add(summary);
+      }
+    });
+  }
+  if (!series_ || !is_due(summary.steps.value(), summary.time)) {
     return;
   }
   if (results.gradients.extent(0) == 0) {
@@ -98,7 +119,7 @@ void Outputs::write_step(int step, const Distribution& distribution, CellResults
   }
   const auto file = distribution.write_vtu(series_->step_path(steps_written_++), results);
   if (processes().is_first) {
-    series_->add(time_.after(step), file);
+    series_->add(summary.time, file);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/case/case_mesh.hpp"
+#include "cli/report/history.hpp"
 
 namespace anisoflux::cli {
 
@@ -13,16 +14,21 @@ public:
   /// Throws InputError if a format cannot hold this mesh.
   void check(const CaseMesh& domain) const;
 
-  /// Adds to the time series, if there is one and the step is due. Step 0 has no gradients.
-  void write_step(int step, const Distribution& distribution, CellResults results);
+  /// Adds the summary's last step to the history, and to the time series if it is due. Step 0 has no
+  /// gradients.
+  void write_step(const SolveSummary& summary, const Distribution& distribution, CellResults results);
   void write_solution(const Distribution& distribution, const CellResults& results) const;
   void write_system(const Solver& solver) const;
 
 private:
+  bool is_due(int step, double time);
+
   OutputSpec files_;
   TimeSpec time_;
   std::optional<TimeSeries> series_;
   std::size_t steps_written_ = 0;
+  std::size_t times_passed_ = 0;
+  std::optional<History> history_;
 };
 
 } // namespace anisoflux::cli

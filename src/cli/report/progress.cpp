@@ -26,17 +26,18 @@ void Progress::phase(std::string text) {
   show(phase_);
 }
 
-void Progress::step(int step, int steps) {
+void Progress::step(int step, int steps, double done) {
   if (!enabled_) {
     return;
   }
-  phase_ = fmt::format("step {} of {}", step, steps);
+  phase_ = steps > 0 ? fmt::format("step {} of {}", step, steps) : fmt::format("step {}, at {:.1f}%", step, 100 * done);
   // The first step builds what the others reuse, so it says little about them.
   if (step == 2) {
     since_second_step_ = {};
-  } else if (step > 2) {
-    const double each = since_second_step_.seconds() / (step - 2);
-    phase_ += fmt::format(", {} remaining", format_duration(each * (steps - step + 1)));
+    done_at_second_step_ = done;
+  } else if (step > 2 && (steps > 0 || done > 0.1)) {
+    const double whole = since_second_step_.seconds() / (done - done_at_second_step_);
+    phase_ += fmt::format(", {} remaining", format_duration(whole * (1 - done)));
   }
   if (step <= 3 || is_due()) {
     show(phase_);

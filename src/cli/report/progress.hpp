@@ -23,8 +23,9 @@ public:
   ~Progress();
 
   void phase(std::string text);
-  /// Announces step `step` of `steps`, from 1, with an estimate of the time that remains.
-  void step(int step, int steps);
+  /// Announces step `step`, from 1, which begins at the share `done` of the run, with an estimate of
+  /// the time that remains. `steps` is 0 if their number is not known.
+  void step(int step, int steps, double done);
   void iteration(int iteration, double residual);
 
 private:
@@ -35,6 +36,7 @@ private:
   std::string phase_;
   Stopwatch since_shown_;
   Stopwatch since_second_step_;
+  double done_at_second_step_ = 0;
 };
 
 } // namespace anisoflux::cli

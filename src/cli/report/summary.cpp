@@ -25,6 +25,7 @@ void SolveSummary::add(const Report& next) {
   report = next;
   report.iterations += before.iterations;
   report.picard_iterations += before.picard_iterations;
+  report.rejected_steps += before.rejected_steps;
   report.assemblies += before.assemblies;
   report.setups += before.setups;
   report.residual = worse(next.residual, before.residual);

@@ -46,6 +46,8 @@ struct SolveSummary {
   /// The steps completed, and the time reached, if the run is transient.
   std::optional<int> steps;
   double time = 0;
+  /// The value of u at each probe, by name.
+  std::vector<std::pair<std::string, double>> probes;
   ErrorNorms error;
   Stage::Seconds stage_seconds{};
   /// Unless the run failed before it had its fluxes.

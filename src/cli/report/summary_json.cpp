@@ -69,9 +69,19 @@ Json solve_object(const SolveSummary& summary) {
   if (summary.steps) {
     object["steps"] = *summary.steps;
     object["time"] = summary.time;
+    object["rejected_steps"] = report.rejected_steps;
+    object["stored"] = report.stored;
+    const Report::Balance& balance = report.balance;
+    object["balance"] = {{"initial", balance.initial},   {"source", balance.source},
+                         {"reaction", balance.reaction}, {"injected", balance.injected},
+                         {"drawn", balance.drawn},       {"outflow", balance.outflow},
+                         {"error", balance.error}};
   }
   object["min"] = report.min;
   object["max"] = report.max;
+  for (const auto& [probe, value] : summary.probes) {
+    object["probes"][probe] = value;
+  }
   object["boundary_flux"] = report.boundary_flux;
   object["imbalance"] = report.imbalance;
   if (report.error_estimate != 0) {

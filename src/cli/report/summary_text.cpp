@@ -28,15 +28,38 @@ std::string count_rows(std::string_view label, const std::map<std::string, std::
   return text;
 }
 
+std::string balance_rows(const Report& report) {
+  const Report::Balance& balance = report.balance;
+  std::string text =
+      text_row("stored", "{:.7g}, from {:.7g} at the start", report.stored, balance.initial);
+  const auto add = [&](const std::string& way, double gain) {
+    text += gain != 0 ? text_row("", "{:+.7g} {}", gain, way) : "";
+  };
+  add("by the source", balance.source);
+  add("by the reaction", -balance.reaction);
+  add("injected", balance.injected);
+  add("drawn", -balance.drawn);
+  for (const auto& [boundary, amount] : balance.outflow) {
+    add("through " + boundary, -amount);
+  }
+  return text + text_row("", "{:+.1e} unexplained", balance.error);
+}
+
 std::string solution_rows(const SolveSummary& summary) {
   const Report& report = summary.report;
   std::string text = text_row("u", "from {:.7g} to {:.7g}", report.min, report.max);
+  for (const auto& [probe, value] : summary.probes) {
+    text += text_row("", "at {}: {:.7g}", probe, value);
+  }
   std::string_view label = "outflow";
   for (const auto& [boundary, flux] : report.boundary_flux) {
     text += text_row(label, "{}: {:.7g}", boundary, flux);
     label = "";
   }
   text += text_row("imbalance", "{:.1e}", report.imbalance);
+  if (summary.steps) {
+    text += balance_rows(report);
+  }
   if (report.error_estimate != 0) {
     text +=
         text_row("estimate", "{:.1e} for the error of a low-order scheme", report.error_estimate);
@@ -92,6 +115,9 @@ std::string to_text(const SolveSummary& summary) {
   text += text_row("system", "{} unknowns, {} non-zeros", report.unknowns, report.nonzeros);
   if (summary.steps) {
     text += text_row("steps", "{}, to t = {:.7g}", *summary.steps, summary.time);
+    if (report.rejected_steps > 0) {
+      text += text_row("", "{} more were given up for shorter ones", report.rejected_steps);
+    }
   }
   text += text_row("solver", "{}: {} after {} iterations, residual {:.1e}", name(report.method),
                    report.converged ? "converged" : "NOT converged", report.iterations,

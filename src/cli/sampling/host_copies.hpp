@@ -21,6 +21,10 @@ template <class T> void download(const T* device, T* host, std::size_t count) {
   Kokkos::deep_copy(HostSpan<T>(host, count), Array<const T>(device, count));
 }
 
+template <class T> void upload(const std::vector<T>& host, T* device) {
+  Kokkos::deep_copy(Array<T>(device, host.size()), HostSpan<const T>(host.data(), host.size()));
+}
+
 /// An Array, or the first column of a Table.
 template <class View> auto download(const View& view) {
   std::vector<typename View::non_const_value_type> host(view.extent(0));

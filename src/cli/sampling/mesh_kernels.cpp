@@ -1,5 +1,7 @@
 #include "cli/sampling/mesh_kernels.hpp"
 
+#include "cli/sampling/host_copies.hpp"
+
 #include <cmath>
 
 namespace anisoflux::cli {
@@ -49,6 +51,17 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
           velocity(cell, axis) = moment / measures(cell);
         }
       });
+}
+
+void set_rows(const std::vector<Index>& rows, const std::vector<double>& values,
+              const Table<double>& table) {
+  const char* label = "anisoflux::cli::set_rows";
+  const Array<Index> places(uninitialised(label), rows.size());
+  const Array<double> numbers(uninitialised(label), rows.size());
+  upload(rows, places.data());
+  upload(values, numbers.data());
+  Kokkos::parallel_for(
+      label, places.extent_int(0), KOKKOS_LAMBDA(Index k) { table(places(k), 0) = numbers(k); });
 }
 
 SquaredNorms compare(const Mesh& mesh, const Array<const bool>& owned,

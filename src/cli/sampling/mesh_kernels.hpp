@@ -14,6 +14,10 @@ void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
 void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
                           const Table<double>& velocity);
 
+/// Writes the values to those rows of the table's first column.
+void set_rows(const std::vector<Index>& rows, const std::vector<double>& values,
+              const Table<double>& table);
+
 /// Σ m(K) |computed − exact|² and Σ m(K) |exact|², over the owned cells whose value is not
 /// NaN. An empty `owned` stands for all.
 struct SquaredNorms {

@@ -1,5 +1,6 @@
 #include "cli/sampling/sampled_case.hpp"
 
+#include "cli/case/transport_sections.hpp"
 #include "cli/sampling/host_copies.hpp"
 #include "cli/sampling/mesh_kernels.hpp"
 
@@ -16,12 +17,20 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
                          const Boundaries& boundaries)
     : case_(&description), domain_(&domain), solver_(&solver), problem_(boundaries.mesh),
       conditions_(description, boundaries, domain.placement) {
-  state_.time = description.time ? description.time->after(1) : 0;
+  if (description.time) {
+    prepare_time();
+  }
   problem_.mean_gradient = description.mean_gradient;
   for (const WellSpec& well : description.wells) {
     problem_.wells.push_back(
         {domain.placement.project_point(well.position, mesh_size(domain.summary()), well.place)});
-    well_rates_.emplace_back(domain.placement, 1, std::vector<Piece>{{well.place, {well.rate}}});
+    for (const Expression& rate : {well.supply(), well.draw()}) {
+      well_rates_.emplace_back(domain.placement, 1, std::vector<Piece>{{well.place, {rate}}});
+    }
+  }
+  for (const ProbeSpec& probe : description.output.probes) {
+    probes_.push_back(
+        domain.placement.project_point(probe.position, mesh_size(domain.summary()), probe.place));
   }
   sample_wells();
   prepare_coefficients(flow);
@@ -38,7 +47,7 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
   sample_coefficients([](const Uses&) { return true; });
   refuse_gaps(initial);
   scheme_ = solver_->choose_scheme(problem_);
-  conditions_.apply(problem_, scheme_.boundary_points, state_.time);
+  conditions_.apply(problem_, scheme_.boundary_points, state_);
   if (uses_.solution || description.time) {
     sample_initial_values(initial, scheme_.cell_points);
   }
@@ -54,6 +63,13 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     return is_fixed(coefficient.field->uses()) &&
            !(coefficient.field->uses().velocity && velocity_);
   };
+  if (narrow_source_ &&
+      std::any_of(coefficients_.begin(), coefficients_.end(), [&](const Varying& coefficient) {
+        return coefficient.target == &Problem::source && is_spent(coefficient);
+      })) {
+    narrow_source_->warn(warnings_);
+    narrow_source_.reset();
+  }
   coefficients_.erase(std::remove_if(coefficients_.begin(), coefficients_.end(), is_spent),
                       coefficients_.end());
 }
@@ -72,7 +88,11 @@ void SampledCase::prepare_coefficients(const Array<const double>& flow) {
     coefficients_.push_back({info.field, std::make_shared<SampledField>(builder.piecewise(
                                              *case_, regions, key, info.rank,
                                              fallback.empty() ? 0 : fallback.uniform()[0]))});
-    uses_ |= coefficients_.back().field->uses();
+    const SampledField& field = *coefficients_.back().field;
+    uses_ |= field.uses();
+    if (info.field == &Problem::source && field.uses().position) {
+      narrow_source_.emplace(*case_, *domain_, field).search(state_.window);
+    }
   }
 
   if (const auto given = case_->coefficients("velocity"); !given.empty()) {
@@ -149,9 +169,45 @@ void SampledCase::sample_velocity() {
 }
 
 void SampledCase::sample_wells() {
-  for (std::size_t i = 0; i < well_rates_.size(); ++i) {
-    problem_.wells[i].rate = well_rates_[i].sample({}, state_).uniform().front();
+  for (std::size_t i = 0; i < problem_.wells.size(); ++i) {
+    problem_.wells[i].rate = well_rates_[2 * i].sample({}, state_).uniform().front();
+    // BDF2's weight can carry a draw that fades a little past zero.
+    problem_.wells[i].flow =
+        std::min(well_rates_[2 * i + 1].sample({}, state_).uniform().front(), 0.0);
   }
+}
+
+void SampledCase::prepare_time() {
+  schedule_ = make_schedule(*case_, warnings_);
+  const auto any = [&](const char* key, const auto& test) {
+    const auto given = case_->coefficients(key);
+    return std::any_of(given.begin(), given.end(), test);
+  };
+  state_.time = schedule_.end * (1.0 / schedule_.steps);
+  // Storage that changes in time conserves no amount, and data that is taken together is the more
+  // accurate.
+  state_.window = {0, state_.time, 0, 0,
+                   any("storage", [](const Coefficient* storage) { return storage->uses().time; })};
+  // A zero in a file of tensors marks a cell that is not there.
+  problem_.keeps_idle_cells =
+      (case_->flow || !case_->coefficients("velocity").empty() ||
+       !case_->coefficients("storage").empty()) &&
+      !any("diffusion", [](const Coefficient* diffusion) { return diffusion->has_table(); });
+}
+
+std::vector<std::string> SampledCase::later_warnings() const {
+  std::vector<std::string> warnings;
+  for (const Varying& coefficient : coefficients_) {
+    coefficient.field->warn_of_fast_supplies(warnings);
+  }
+  for (const SampledField& rate : well_rates_) {
+    rate.warn_of_fast_supplies(warnings);
+  }
+  conditions_.warn_of_fast_supplies(warnings);
+  if (narrow_source_) {
+    narrow_source_->warn(warnings);
+  }
+  return warnings;
 }
 
 bool SampledCase::sample_coefficients(const std::function<bool(const Uses&)>& is_stale) {
@@ -171,6 +227,10 @@ bool SampledCase::sample_coefficients(const std::function<bool(const Uses&)>& is
           field->sample(centroids, state_)
               .with_sampler(field->uses().position ? cell_sampler(field, problem_.mesh, state_)
                                                    : nullptr);
+      if (target == &Problem::source && narrow_source_ && narrow_source_->is_found()) {
+        narrow_source_->integrate(*field, state_, problem_.axisymmetric);
+        problem_.source = field->table(); // a scheme's own samples would miss the peak again
+      }
       new_diffusion = new_diffusion || target == &Problem::diffusion;
     }
   }
@@ -188,23 +248,32 @@ bool SampledCase::update_scheme() {
   return scheme_.scheme != before;
 }
 
-void SampledCase::set_time(double time) {
-  if (time == state_.time) {
+void SampledCase::set_step(const Step& step) {
+  // A step that was made to end at a jump takes the data from before it.
+  const bool ends_at_jump = schedule_.tolerance > 0 && !step.jumps.empty() &&
+                            step.jumps.back() > step.begin + 1e-12 * schedule_.end;
+  const double time = ends_at_jump ? step.end - 1e-12 * schedule_.end : step.end;
+  TimeWindow& window = state_.window;
+  if (time == state_.time && step.begin == window.begin && step.weight == window.weight) {
     return;
   }
   state_.time = time;
+  window = {step.begin, step.end, step.earlier, step.weight, window.prefers_end};
+  if (narrow_source_) {
+    narrow_source_->search(window);
+  }
   sample_wells();
   const auto is_stale = [](const Uses& uses) { return uses.time && !uses.solution; };
   const bool new_scheme = sample_coefficients(is_stale) && update_scheme();
   if (new_scheme || conditions_.depends_on_time()) {
-    conditions_.apply(problem_, scheme_.boundary_points, time);
+    conditions_.apply(problem_, scheme_.boundary_points, state_);
   }
 }
 
 void SampledCase::set_solution(const Array<const double>& values) {
   state_.solution = values;
   if (sample_coefficients([](const Uses& uses) { return uses.solution; }) && update_scheme()) {
-    conditions_.apply(problem_, scheme_.boundary_points, state_.time);
+    conditions_.apply(problem_, scheme_.boundary_points, state_);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/sampling/coefficients.hpp"
+#include "cli/sampling/narrow_source.hpp"
 #include "cli/sampling/sampled_conditions.hpp"
 
 namespace anisoflux::cli {
@@ -19,12 +20,17 @@ public:
   const Distribution& distribution() const { return *domain_->distribution; }
   const SchemeChoice& scheme() const { return scheme_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
+  /// Those that arose during the steps.
+  std::vector<std::string> later_warnings() const;
+  const Schedule& schedule() const { return schedule_; }
+  /// The positions of the case's probes on the mesh.
+  const std::vector<std::vector<double>>& probes() const { return probes_; }
   bool depends_on_solution() const { return uses_.solution; }
   /// Empty for a steady linear case.
   const Array<const double>& initial_values() const { return initial_values_; }
 
   /// What depends on u as well is left to `set_solution`.
-  void set_time(double time);
+  void set_step(const Step& step);
   void set_solution(const Array<const double>& values);
 
 private:
@@ -42,6 +48,7 @@ private:
   void sample_initial_values(SampledField& initial, const Table<const double>& points);
   void sample_velocity();
   void derive_cell_velocity(const Array<const double>& flow);
+  void prepare_time();
   void sample_wells();
   /// Both return whether the diffusion, and the scheme, changed.
   bool sample_coefficients(const std::function<bool(const Uses&)>& is_stale);
@@ -59,12 +66,17 @@ private:
   Array<const double> initial_values_;
 
   std::vector<Varying> coefficients_;
+  /// Of a source that depends on the position. It lasts as long as that is sampled.
+  std::optional<NarrowSource> narrow_source_;
   std::optional<SampledField> velocity_;
   bool velocity_at_faces_ = false;
   Array<double> face_flow_;
   Table<double> cell_velocity_;
   SampledConditions conditions_;
+  /// For each well, its supply and its draw.
   std::vector<SampledField> well_rates_;
+  Schedule schedule_;
+  std::vector<std::vector<double>> probes_;
 };
 
 } // namespace anisoflux::cli

@@ -44,10 +44,11 @@ SampledConditions::SampledConditions(const Case& description, const Boundaries& 
   }
 }
 
-void SampledConditions::apply(Problem& problem, const Table<const double>& points, double time) {
+void SampledConditions::apply(Problem& problem, const Table<const double>& points, const SampleState& now) {
+  const SampleState state{now.time, {}, {}, {}, now.window};
   // All conditions share two arrays, since each reads only the rows of its own faces.
-  const Field values = values_.tabulate({points, centroids_.describe}, {time});
-  const Field rates = rates_.tabulate(centroids_, {time});
+  const Field values = values_.tabulate({points, centroids_.describe}, state);
+  const Field rates = rates_.tabulate(centroids_, state);
   const auto field = [](const Expression& expression, const Field& samples) {
     return expression.formula.empty() ? Field(expression.constant) : samples;
   };
@@ -55,7 +56,7 @@ void SampledConditions::apply(Problem& problem, const Table<const double>& point
     const BoundarySpec& section = sections_[i];
     const Field value =
         field(section.value, gives_flux(section) ? rates : values)
-            .with_sampler(within_faces_[i] ? face_sampler(within_faces_[i], problem.mesh, time)
+            .with_sampler(within_faces_[i] ? face_sampler(within_faces_[i], problem.mesh, state)
                                            : nullptr);
     problem.boundary[names_[i]] = {section.condition.kind, value,
                                    field(section.coefficient, rates)};

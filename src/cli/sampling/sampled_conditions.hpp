@@ -16,7 +16,8 @@ public:
   bool depends_on_time() const { return values_.uses().time || rates_.uses().time; }
 
   /// Sets `problem.boundary`. `points` are the scheme's `boundary_points`.
-  void apply(Problem& problem, const Table<const double>& points, double time);
+  void apply(Problem& problem, const Table<const double>& points, const SampleState& now);
+  void warn_of_fast_supplies(std::vector<std::string>& warnings) const { rates_.warn_of_fast_supplies(warnings); }
 
 private:
   std::vector<BoundarySpec> sections_;

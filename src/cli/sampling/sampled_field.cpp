@@ -172,7 +172,7 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
   const Piece& piece = pieces_[number];
   Evaluator& evaluator = evaluators_[thread][number];
   block.load(sites, placement_, uses_, evaluator.variables());
-  evaluator.evaluate(static_cast<int>(sites.size()));
+  evaluator.evaluate(static_cast<int>(sites.size()), block.state->window);
 
   constexpr std::size_t most = std::size_t{max_dimension} * max_dimension;
   const std::size_t count = piece.expressions.size();
@@ -238,6 +238,17 @@ void SampledField::refuse_gaps(const Mesh& mesh,
                           mesh.describe_cell(cell)));
         }
       }
+    }
+  }
+}
+
+void SampledField::warn_of_fast_supplies(std::vector<std::string>& warnings) const {
+  for (std::size_t number = 0; number < pieces_.size(); ++number) {
+    if (std::any_of(evaluators_.begin(), evaluators_.end(),
+                    [&](const auto& own) { return !own[number].has_resolved_time(); })) {
+      warnings.push_back(pieces_[number].place +
+                         ": the value varies too fast within a step for its integral to be found, "
+                         "so the amount delivered may be off: take more steps");
     }
   }
 }
@@ -312,14 +323,14 @@ Field::Sampler cell_sampler(std::shared_ptr<SampledField> field, const Mesh& mes
   };
 }
 
-Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, double time) {
-  return [field = std::move(field), mesh, time](const Table<const double>& points,
+Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, SampleState state) {
+  return [field = std::move(field), mesh, state = std::move(state)](const Table<const double>& points,
                                                 const Array<const Index>& faces,
                                                 const Table<double>& values) {
     const auto describe = [&](Index site) {
       return "part of " + mesh.describe_face(download(faces)[site]);
     };
-    field->fill({points, describe}, {time}, values);
+    field->fill({points, describe}, state, values);
   };
 }
 

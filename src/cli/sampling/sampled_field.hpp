@@ -57,6 +57,8 @@ struct SampleState {
   /// One of these two, if the velocity is read.
   std::vector<double> uniform_velocity{};
   Table<const double> velocity{};
+  /// Over which supplies are taken.
+  TimeWindow window{};
 };
 
 /// Evaluates a quantity on the host's threads, a block of sites at a time, into a device array that
@@ -73,6 +75,11 @@ public:
   SampledField& operator=(SampledField&&) = default;
 
   const Uses& uses() const { return uses_; }
+  const std::vector<Piece>& pieces() const { return pieces_; }
+  /// The piece of a cell or face.
+  int owner(Index row) const { return owners_.empty() ? 0 : owners_[row]; }
+  /// Adds a warning for each piece that has varied too fast for its integral over a step.
+  void warn_of_fast_supplies(std::vector<std::string>& warnings) const;
 
   /// Uniform, if the quantity is.
   Field sample(const Sites& sites, const SampleState& state);
@@ -81,7 +88,7 @@ public:
   /// The same, into the caller's table.
   void fill(const Sites& sites, const SampleState& state, const Table<double>& values);
   /// The last values, unless they were uniform.
-  Table<const double> table() const { return values_; }
+  Table<double> table() const { return values_; }
 
   /// Throws InputError if a table has NaN for a cell that is not left out.
   void refuse_gaps(const Mesh& mesh, const std::function<bool(Index)>& is_left_out) const;
@@ -94,7 +101,6 @@ private:
   /// The same for a batch of sites, which all have the piece `number`.
   Index evaluate_batch(int thread, int number, Block& block, const std::vector<Index>& sites);
   [[noreturn]] void refuse_site(const Block& block, Index site, const std::string& where) const;
-  int owner(Index row) const { return owners_.empty() ? 0 : owners_[row]; }
 
   Placement placement_;
   int components_;
@@ -110,6 +116,7 @@ private:
 Field::Sampler cell_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh,
                             SampleState state);
 /// The quantity must have a single piece.
-Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, double time);
+Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh,
+                            SampleState state);
 
 } // namespace anisoflux::cli
