@@ -116,6 +116,12 @@ TEST_P(LinalgKernels, SlicedProductMatchesCompressedRows) {
   for (const Index reach : {20, 70, 110, 190, 330, 500}) { // column lists of every size, and beyond
     matrices.push_back(matrix_of_reach(reach));
   }
+  HostMatrix far_reaching; // columns on both sides of the limits of 16 bits
+  for (Index row = 0; row < 33100; ++row) {
+    far_reaching.add_row(
+        {{row, 1.0}, {row < 100 ? 32750 + row / 2 * 3 : row % 7 * (row / 16 % 40), 0.5}});
+  }
+  matrices.push_back(far_reaching);
   for (const HostMatrix& matrix : matrices) {
     const auto x = random_vector(matrix.rows(), 2);
     auto expected = matrix.times(x);
@@ -176,7 +182,7 @@ TEST_P(LinalgKernels, CoarseMatricesAreGalerkinProducts) {
 
 TEST_P(LinalgKernels, GalerkinProductTakesVeryLongRows) {
   // One row touches all others.
-  const HostMatrix chain = make_matrix({{3000}});
+  const HostMatrix chain = make_matrix({{9000}});
   HostMatrix host;
   for (Index row = 0; row < chain.rows(); ++row) {
     std::vector<std::pair<Index, double>> entries{{1500, -1e-4}, {row, 1e-4}};

@@ -71,7 +71,7 @@ double regular_share(const ExecutionSpace& space, const Rows& matrix) {
 
 } // namespace
 
-std::optional<SparseMatrix> filter(const ExecutionSpace& space, const Rows& full) {
+std::optional<FilteredMatrix> filter(const ExecutionSpace& space, const Rows& full) {
   if (static_cast<double>(full.nonzeros) < shortest_rows * full.count() ||
       regular_share(space, full) > most_regular) {
     return std::nullopt;
@@ -92,6 +92,7 @@ std::optional<SparseMatrix> filter(const ExecutionSpace& space, const Rows& full
   const Index entries = counts_to_offsets(space, offsets, "matrix entries");
   const auto columns = allocate<Index>(space, "anisoflux::linalg::filtered_columns", entries);
   const auto values = allocate<double>(space, "anisoflux::linalg::filtered_values", entries);
+  const auto sources = allocate<Index>(space, "anisoflux::linalg::filtered_sources", entries);
   for_each(
       space, "anisoflux::linalg::copy_kept", full.count(), KOKKOS_LAMBDA(Index row) {
         full.read_ahead_of_row(row);
@@ -111,28 +112,41 @@ std::optional<SparseMatrix> filter(const ExecutionSpace& space, const Rows& full
             const Index k = first + lowest_bit(kept);
             diagonal = full.columns(k) == row ? place : diagonal;
             columns(place) = full.columns(k);
+            sources(place) = k;
             values(place++) = full.values(k);
           }
         }
         values(diagonal) += dropped;
       });
-  return SparseMatrix{offsets, columns, values};
+  return FilteredMatrix{{offsets, columns, values}, sources};
 }
 
-void update_filtered(const ExecutionSpace& space, const Rows& full, const SparseMatrix& kept) {
+void update_filtered(const ExecutionSpace& space, const Rows& full,
+                     const FilteredMatrix& filtered) {
+  const SparseMatrix kept = filtered.matrix;
+  const auto sources = filtered.sources;
   for_each(
       space, "anisoflux::linalg::update_kept", full.count(), KOKKOS_LAMBDA(Index row) {
-        full.read_ahead_of_row(row);
-        Index place = kept.offsets(row);
-        Index diagonal = place;
-        double dropped = 0;
-        for (Index k = full.begins(row); k < full.ends(row); ++k) {
-          if (place < kept.offsets(row + 1) && kept.columns(place) == full.columns(k)) {
-            diagonal = full.columns(k) == row ? place : diagonal;
-            kept.values(place++) = full.values(k);
-          } else {
-            dropped += full.values(k);
+        const double* values = full.values.data();
+        const std::int64_t end = full.ends(row);
+        std::int64_t k = full.begins(row);
+        double sums[4] = {}; // several chains of additions hide their latency
+        for (; k + 4 <= end; k += 4) {
+          read_ahead(values + k);
+          for (int lane = 0; lane < 4; ++lane) {
+            sums[lane] += values[k + lane];
           }
+        }
+        for (; k < end; ++k) {
+          sums[0] += values[k];
+        }
+        double dropped = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        Index diagonal = kept.offsets(row);
+        for (Index place = diagonal; place < kept.offsets(row + 1); ++place) {
+          const double value = values[sources(place)];
+          kept.values(place) = value;
+          dropped -= value;
+          diagonal = kept.columns(place) == row ? place : diagonal;
         }
         kept.values(diagonal) += dropped;
       });

@@ -1,5 +1,8 @@
 // A row of Pᵀ A is summed in a dense vector, and its product with P in another. Both are zero again
 // after each row. Gustavson, ACM Trans. Math. Softw. 4 (1978).
+//
+// The inner loops load all the places of a group before they store to any. Processors that are set
+// not to speculate on store addresses, as in many clouds, would otherwise take one term at a time.
 
 #include "linalg/amg/galerkin.hpp"
 #include "support/unroll.hpp"
@@ -14,10 +17,45 @@ constexpr Index sample_stride = 37;
 constexpr double sample_margin = 1.2;
 /// Each block has a dense fine vector. There may be this many, or as many as the matrix outweighs.
 constexpr Index affordable_blocks = 16;
-/// Columns of Pᵀ A are listed until they fill a run, and then multiplied by P.
-constexpr Index run_length = 1024;
+/// Terms of Pᵀ A are logged until they fill a run, and their sums are then multiplied by P.
+constexpr Index run_length = 16384;
 /// Each place of an Interpolant has a spare coarse column, which takes its terms if it is unused.
 constexpr Index spare_columns = Interpolant::width;
+
+/// Adds `weight` times `Count` entries to `totals`. Logs each column that was zero there, and −1
+/// for any other: that cannot be predicted, so neither a branch nor an address may depend on it. A
+/// sum that has cancelled only logs its column twice.
+template <int Count>
+KOKKOS_FORCEINLINE_FUNCTION void add_entries(const Index* columns, const double* values,
+                                             double weight, double* totals, Index* log) {
+  Index places[Count];
+  ANISOFLUX_UNROLL
+  for (int k = 0; k < Count; ++k) {
+    places[k] = columns[k];
+  }
+  ANISOFLUX_UNROLL
+  for (int k = 0; k < Count; ++k) {
+    std::uint64_t bits = 0;
+    memcpy(&bits, totals + places[k], sizeof(bits));
+    totals[places[k]] += weight * values[k];
+    log[k] = places[k] | -static_cast<Index>(bits != 0);
+  }
+}
+
+/// Closes the gaps in a log, and returns its new end.
+KOKKOS_FORCEINLINE_FUNCTION Index* drop_repeats(Index* log, Index* end) {
+  Index* kept = log;
+  end[0] = end[1] = end[2] = -1;
+  for (const Index* next = log; next < end; next += 4) {
+    const Index group[4] = {next[0], next[1], next[2], next[3]};
+    ANISOFLUX_UNROLL
+    for (const Index column : group) {
+      *kept = column;
+      kept += column >= 0 ? 1 : 0;
+    }
+  }
+  return kept;
+}
 
 /// A thread takes a block of coarse rows, with a column of each Table and a part of the result.
 struct BlockWork {
@@ -74,7 +112,7 @@ template <bool FindsPattern> struct RowSums {
     const Index all = work.restriction.columns.extent_int(0);
     const Index last = work.restriction.offsets(row + 1);
     double* const totals = fine_sums;
-    Index* listed = fine_columns;
+    Index* logged = fine_columns;
     for (Index r = work.restriction.offsets(row); r < last; ++r) {
       constexpr Index lead = 8;
       const Index later = work.fine.begins(fine_rows[r + min(Index{lead}, all - 1 - r)]);
@@ -83,43 +121,56 @@ template <bool FindsPattern> struct RowSums {
       const double weight = work.restriction.values(r);
       const std::int64_t end = work.fine.ends(fine_rows[r]);
       for (std::int64_t k = work.fine.begins(fine_rows[r]); k < end;) {
-        // Whether a column is new cannot be predicted, so no branch asks. A sum that has cancelled
-        // only lists its column twice.
-        for (const std::int64_t stop = min(end, k + run_length); k < stop; ++k) {
-          const Index column = columns[k];
-          std::uint64_t bits = 0;
-          memcpy(&bits, totals + column, sizeof(bits));
-          totals[column] += weight * values[k];
-          *listed = column;
-          listed += bits == 0 ? 1 : 0;
+        const std::int64_t stop = min(end, k + run_length);
+        for (; k + 4 <= stop; k += 4, logged += 4) {
+          add_entries<4>(columns + k, values + k, weight, totals, logged);
         }
-        if (listed - fine_columns >= run_length) {
-          prolong(work, listed);
-          listed = fine_columns;
+        for (; k < stop; ++k, ++logged) {
+          add_entries<1>(columns + k, values + k, weight, totals, logged);
+        }
+        if (logged - fine_columns >= run_length) {
+          prolong(work, logged);
+          logged = fine_columns;
         }
       }
     }
-    prolong(work, listed);
+    prolong(work, logged);
   }
 
-  /// Moves the listed entries of Pᵀ A, times P, to `sums`.
-  [[gnu::noinline]] KOKKOS_FUNCTION void prolong(const BlockWork& work, const Index* end) {
+  /// Moves the logged entries of Pᵀ A, times P, to `sums`.
+  [[gnu::noinline]] KOKKOS_FUNCTION void prolong(const BlockWork& work, Index* log_end) {
+    const Index* end = drop_repeats(fine_columns, log_end);
     const Interpolant* prolongation = work.prolongation.data();
     const Index first_spare = work.begins.extent_int(0);
     RowSums local = *this; // which stays in registers
-    for (const Index* column = fine_columns; column != end; ++column) {
-      const double value = local.fine_sums[*column];
-      local.fine_sums[*column] = 0;
-      const Interpolant& interpolant = prolongation[*column];
-      ANISOFLUX_UNROLL
-      for (int k = 0; k < Interpolant::width; ++k) {
-        std::uint32_t bits = 0;
-        memcpy(&bits, &interpolant.weights[k], sizeof(bits));
-        const Index given = interpolant.columns[k];
-        const Index is_unused = (bits << 1U) == 0 ? 1 : 0;
-        const Index place = given + is_unused * (first_spare + k - given);
-        local.sums[place] += value * interpolant.weights[k];
-        local.note(place);
+    constexpr int width = Interpolant::width;
+    constexpr Index group = 32;
+    for (const Index* first = fine_columns; first < end; first += group) {
+      const Index count = min(Index{group}, static_cast<Index>(end - first));
+      Index places[group][width];
+      double terms[group][width];
+      for (Index item = 0; item < count; ++item) {
+        const Index column = first[item];
+        const double value = local.fine_sums[column];
+        const Interpolant& interpolant = prolongation[column];
+        local.fine_sums[column] = 0;
+        for_lanes<width>([&](int k) {
+          const Index given = interpolant.columns[k];
+          places[item][k] = interpolant.weights[k] != 0 ? given : first_spare + k;
+          terms[item][k] = value * interpolant.weights[k];
+        });
+      }
+      for (Index item = 0; item < count; ++item) {
+        const Index own[width] = {places[item][0], places[item][1], places[item][2],
+                                  places[item][3]};
+        ANISOFLUX_UNROLL
+        for (int k = 0; k < width; ++k) {
+          local.sums[own[k]] += terms[item][k];
+        }
+        ANISOFLUX_UNROLL
+        for (const Index place : own) {
+          local.note(place);
+        }
       }
     }
     length = local.length;
@@ -186,7 +237,7 @@ void partition_rows(const ExecutionSpace& space, BlockWork& work, Index rows) {
   const auto fine_sums = work.fine_sums = allocate<double>(space, label, fine_rows, blocks);
   const auto sums = work.sums = allocate<double>(space, label, rows + spare_columns, blocks);
   const auto is_found = work.is_found = allocate<bool>(space, label, rows + spare_columns, blocks);
-  work.fine_columns = allocate<Index>(space, label, std::size_t{2} * run_length, blocks);
+  work.fine_columns = allocate<Index>(space, label, 2 * run_length + 4, blocks);
   work.found = allocate<Index>(space, label, rows, blocks);
   for_each(
       space, label, blocks, KOKKOS_LAMBDA(Index block) {

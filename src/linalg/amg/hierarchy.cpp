@@ -22,36 +22,59 @@ constexpr double most_spread = 1e16;
 /// 4e-15 times the condition number.
 constexpr double most_condition = 1e10;
 
-/// Finds the diagonal and, unless that is empty, `Couplings::strongest`.
+KOKKOS_INLINE_FUNCTION double balance_for(double diagonal) {
+  return diagonal > 0 ? 1 / math::sqrt(diagonal) : 0;
+}
+
+/// Finds the diagonal and `Couplings::strongest`.
 void measure_rows(const ExecutionSpace& space, const Level& level, const Array<double>& strongest) {
   const Rows matrix = level.matrix;
   const auto diagonals = level.diagonal;
+  const auto places = level.diagonal_places;
   const auto balance = level.balance;
   for_each(
       space, "anisoflux::linalg::measure_rows", matrix.count(), KOKKOS_LAMBDA(Index row) {
         matrix.read_ahead_of_row(row);
-        double diagonal = 0;
+        const Index end = matrix.ends(row);
+        Index place = 0;
+        Index repeats = 0;
         double least = 0;
         double magnitude = 0;
-        matrix.for_entries(row, [&](Index column, double value) {
-          diagonal += column == row ? value : 0;
-          least = min(least, value);
-          magnitude += math::fabs(value);
-        });
-        diagonals(row) = diagonal;
-        balance(row) = diagonal > 0 ? 1 / math::sqrt(diagonal) : 0;
-        if (strongest.extent(0) > 0) {
-          const bool dominant = magnitude < dominance * diagonal;
-          strongest(row) = dominant || !(diagonal > 0) ? 0 : -least;
+        for (Index k = matrix.begins(row); k < end; ++k) {
+          const Index is_diagonal = matrix.columns(k) == row ? 1 : 0;
+          place |= k & -is_diagonal;
+          repeats += is_diagonal;
+          least = min(least, matrix.values(k));
+          magnitude += math::fabs(matrix.values(k));
         }
+        const double diagonal = repeats == 1 ? matrix.values(place) : matrix.entry(row, row);
+        places(row) = repeats == 1 ? place : -1;
+        diagonals(row) = diagonal;
+        balance(row) = balance_for(diagonal);
+        const bool dominant = magnitude < dominance * diagonal;
+        strongest(row) = dominant || !(diagonal > 0) ? 0 : -least;
+      });
+}
+
+void update_diagonal(const ExecutionSpace& space, const Level& level) {
+  const Rows matrix = level.matrix;
+  const auto diagonals = level.diagonal;
+  const auto places = level.diagonal_places;
+  const auto balance = level.balance;
+  for_each(
+      space, "anisoflux::linalg::update_diagonal", matrix.count(), KOKKOS_LAMBDA(Index row) {
+        const Index place = places(row);
+        read_ahead(matrix.values.data() + max(place, 0));
+        diagonals(row) = place >= 0 ? matrix.values(place) : matrix.entry(row, row);
+        balance(row) = balance_for(diagonals(row));
       });
 }
 
 Level make_level(const ExecutionSpace& space, const Rows& matrix, bool is_finest) {
   const auto diagonal = allocate<double>(space, "anisoflux::linalg::diagonal", matrix.count());
   return {matrix, diagonal, allocate<double>(space, "anisoflux::linalg::balance", matrix.count()),
-          is_finest ? diagonal
-                    : allocate<double>(space, "anisoflux::linalg::mass", matrix.count())};
+          is_finest ? diagonal : allocate<double>(space, "anisoflux::linalg::mass", matrix.count()),
+          allocate<Index>(space, "anisoflux::linalg::diagonal_places", matrix.count())};
 }
 
 /// A lower estimate of max xᵀD x / xᵀA x on the finest level, over this level's basis functions.
@@ -89,7 +112,7 @@ Hierarchy::Hierarchy(const ExecutionSpace& space, const Rows& matrix, const Matr
   if (is_mild(hints) && matrix.count() > most_dense_rows) {
     filtered_ = filter(space, matrix);
   }
-  levels_.push_back(make_level(space, filtered_ ? rows_of(*filtered_) : matrix, true));
+  levels_.push_back(make_level(space, filtered_ ? rows_of(filtered_->matrix) : matrix, true));
 
   while (add_level(hints)) {
   }
@@ -138,7 +161,7 @@ void Hierarchy::update() {
     product->update(space_);
   }
   for (const Level& level : levels_) {
-    measure_rows(space_, level, {});
+    update_diagonal(space_, level);
   }
   finish();
 }

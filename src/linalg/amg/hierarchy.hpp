@@ -21,6 +21,8 @@ public:
     Array<double> balance;
     /// The finest diagonal, restricted to this level.
     Array<double> mass;
+    /// Where each row stores its diagonal; −1 unless it does so exactly once.
+    Array<Index> diagonal_places;
     /// To and from the next level, if there is one.
     Prolongation prolongation{};
     Restriction restriction{};
@@ -62,7 +64,7 @@ private:
   Rows matrix_;
   bool is_symmetric_;
   double anisotropy_;
-  std::optional<SparseMatrix> filtered_;
+  std::optional<FilteredMatrix> filtered_;
   CoarseningParameters coarsening_;
   std::vector<Level> levels_;
   std::vector<std::unique_ptr<GalerkinProduct>> products_;

@@ -27,3 +27,13 @@ void multiply_compressed(const Slice& slice, const Index* columns, const float* 
 } // namespace anisoflux::detail
 
 #endif
+
+namespace anisoflux::detail {
+
+#ifdef ANISOFLUX_COMPRESSES_COLUMNS
+inline constexpr bool can_compress_columns = true;
+#else
+inline constexpr bool can_compress_columns = false;
+#endif
+
+} // namespace anisoflux::detail

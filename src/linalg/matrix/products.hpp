@@ -11,8 +11,8 @@ namespace anisoflux::detail {
 
 /// result += Σ values (x[columns] − own) over a slice, on a CPU. It fills short vectors from scalar
 /// loads: the gather instruction is no faster, and far slower under some microcode.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Index* columns,
+template <class Real, class Column>
+KOKKOS_FORCEINLINE_FUNCTION void add_scattered(Index width, const Column* columns,
                                                const Real* values, const Real* x, const Real* own,
                                                Real* result) {
 #ifdef KOKKOS_ENABLE_CUDA // nvcc cannot read these vectors, even in a template that it never uses
@@ -86,7 +86,12 @@ template <class Real> struct SlicedProduct {
             [&](int lane) { result[lane] += values[lane] * (band[lane] - own[lane]); });
       }
     } else if constexpr (Lanes == slice_rows) {
-      add_scattered(width, columns, values, all, own, result);
+      if (slice.layout == Slice::nearby) {
+        add_scattered(width, reinterpret_cast<const std::int16_t*>(columns), values, own, own,
+                      result);
+      } else {
+        add_scattered(width, columns, values, all, own, result);
+      }
     } else {
       columns += offset;
       for (Index k = 0; k < width; ++k, values += slice_rows, columns += slice_rows) {

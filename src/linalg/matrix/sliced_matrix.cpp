@@ -2,6 +2,8 @@
 
 #include "linalg/matrix/compressed_columns.hpp"
 
+#include <cstdint>
+
 namespace anisoflux::detail {
 namespace {
 
@@ -53,6 +55,22 @@ KOKKOS_INLINE_FUNCTION bool is_banded(const Rows& matrix, Span rows, Index model
   return true;
 }
 
+/// Whether the columns of a slice are all within 16 bits of its first row.
+KOKKOS_INLINE_FUNCTION bool is_nearby(const Rows& matrix, Span rows) {
+  const Index* columns = matrix.columns.data();
+  Index least = rows.begin;
+  Index largest = rows.begin;
+  for (Index row = rows.begin; row < rows.end; ++row) {
+    const Index end = matrix.ends(row);
+    read_ahead(columns + end);
+    for (Index k = matrix.begins(row); k < end; ++k) {
+      least = min(least, columns[k]);
+      largest = max(largest, columns[k]);
+    }
+  }
+  return least - rows.begin >= INT16_MIN && largest - rows.begin <= INT16_MAX;
+}
+
 template <class Real> struct LoadRow {
   Rows matrix;
   SlicedMatrix<Real> sliced;
@@ -66,6 +84,8 @@ template <class Real> struct LoadRow {
     const bool banded = slice.layout == Slice::banded;
     const bool scattered = slice.layout == Slice::scattered;
     Index* columns = sliced.columns.data() + slice.first_column;
+    const bool nearby = slice.layout == Slice::nearby;
+    auto* distances = reinterpret_cast<std::int16_t*>(columns) + lane;
     Real* values = sliced.values.data() + std::int64_t{slice.start} * slice_rows + lane;
     const Span entries = row < sliced.rows ? Span{matrix.begins(row), matrix.ends(row)} : Span{};
 
@@ -92,6 +112,8 @@ template <class Real> struct LoadRow {
         }
       } else if (scattered) {
         columns[place * slice_rows + lane] = column;
+      } else if (nearby) {
+        distances[place * slice_rows] = static_cast<std::int16_t>(column - (row - lane));
       }
       values[place++ * slice_rows] = static_cast<Real>(value);
     }
@@ -99,6 +121,8 @@ template <class Real> struct LoadRow {
       values[place * slice_rows] = 0;
       if (scattered) {
         columns[place * slice_rows + lane] = row;
+      } else if (nearby) {
+        distances[place * slice_rows] = static_cast<std::int16_t>(lane);
       }
     }
     magnitude /= balanced ? balance(row) : 1;
@@ -112,6 +136,9 @@ template <class Real> struct LoadRow {
 
 template <class Real>
 SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, Target target) {
+  const bool compresses =
+      can_compress_columns && std::is_same_v<Real, float> && target == Target::cpu;
+  const bool may_be_nearby = runs_on_host && target == Target::cpu && !compresses;
   const Index slices = slice_count(matrix.count());
   const auto starts = allocate<Index>(space, "anisoflux::linalg::slice_starts", slices + 1);
   const auto column_starts = allocate<Index>(space, "anisoflux::linalg::column_starts", slices + 1);
@@ -127,7 +154,10 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
           width = max(width, matrix.length(model) - 1);
         }
         starts(slice) = width;
-        column_starts(slice) = banded ? width : min(width, max_index / slice_rows) * slice_rows;
+        const Index words = banded                                     ? 1
+                            : may_be_nearby && is_nearby(matrix, rows) ? slice_rows / 2
+                                                                       : slice_rows;
+        column_starts(slice) = min(width, max_index / words) * words;
       });
   const std::size_t widths = counts_to_offsets(space, starts, "matrix entries");
   const auto columns = allocate<Index>(space, "anisoflux::linalg::columns",
@@ -137,10 +167,12 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
       space, "anisoflux::linalg::list_bands", slices, KOKKOS_LAMBDA(Index slice) {
         Index place = column_starts(slice);
         const Index width = starts(slice + 1) - starts(slice);
-        const bool banded = column_starts(slice + 1) - place == width;
-        described(slice) = {starts(slice), width, place, banded ? Slice::banded : Slice::scattered,
-                            0};
-        if (!banded) {
+        const std::int64_t words = column_starts(slice + 1) - place;
+        const Slice::Layout layout = words == width                             ? Slice::banded
+                                     : words < std::int64_t{width} * slice_rows ? Slice::nearby
+                                                                                : Slice::scattered;
+        described(slice) = {starts(slice), width, place, layout, 0};
+        if (layout != Slice::banded) {
           return;
         }
         const Span rows = rows_of_slice(matrix, slice);
@@ -153,7 +185,7 @@ SlicedMatrix<Real> make_sliced(const ExecutionSpace& space, const Rows& matrix, 
       });
   auto in_use = static_cast<std::int64_t>(columns.size());
 #ifdef ANISOFLUX_COMPRESSES_COLUMNS
-  if (std::is_same_v<Real, float> && target == Target::cpu) {
+  if (compresses) {
     in_use = compress_columns(space, matrix, described, columns);
   }
 #endif

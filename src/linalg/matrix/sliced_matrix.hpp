@@ -12,7 +12,9 @@ struct Slice {
     /// See compressed_columns.hpp.
     compressed,
     /// A column for each value.
-    scattered
+    scattered,
+    /// The same in 16 bits, counted from the slice's first row. Only a CPU has these.
+    nearby
   };
 
   /// The sum of the widths of the slices before it.
