@@ -45,6 +45,10 @@ double cycle_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
   return bytes;
 }
 
+double iteration_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
+  return cycle_bytes(subject, hierarchy) + operator_bytes(subject, hierarchy) + 40 * subject.rows();
+}
+
 /// Each level is read twice, to coarsen it and to multiply, and written in both precisions.
 double setup_bytes(const Subject& subject, const detail::Hierarchy& hierarchy) {
   double coarse = 0;
@@ -93,15 +97,43 @@ void time_cycle(const Subject& subject, const Meter& meter) {
   meter(cycle_bytes(subject, hierarchy), [&] { multigrid->apply(r, z); });
 }
 
+/// The first coarse matrix, by the route of a CPU or by that of a GPU, which calls SpGEMM.
+template <detail::Target Route> void time_galerkin(const Subject& subject, const Meter& meter) {
+  const ExecutionSpace space;
+  const detail::Hierarchy hierarchy = hierarchy_of(subject);
+  const detail::Hierarchy::Level& fine = hierarchy.levels().front();
+  const auto multiply =
+      Route == detail::Target::cpu ? detail::galerkin_by_rows : detail::galerkin_by_entries;
+  const auto restriction = detail::make_restriction(space, fine.prolongation, Route);
+  const std::int64_t coarse = hierarchy.levels().at(1).matrix.nonzeros;
+  const double bytes = 12 * static_cast<double>(fine.matrix.nonzeros + coarse) +
+                       16 * static_cast<double>(restriction.values.size());
+  meter(bytes, [&] { multiply(space, fine.matrix, fine.prolongation, restriction); });
+}
+
+/// The iterations of a solve from zero. Both methods are charged the bytes of ours.
+template <Method Kind> void time_iterations(const Subject& subject, const Meter& meter) {
+  const ExecutionSpace space;
+  LinearOptions options;
+  options.method = Kind;
+  detail::LocalEngine engine(space, options);
+  engine.setup(subject.system.matrix, hints_for(subject.benchmark));
+  const auto x = detail::allocate<double>(space, "anisoflux::bench::x", subject.system.rhs.size());
+  const auto run = [&] {
+    detail::fill(space, x, 0.0);
+    return engine.solve(subject.system.rhs, x).report.iterations;
+  };
+  meter(run() * iteration_bytes(subject, hierarchy_of(subject)), run);
+}
+
 /// From the mesh to the fluxes.
 void time_solve(const Subject& subject, const Meter& meter) {
   const auto run = [&] { return solve(subject.benchmark.problem, subject.benchmark.options); };
   double bytes = subject.matrix_bytes();
   {
     const detail::Hierarchy hierarchy = hierarchy_of(subject);
-    const double iteration =
-        cycle_bytes(subject, hierarchy) + operator_bytes(subject, hierarchy) + 40 * subject.rows();
-    bytes += setup_bytes(subject, hierarchy) + run().report.iterations * iteration;
+    bytes += setup_bytes(subject, hierarchy) +
+             run().report.iterations * iteration_bytes(subject, hierarchy);
   }
   meter(bytes, run);
 }
@@ -112,9 +144,13 @@ std::vector<Kernel> solver_kernels() {
   return {{"spmv_float", time_spmv<float>},
           {"spmv_double", time_spmv<double>},
           {"spmv_kokkos_kernels", reference_spmv},
+          {"galerkin", time_galerkin<detail::Target::cpu>},
+          {"galerkin_kokkos_kernels", time_galerkin<detail::Target::gpu>},
           {"setup", time_setup},
           {"update", time_update},
           {"cycle", time_cycle},
+          {"cg", time_iterations<Method::cg>},
+          {"cg_kokkos_kernels", time_iterations<Method::kk_cg>},
           {"solve", time_solve}};
 }
 

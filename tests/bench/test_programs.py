@@ -13,7 +13,10 @@ import hypre_settings
 import programs
 import pytest
 
-KERNELS = "a_kl gradient pattern_and_assembly reassembly fluxes spmv_float setup cycle solve"
+KERNELS = (
+    "a_kl gradient pattern_and_assembly reassembly fluxes spmv_float setup update cycle solve"
+    " galerkin galerkin_kokkos_kernels cg cg_kokkos_kernels"
+)
 
 
 def test_every_kernel_reports_its_rates():

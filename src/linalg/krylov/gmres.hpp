@@ -99,6 +99,8 @@ public:
   }
 
   void run(Iteration& iteration) override {
+    const std::size_t held = directions_.size();
+    int longest = 0;
     while (iteration.replace_residual(basis_[0])) {
       double norm = iteration.scaled_norm();
       hessenberg_.start(norm);
@@ -118,6 +120,11 @@ public:
       for (int first = 0; first < size; first += batch_size) {
         move({directions_, steps, first, size}, iteration.x());
       }
+      longest = max(longest, size);
+    }
+    if (directions_.size() >
+        held) { // so that a later solve with a few more steps allocates nothing
+      make_room_for(min(restart_, longest + batch_size / 2));
     }
   }
 
@@ -174,8 +181,7 @@ public:
 private:
   RowLauncher<Real> rows() const { return {space_, inverse_.matrix()}; }
 
-  /// Vectors come as a cycle needs them, and stay. They come in batches, so that a solve which
-  /// takes a step more than the last seldom allocates.
+  /// Vectors come in batches as a cycle needs them, and stay.
   void make_room_for(int steps) {
     const auto held = static_cast<int>(directions_.size());
     if (steps <= held) {
