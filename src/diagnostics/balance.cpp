@@ -61,6 +61,10 @@ struct CellBalances {
     totals[term_noise] += in_terms;
     totals[flux_noise] += in_fluxes;
     totals[exchange] += max(math::fabs(sink - terms.load(cell)) - in_terms, 0.0);
+    // Behind closed walls convection and diffusion come to cancel, and leave nothing to measure by.
+    for (int a = 0; a < geometry.faces_of(cell) && terms.has_flow(); ++a) {
+      totals[exchange] += 1e-6 * math::fabs(terms.flow(geometry.half_face(cell, a).face) * value);
+    }
     totals[defects] +=
         max(math::fabs(terms.residual(geometry, cell, value, fields.fluxes)) - in_terms - in_fluxes,
             0.0);

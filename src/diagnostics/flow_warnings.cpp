@@ -18,7 +18,8 @@ KOKKOS_FUNCTION NetAndGross flow_out_of(const LeanGeometry& geometry,
   return through;
 }
 
-/// Whether the flow carries a value above `least` through one of the part's flux faces.
+/// Whether the flow carries a value above `least` through one of the part's flux faces. A steady
+/// inflow does not count: it loses nothing, and has a warning of its own where it leaves u loose.
 bool carries_through_flux_face(const Audit& audit, const BoundaryPart& part,
                                const Array<const double>& values, double least) {
   const LeanGeometry geometry(audit.mesh);
@@ -26,6 +27,7 @@ bool carries_through_flux_face(const Audit& audit, const BoundaryPart& part,
   const BoundaryData boundary = audit.terms.boundary;
   const Array<const double> flow = audit.terms.flow;
   const auto slots = part.slots;
+  const bool counts_inflow = audit.has(flag::time_step);
   return find_first(
              audit.space, "anisoflux::diagnostics::find_crossed_face", slots.extent_int(0),
              KOKKOS_LAMBDA(Index k) {
@@ -34,7 +36,8 @@ bool carries_through_flux_face(const Audit& audit, const BoundaryPart& part,
                // A flow along the boundary crosses it by rounding, or by its solver's tolerance.
                return boundary.kinds(slots(k)) == FaceKind::flux && owns(cell) &&
                       math::fabs(values(cell)) > least &&
-                      math::fabs(flow(face)) > 1e-6 * flow_out_of(geometry, flow, cell).imag();
+                      (counts_inflow ? math::fabs(flow(face)) : flow(face)) >
+                          1e-6 * flow_out_of(geometry, flow, cell).imag();
              }) >= 0;
 }
 

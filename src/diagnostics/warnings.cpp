@@ -102,9 +102,8 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
         "cells whose tensor is zero are left out, and so is the source in them");
   }
   if (audit.has(flag::blocked_flow)) {
-    report.warnings.emplace_back("the flow meets cells whose tensor is zero, and that have no "
-                                 "velocity or lack other data. They are left out and "
-                                 "pass nothing, so u piles up before them");
+    report.warnings.emplace_back("the flow meets cells whose tensor is zero and that are left out. "
+                                 "They pass nothing, so u piles up before them");
   }
   if (const double error = facts.flux_errors.of_boundary_fluxes();
       !(error <= FluxErrors::allowed(options.solver.tolerance))) {

@@ -145,11 +145,14 @@ Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Terms
         const bool second_is_zero =
             half.on_boundary() ? first_is_zero : tensors.is_zero(half.neighbour);
         if (first_is_zero || second_is_zero) {
-          return store(flow(face), 0.0, flag::new_values) |
-                 when(first_is_zero != second_is_zero &&
-                          is_crossed(geometry, given, by_face,
-                                     first_is_zero ? half : geometry.opposite(half)),
-                      flag::blocked_flow);
+          const bool is_edge = first_is_zero != second_is_zero;
+          const HalfFace outer = first_is_zero || !is_edge ? half : geometry.opposite(half);
+          // Without diffusion, what runs against the edge has no way round.
+          const bool is_blocked =
+              is_edge && (is_crossed(geometry, given, by_face, outer) ||
+                          (!by_face && !tensors.diffuses(outer.neighbour) &&
+                           is_crossed(geometry, given, by_face, geometry.opposite(outer))));
+          return store(flow(face), 0.0, flag::new_values) | when(is_blocked, flag::blocked_flow);
         }
         const double through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
         return store(flow(face), through, flag::new_values) | when(through != 0, flag::flow) |

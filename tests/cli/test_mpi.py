@@ -54,6 +54,30 @@ def compare(program, case, ranks):
     return report
 
 
+@pytest.mark.parametrize("mesh", [box(9, 8), VORONOI])
+def test_transport_with_its_balance_and_probes(program, mesh):
+    wells = [{"position": [0.1, 0.5], "rate": 1}, {"position": [0.8, 0.5], "rate": -1}]
+    program.write({"boundary": WALLS, "well": wells, **TIGHT}, "flow.toml")
+    case = TIGHT | {
+        "mesh": mesh,
+        "equation": {
+            "velocity": {"case": "flow.toml"},
+            "diffusion": "x < 0.5 ? 0.01 : 0",
+            "source": "exp(-((x - 0.5)^2 + (y - 0.5)^2)/0.01^2)/(pi*0.01^2)",
+        },
+        "boundary": {"default": {"total_flux": 0}},
+        "well": [{"position": [0.1, 0.5], "value": "t < 0.07 ? 2 : 0"}],
+        "time": {"end": 0.5, "tolerance": 0.1},
+        "output": {"history": "h.csv", "probes": {"a": [0.3, 0.4], "b": [0.7, 0.5]}},
+    }
+    program.solve(case)
+    alone = program.table("h.csv")
+    Launched(program.folder, 2).solve(case)
+    for name, column in program.table("h.csv").items():
+        assert column == pytest.approx(alone[name], rel=1e-5, abs=1e-8), name
+    assert (alone["injected"][-1], alone["source"][-1]) == pytest.approx((0.14, 0.5), rel=1e-4)
+
+
 def piece_sizes(index):
     root = ElementTree.parse(index).getroot()
     fields = {array.get("Name") for array in root.iterfind(".//PCellData/*")}

@@ -103,8 +103,9 @@ def test_a_bad_series(program, series, fault):
 
 
 def test_a_series_that_ends_early_is_pointed_out(program):
+    program.write("time,rate\n0,0\n1,2\n", "f.csv")
     case = supplied_by("well", "f(t)") | {
-        "series": {"f": {"times": [0, 1], "values": [0, 2]}},
+        "series": {"f": {"file": "f.csv"}},
         "time": {"end": 2, "steps": 1},
     }
     report = program.solve(case)

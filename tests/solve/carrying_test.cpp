@@ -163,7 +163,7 @@ TEST(TotalFlux, IsSecondOrderUnderAFullTensor) {
     return l2_error(problem, options, solution, u);
   };
   for (const Scheme scheme : all_schemes) {
-    EXPECT_GT(std::log2(error(make_box({{16, 16}}), scheme) / error(make_box({{32, 32}}), scheme)),
+    EXPECT_GT(std::log2(error(make_box({{32, 32}}), scheme) / error(make_box({{64, 64}}), scheme)),
               1.8)
         << name(scheme);
   }

@@ -239,6 +239,10 @@ TEST(ZeroTensors, WarnOfAFlowThatMeetsThem) {
   problem.velocity = {1, 0};
   EXPECT_THAT(solve(problem).report.warnings, IsEmpty());
   problem.velocity = {1, -0.1};
+  EXPECT_EQ(solve(problem).report.inactive_cells, 0);
+  // Missing data keeps them out.
+  problem.source = sample(problem.mesh.cell_centroids(),
+                          [](const Vector& x) { return x[1] < 0.25 ? NAN : 0.0; });
   EXPECT_THAT(solve(problem).report.warnings, Contains(HasSubstr("the flow meets cells")));
 }
 

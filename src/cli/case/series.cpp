@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 namespace anisoflux::cli {
 namespace {
@@ -32,7 +33,10 @@ void read_series_file(const Setting& section, const CaseFolder& folder, Series& 
                              "as in select = [\"time\", \"rate\"]",
                              spec.file.string(), file.table.columns));
   }
-  warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());
+  // The reader knows the names of a tensor's columns only, and these two have their order.
+  std::copy_if(
+      file.warnings.begin(), file.warnings.end(), std::back_inserter(warnings),
+      [](const std::string& text) { return text.find("taken as they come") == std::string::npos; });
   for (std::size_t row = 0; row < file.table.rows(); ++row) {
     series.times.push_back(file.table.values[2 * row]);
     series.values.push_back(file.table.values[2 * row + 1]);
@@ -52,8 +56,8 @@ Series read_one_series(const Setting& section, const CaseFolder& folder,
     series.values = read_numbers(section.require("values"));
   }
   if (series.times.empty() || series.times.size() != series.values.size()) {
-    section.fail(fmt::format("there are {} times and {} values", series.times.size(),
-                             series.values.size()));
+    section.fail(
+        fmt::format("there are {} times and {} values", series.times.size(), series.values.size()));
   }
   const auto& times = series.times;
   if (const auto fall = std::is_sorted_until(times.begin(), times.end()); fall != times.end()) {
