@@ -49,7 +49,7 @@ void run_kernels(double size) {
 
   Subjects subjects(size);
   for (const std::string problem :
-       {"box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-3d"}) {
+       {"box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-2d", "voronoi-3d", "hybrid-box"}) {
     for (const auto& group : {scheme_kernels(), solver_kernels()}) {
       for (const Kernel& kernel : group) {
         const auto run = [&subjects, &triad, problem, kernel](benchmark::State& state) {

@@ -1,5 +1,6 @@
 #include "measure.hpp"
 
+#include "assembly/links.hpp"
 #include "mesh/mesh_data.hpp"
 #include "problem/read_terms.hpp"
 #include "schemes/scheme.hpp"
@@ -86,6 +87,16 @@ void time_gradient(const Subject& subject, const Meter& meter) {
         [&] { gradient.apply(values, boundary, gradients); });
 }
 
+void time_links(const Subject& subject, const Meter& meter) {
+  const Mesh& mesh = subject.benchmark.problem.mesh;
+  const MeshSizes sizes(mesh);
+  const ExecutionSpace space;
+  const detail::Geometry geometry(mesh);
+  const auto cells = detail::first_numbers(space, "anisoflux::bench::cells", mesh.cell_count());
+  meter(9 * sizes.cells + 12 * sizes.half_faces + 8 * sizes.faces,
+        [&] { benchmark::DoNotOptimize(detail::link_cells(space, geometry, cells)); });
+}
+
 void time_pattern_and_assembly(const Subject& subject, const Meter& meter) {
   const Problem& problem = subject.benchmark.problem;
   const Discretized discretized(subject.benchmark);
@@ -99,6 +110,13 @@ void time_reassembly(const Subject& subject, const Meter& meter) {
   auto discretization = discretized.assembled();
   meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + 8 * subject.nonzeros(),
         [&] { discretization->assemble_matrix(discretized.terms()); });
+}
+
+void time_rhs(const Subject& subject, const Meter& meter) {
+  const Discretized discretized(subject.benchmark);
+  auto discretization = discretized.assembled();
+  meter(8 * (subject.cells() + subject.rows()),
+        [&] { discretization->assemble_rhs(discretized.terms()); });
 }
 
 void time_fluxes(const Subject& subject, const Meter& meter) {
@@ -119,8 +137,10 @@ void time_fluxes(const Subject& subject, const Meter& meter) {
 std::vector<Kernel> scheme_kernels() {
   return {{"a_kl", time_coefficients},
           {"gradient", time_gradient},
+          {"links", time_links},
           {"pattern_and_assembly", time_pattern_and_assembly},
           {"reassembly", time_reassembly},
+          {"rhs", time_rhs},
           {"fluxes", time_fluxes}};
 }
 

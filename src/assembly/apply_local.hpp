@@ -17,67 +17,121 @@ KOKKOS_INLINE_FUNCTION void restore_face(const DiscreteProblem& problem, const H
   }
 }
 
-/// Leaves δ and q in the `difference` and `share` columns of every local matrix. Empty
-/// `cell_values` stand for zero.
+/// Applies one cell's local matrix, and takes its gradient unless `gradients` is empty.
+template <class Problem> struct ApplyLocalMatrix {
+  Problem problem;
+  Array<const double> x;
+  Array<const double> cell_values;
+  Table<double> gradients;
+
+  KOKKOS_FUNCTION void operator()(Index k) const {
+    const Index cell = problem.matrices.cells(k);
+    const bool is_inner = problem.links.is_inner(cell);
+    if (is_inner && cell_values.extent(0) == 0) {
+      return;
+    }
+    const LocalMatrix local = problem.local(cell);
+    if (!local.is_factored()) {
+      by_entries(cell, local, is_inner);
+    } else if (problem.geometry.dimension == 2) {
+      by_factors<2>(cell, local);
+    } else {
+      by_factors<3>(cell, local);
+    }
+  }
+
+  template <int D>
+  KOKKOS_FORCEINLINE_FUNCTION void by_factors(Index cell, const LocalMatrix& local) const {
+    const Index first = problem.geometry.offsets(cell);
+    const double value = cell_values(cell);
+    FactorSums<D> sums;
+    for (int a = 0; a < local.faces(); ++a) {
+      const double difference = problem.inner_beyond(first + a, x) - value;
+      sums.add(local, a, difference);
+      local.at(a, LocalMatrix::difference) = difference;
+    }
+    for (int a = 0; a < local.faces(); ++a) {
+      local.at(a, LocalMatrix::share) =
+          local(a, a) * local.at(a, LocalMatrix::difference) + sums.product(local, a);
+    }
+    for (int i = 0; i < D && gradients.extent(0) != 0; ++i) {
+      gradients(cell, i) = sums.gradient[i];
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void by_entries(Index cell, const LocalMatrix& local,
+                                              bool is_inner) const {
+    const Geometry& geometry = problem.geometry;
+    const Index first = geometry.offsets(cell);
+    const double value = cell_values.extent(0) == 0 ? 0 : cell_values(cell);
+    for (int a = 0; a < local.faces(); ++a) {
+      local.at(a, LocalMatrix::difference) =
+          is_inner ? problem.inner_beyond(first + a, x) - value
+                   : problem.input(geometry.half_face(cell, a), value, x);
+    }
+    for (int a = 0; a < local.faces(); ++a) {
+      double output = 0;
+      for (int b = local.first(a); b < local.end(a); ++b) {
+        output += local(a, b) * local.at(b, LocalMatrix::difference);
+      }
+      local.at(a, LocalMatrix::share) = output;
+    }
+    for (int a = 0; a < local.faces() && !is_inner; ++a) {
+      restore_face(problem, geometry.half_face(cell, a), 1, local.at(a, LocalMatrix::difference),
+                   local.at(a, LocalMatrix::share));
+    }
+    for (int i = 0; i < gradients.extent_int(1); ++i) {
+      double component = 0;
+      for (int a = 0; a < local.faces(); ++a) {
+        component += local.gradient(a, i) * local.at(a, LocalMatrix::difference);
+      }
+      gradients(cell, i) = component;
+    }
+  }
+};
+
+/// Leaves δ and q in the `difference` and `share` columns of every local matrix, and the gradients
+/// of those cells in `gradients` if it is given. Empty `cell_values` ask for the data's part alone:
+/// all of u is then zero, and the inner cells, whose δ and q are zero too, are left as they were.
 template <class Problem>
 void apply_local_matrices(const ExecutionSpace& space, const Problem& problem,
-                          const Array<const double>& x, const Array<const double>& cell_values) {
-  for_each(
-      space, "anisoflux::assembly::apply_local_matrices", problem.matrices.count(),
-      KOKKOS_LAMBDA(Index k) {
-        const Index cell = problem.matrices.cells(k);
-        const LocalMatrix local = problem.local(cell);
-        const double value = cell_values.extent(0) == 0 ? 0 : cell_values(cell);
-        bool touches_boundary = false;
-        bool is_excited = false;
-        for (int a = 0; a < local.faces(); ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          local.at(a, LocalMatrix::difference) = problem.input(half, value, x);
-          touches_boundary = touches_boundary || half.on_boundary();
-          is_excited = is_excited || local.at(a, LocalMatrix::difference) != 0;
-        }
-        for (int a = 0; a < local.faces(); ++a) {
-          double output = 0;
-          // Most cells of a right-hand side have no input, and need not read their matrix.
-          for (int b = local.first(a); b < local.end(a) && is_excited; ++b) {
-            output += local(a, b) * local.at(b, LocalMatrix::difference);
-          }
-          local.at(a, LocalMatrix::share) = output;
-        }
-        for (int a = 0; a < local.faces() && touches_boundary; ++a) {
-          restore_face(problem, problem.geometry.half_face(cell, a), 1,
-                       local.at(a, LocalMatrix::difference), local.at(a, LocalMatrix::share));
-        }
-      });
+                          const Array<const double>& x, const Array<const double>& cell_values,
+                          const Table<double>& gradients = {}) {
+  for_each(space, "anisoflux::assembly::apply_local_matrices", problem.matrices.count(),
+           ApplyLocalMatrix<Problem>{problem, x, cell_values, gradients});
 }
 
-/// After apply_local_matrices: the gradients of the cells that have a local matrix, and the
-/// diffusive fluxes through the faces whose cells all have one.
+/// After apply_local_matrices: the diffusive flux through a face, given from its first side.
 template <class Problem>
-void local_fields(const ExecutionSpace& space, const Problem& problem,
-                  const Table<double>& gradients, const Array<double>& fluxes) {
+KOKKOS_FORCEINLINE_FUNCTION double local_flux(const Problem& problem, const HalfFace& half) {
+  const double own = problem.at(half, LocalMatrix::share);
   // With unknowns on faces each cell gives the whole flux, and they agree to the solver's
   // tolerance.
   const double weight = Problem::on_faces ? 0.5 : 1;
+  return half.on_boundary()
+             ? -own
+             : weight * (problem.at(problem.geometry.opposite(half), LocalMatrix::share) - own);
+}
+
+/// After apply_local_matrices: the diffusive fluxes through the faces whose cells all have one.
+template <class Problem>
+void local_fluxes(const ExecutionSpace& space, const Problem& problem,
+                  const Array<double>& fluxes) {
+  const char* const label = "anisoflux::assembly::local_fluxes";
+  if (problem.matrices.count() == problem.geometry.cell_count) {
+    for_each(
+        space, label, problem.geometry.face_count, KOKKOS_LAMBDA(Index face) {
+          fluxes(face) = local_flux(problem, problem.geometry.first_half(face));
+        });
+    return;
+  }
   for_each(
-      space, "anisoflux::assembly::local_fields", problem.matrices.count(), KOKKOS_LAMBDA(Index k) {
+      space, label, problem.matrices.count(), KOKKOS_LAMBDA(Index k) {
         const Index cell = problem.matrices.cells(k);
-        const LocalMatrix local = problem.local(cell);
-        for (int i = 0; i < problem.geometry.dimension; ++i) {
-          double component = 0;
-          for (int a = 0; a < local.faces(); ++a) {
-            component += local.gradient(a, i) * local.at(a, LocalMatrix::difference);
-          }
-          gradients(cell, i) = component;
-        }
-        for (int a = 0; a < local.faces(); ++a) {
+        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
           const HalfFace half = problem.geometry.half_face(cell, a);
-          if (half.on_boundary()) {
-            fluxes(half.face) = -local.at(a, LocalMatrix::share);
-          } else if (half.side == 0 && problem.matrices.has(half.neighbour)) {
-            fluxes(half.face) =
-                weight * (problem.at(problem.geometry.opposite(half), LocalMatrix::share) -
-                          local.at(a, LocalMatrix::share));
+          if (half.on_boundary() || (half.side == 0 && problem.matrices.has(half.neighbour))) {
+            fluxes(half.face) = local_flux(problem, half);
           }
         }
       });

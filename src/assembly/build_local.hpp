@@ -6,7 +6,8 @@
 //     g·Bg + Σ t(a) δ(a)² + Σ c(a) (w(a) δ(a) − p(a)·g)².
 //
 // With H = c w p, and c p pᵀ moved into B, the matrix is
-// M(a, b) = G(a)·B G(b) − H(a)·G(b) − G(a)·H(b), plus t + c w² on the diagonal.
+// M(a, b) = G(a)·B G(b) − H(a)·G(b) − G(a)·H(b), plus t + c w² on the diagonal. Its factors
+// are G and Q = BG/2 − H.
 
 #include "assembly/discrete_problem.hpp"
 
@@ -60,6 +61,23 @@ KOKKOS_FORCEINLINE_FUNCTION void couple_faces(const DiscreteProblem& problem, In
   }
 }
 
+/// Turns H, which is in the place of Q, into Q. `inner` is B.
+template <int D>
+KOKKOS_FORCEINLINE_FUNCTION void finish_factors(const LocalMatrix& local,
+                                                const double (&inner)[D][D]) {
+  for (int a = 0; a < local.faces(); ++a) {
+    double pulled[D]{};
+    for (int i = 0; i < D; ++i) {
+      for (int j = 0; j < D; ++j) {
+        pulled[i] += inner[i][j] * local.gradient(a, j);
+      }
+    }
+    for (int i = 0; i < D; ++i) {
+      local.factor(a, i) = pulled[i] / 2 - local.factor(a, i);
+    }
+  }
+}
+
 /// A Robin face is a conductance in series with the cell; a flux face exchanges input and output.
 /// Row `a` of the matrix stands for the given `part` of the face. Other faces stay as they are.
 KOKKOS_INLINE_FUNCTION void eliminate_face(const DiscreteProblem& problem, const HalfFace& half,
@@ -88,7 +106,8 @@ KOKKOS_INLINE_FUNCTION void eliminate_face(const DiscreteProblem& problem, const
 }
 
 /// `Formulas` is made for one cell, from `data`. It has `tensor(i, j)`, an entry of B over the
-/// cell's volume; `face(half)`, a face's terms; and `adjust(local)`, which may change M.
+/// cell's volume; `face(half)`, a face's terms; and `adjust(local)`, which may change M unless
+/// it is factored.
 template <int D, template <int> class Formulas, class Data> struct BuildLocalMatrix {
   DiscreteProblem problem;
   Data data;
@@ -103,22 +122,27 @@ template <int D, template <int> class Formulas, class Data> struct BuildLocalMat
         inner[i][j] = problem.geometry.volumes(cell) * formulas.tensor(i, j);
       }
     }
+    const int held = local.is_factored() ? LocalMatrix::first_factor : 0; // where H goes
     for (int a = 0; a < local.faces(); ++a) {
       const FaceTerms<D> face = formulas.face(problem.geometry.half_face(cell, a));
       local(a, a) = face.two_point + face.penalty * face.slope * face.slope;
       for (int i = 0; i < D; ++i) {
         local.gradient(a, i) = face.gradient[i];
-        local.at(a, i) = face.penalty * face.slope * face.tested[i];
+        local.at(a, held + i) = face.penalty * face.slope * face.tested[i];
         for (int j = 0; j < D; ++j) {
           inner[i][j] += face.penalty * face.tested[i] * face.tested[j];
         }
       }
     }
+    if (local.is_factored()) {
+      finish_factors<D>(local, inner);
+      return;
+    }
     if (problem.matrices.dense) {
       couple_faces<D>(problem, cell, local, inner);
     }
     formulas.adjust(local);
-    for (int a = 0; a < local.faces(); ++a) {
+    for (int a = 0; a < local.faces() && !problem.links.is_inner(cell); ++a) {
       eliminate_face(problem, problem.geometry.half_face(cell, a), 1, local, a);
     }
   }

@@ -3,128 +3,163 @@
 namespace anisoflux::detail {
 namespace {
 
-/// The sum of a column of the cell's local matrix over the faces whose flux is not given.
-KOKKOS_FUNCTION double valued_column_sum(const CellProblem& problem, Index cell,
-                                         const LocalMatrix& local, int b, bool has_given_flux) {
-  double total = 0;
-  for (int a = local.first(b); a < local.end(b); ++a) {
-    if (!has_given_flux || has_value(problem.kind(problem.geometry.half_face(cell, a)))) {
-      total += local(a, b);
-    }
-  }
-  return total;
-}
-
-KOKKOS_FUNCTION void assemble_cell_row(const CellProblem& problem, Index cell,
-                                       const MatrixRow& row) {
-  const Geometry& geometry = problem.geometry;
-  const LocalMatrix own = problem.local(cell);
-  bool has_given_flux = false;
-  for (int a = 0; a < own.faces(); ++a) {
-    has_given_flux = has_given_flux || !has_value(problem.kind(geometry.half_face(cell, a)));
-  }
-
-  row.clear();
-  double diagonal = problem.terms.diagonal(cell);
-  for (int a = 0; a < own.faces(); ++a) {
-    const HalfFace half = geometry.half_face(cell, a);
-    if (!has_value(problem.kind(half))) {
-      continue;
-    }
-    double coupling = valued_column_sum(problem, cell, own, a, has_given_flux);
-    diagonal += coupling;
-    if (half.on_boundary()) {
-      continue;
-    }
-    const LocalMatrix local = problem.local(half.neighbour);
-    const int shared = geometry.local_number(geometry.opposite(half));
-    diagonal += local(shared, shared);
-    coupling += local(shared, shared);
-    for (int b = local.first(shared); b < local.end(shared); ++b) {
-      const double entry = local(shared, b);
-      if (b == shared || entry == 0) {
-        continue;
-      }
-      const HalfFace far = geometry.half_face(half.neighbour, b);
-      coupling += has_value(problem.kind(far)) ? entry : 0;
-      if (!far.on_boundary()) {
-        row.add(far.neighbour, entry);
-      }
-    }
-    row.add(half.neighbour, -coupling);
-  }
-  row.add(cell, diagonal);
-}
-
-/// A cell's row reaches its neighbours, and those of theirs that their local matrices couple.
+/// A cell's row reaches its neighbours, and those of theirs that their local matrices couple. For
+/// each interior face, the terms are the neighbour's row at that face and then the neighbour
+/// itself. The last term is on the diagonal.
 struct CellStencil {
   CellProblem problem;
 
   KOKKOS_FUNCTION Index most(Index cell) const {
     const Geometry& geometry = problem.geometry;
     Index count = 1;
-    for (int a = 0; a < geometry.faces_of(cell); ++a) {
-      const Index neighbour = geometry.half_face(cell, a).neighbour;
-      if (neighbour != no_cell) {
-        count += problem.matrices.dense ? geometry.faces_of(neighbour) : 1;
+    for (Index entry = geometry.offsets(cell); entry < geometry.offsets(cell + 1); ++entry) {
+      if (const Index neighbour = problem.links.unknowns(entry); neighbour != no_cell) {
+        count += 1 + (problem.matrices.dense ? geometry.faces_of(neighbour) : 1);
       }
     }
     return count;
   }
 
-  KOKKOS_FUNCTION void collect(Index cell, ColumnSet& set) const {
+  template <class Set> KOKKOS_FORCEINLINE_FUNCTION void collect(Index cell, Set& set) const {
     const Geometry& geometry = problem.geometry;
-    set.insert(cell);
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
-      const HalfFace half = geometry.half_face(cell, a);
-      if (half.on_boundary()) {
+      const Index neighbour = problem.links.unknowns(geometry.offsets(cell) + a);
+      if (neighbour == no_cell) {
         continue;
       }
-      set.insert(half.neighbour);
-      const LocalMatrix local = problem.local(half.neighbour);
-      const Index first = geometry.offsets(half.neighbour);
-      const int shared = geometry.local_number(geometry.opposite(half));
-      for (int b = local.first(shared); b < local.end(shared); ++b) {
-        const Index column = geometry.half_face(half.neighbour, b).neighbour;
-        if (b != shared && column != no_cell &&
-            (problem.stencil.couples(first + shared, first + b) ||
-             problem.stencil.couples(first + shared, first + b,
-                                     problem.has_natural_face(half.neighbour)))) {
-          set.insert(column);
+      const LocalMatrix local = problem.local(neighbour);
+      const Index first = geometry.offsets(neighbour);
+      if (local.is_factored()) {
+        for (int b = 0; b < local.faces(); ++b) {
+          set.insert(problem.links.unknowns(first + b));
+        }
+      } else {
+        const int shared = problem.links.opposite_position(geometry.half_face(cell, a));
+        for (int b = local.first(shared); b < local.end(shared); ++b) {
+          const Index column = problem.links.unknowns(first + b);
+          if (column != no_cell && couples(neighbour, first + shared, first + b)) {
+            set.insert(column);
+          } else {
+            set.skip();
+          }
         }
       }
+      set.insert(neighbour);
     }
+    set.insert(cell);
+  }
+
+  KOKKOS_FUNCTION bool couples(Index cell, Index a, Index b) const {
+    return problem.stencil.couples(a, b) ||
+           (!problem.links.is_inner(cell) &&
+            problem.stencil.couples(a, b, problem.has_natural_face(cell)));
+  }
+};
+
+/// Adds up the terms that CellStencil lists. Factors, if there are any, have D columns.
+template <int D> struct CellRow {
+  CellProblem problem;
+  Array<const Index> rows;
+  PlacedPattern pattern;
+
+  KOKKOS_FUNCTION void operator()(Index k) const {
+    const Index cell = rows(k);
+    const LocalMatrix own = problem.local(cell);
+    FactorSums<D> sums;
+    for (int a = 0; a < own.faces() && own.is_factored(); ++a) {
+      sums.add(own, a, 1);
+    }
+    PlacedRow row(pattern.matrix, cell, pattern.places.of(k));
+    double diagonal = problem.terms.diagonal(cell);
+    for (int a = 0; a < own.faces(); ++a) {
+      const HalfFace half = problem.geometry.half_face(cell, a);
+      if (!has_value(problem.kind(half))) {
+        continue;
+      }
+      const double coupling =
+          own.is_factored() ? own(a, a) + sums.product(own, a) : valued_column_sum(cell, own, a);
+      diagonal += coupling;
+      if (!half.on_boundary()) {
+        const double row_sum = add_neighbours_row(half, row);
+        row.add(half.neighbour, -coupling - row_sum);
+      }
+    }
+    row.add(cell, diagonal);
+  }
+
+  /// The sum of a column of the cell's local matrix over the faces whose flux is not given.
+  KOKKOS_FORCEINLINE_FUNCTION double valued_column_sum(Index cell, const LocalMatrix& local,
+                                                       int b) const {
+    double total = 0;
+    for (int a = local.first(b); a < local.end(b); ++a) {
+      total += problem.has_value_at(cell, a) ? local(a, b) : 0;
+    }
+    return total;
+  }
+
+  /// Adds the neighbour's row at a face, and returns its sum over the faces whose flux is not
+  /// given.
+  KOKKOS_FORCEINLINE_FUNCTION double add_neighbours_row(const HalfFace& half,
+                                                        PlacedRow& row) const {
+    const LocalMatrix local = problem.local(half.neighbour);
+    const Index* const columns = &problem.links.unknowns(problem.geometry.offsets(half.neighbour));
+    const int shared = problem.links.opposite_position(half);
+    double total = 0;
+    if (local.is_factored()) {
+      FactorSums<D> unit;
+      unit.add(local, shared, 1);
+      const double own = local(shared, shared);
+      for (int b = 0; b < local.faces(); ++b) {
+        const double entry = unit.product(local, b) + static_cast<double>(b == shared) * own;
+        total += entry;
+        row.add(columns[b], entry);
+      }
+      return total;
+    }
+    for (int b = local.first(shared); b < local.end(shared); ++b) {
+      const double entry = local(shared, b);
+      total += problem.has_value_at(half.neighbour, b) ? entry : 0;
+      row.add_unless_skipped(columns[b], entry);
+    }
+    return total;
   }
 };
 
 } // namespace
 
-SparseMatrix cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
-                          const Array<const Index>& rows, const Array<Index>& offsets,
-                          const ColumnWriter& write_others) {
-  return build_pattern(space, CellStencil{problem}, rows, offsets, write_others);
+PlacedPattern cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
+                           const Array<const Index>& rows, const Array<Index>& offsets,
+                           const ColumnWriter& write_others) {
+  return build_placed_pattern(space, CellStencil{problem}, rows, problem.matrices.stride, offsets,
+                              write_others);
 }
 
 void assemble_cell_rows(const ExecutionSpace& space, const CellProblem& problem,
-                        const Array<const Index>& rows, const SparseMatrix& matrix) {
-  for_each(
-      space, "anisoflux::assembly::cell_rows", rows.extent_int(0),
-      KOKKOS_LAMBDA(Index k) { assemble_cell_row(problem, rows(k), MatrixRow(matrix, rows(k))); });
+                        const Array<const Index>& rows, const PlacedPattern& pattern) {
+  const char* const label = "anisoflux::assembly::cell_rows";
+  if (problem.geometry.dimension == 2) {
+    for_each(space, label, rows.extent_int(0), CellRow<2>{problem, rows, pattern});
+  } else {
+    for_each(space, label, rows.extent_int(0), CellRow<3>{problem, rows, pattern});
+  }
 }
 
 void assemble_cell_rhs(const ExecutionSpace& space, const CellProblem& problem,
                        const Array<const Index>& rows, const Array<double>& rhs) {
   for_each(
       space, "anisoflux::assembly::cell_rhs", rows.extent_int(0), KOKKOS_LAMBDA(Index k) {
+        const Geometry& geometry = problem.geometry;
+        const Links& links = problem.links;
         const Index cell = rows(k);
-        const LocalMatrix local = problem.local(cell);
         double total = problem.terms.load(cell);
-        for (int a = 0; a < local.faces(); ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          total += local.at(a, LocalMatrix::share);
-          total -= half.on_boundary()
-                       ? 0
-                       : problem.at(problem.geometry.opposite(half), LocalMatrix::share);
+        for (int a = 0; a < geometry.faces_of(cell); ++a) {
+          if (!links.is_inner(cell)) {
+            total += problem.local(cell).at(a, LocalMatrix::share);
+          }
+          const Index neighbour = links.unknowns(geometry.offsets(cell) + a);
+          if (neighbour != no_cell && !links.is_inner(neighbour)) {
+            total -= problem.at(geometry.opposite(geometry.half_face(cell, a)), LocalMatrix::share);
+          }
         }
         rhs(cell) = total;
       });

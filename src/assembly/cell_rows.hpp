@@ -2,19 +2,19 @@
 
 // The system with an unknown in each cell: a cell's row is its balance.
 
-#include "assembly/pattern.hpp"
+#include "assembly/places.hpp"
 #include "assembly/unknowns.hpp"
 
 namespace anisoflux::detail {
 
-/// As build_pattern, with `rows` following from the local matrices.
-SparseMatrix cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
-                          const Array<const Index>& rows, const Array<Index>& offsets,
-                          const ColumnWriter& write_others);
+/// As build_placed_pattern, with `rows` following from the local matrices.
+PlacedPattern cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
+                           const Array<const Index>& rows, const Array<Index>& offsets,
+                           const ColumnWriter& write_others);
 
 /// Diffusion and the diagonal term, from the local matrices.
 void assemble_cell_rows(const ExecutionSpace& space, const CellProblem& problem,
-                        const Array<const Index>& rows, const SparseMatrix& matrix);
+                        const Array<const Index>& rows, const PlacedPattern& pattern);
 
 /// The load and the data's diffusive part, after apply_local_matrices to zero.
 void assemble_cell_rhs(const ExecutionSpace& space, const CellProblem& problem,

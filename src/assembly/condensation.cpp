@@ -1,12 +1,33 @@
 #include "assembly/face_rows.hpp"
 
 namespace anisoflux::detail {
+namespace {
+
+/// Whether nothing but diffusion between unknowns enters a cell's balance through its faces.
+KOKKOS_FORCEINLINE_FUNCTION bool only_diffuses(const FaceProblem& problem, Index cell) {
+  return problem.links.is_inner(cell) && !problem.terms.has_flow();
+}
+
+} // namespace
 
 void condense_cells(const ExecutionSpace& space, const FaceProblem& problem) {
   for_each(
       space, "anisoflux::assembly::condense_cells", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
         const LocalMatrix local = problem.local(cell);
+        if (only_diffuses(problem, cell)) {
+          double pivot = problem.terms.diagonal(cell);
+          for (int a = 0; a < local.faces(); ++a) {
+            double total = 0;
+            for (int b = 0; b < local.faces(); ++b) {
+              total += local(a, b);
+            }
+            local.at(a, LocalMatrix::row_sum) = local.at(a, LocalMatrix::column_sum) = total;
+            pivot += total;
+          }
+          problem.pivots(cell) = pivot;
+          return;
+        }
         // The sums skip the faces whose flux is given; `difference` holds the mask meanwhile.
         for (int a = 0; a < local.faces(); ++a) {
           const bool counts = has_value(problem.kind(problem.geometry.half_face(cell, a)));
@@ -39,15 +60,22 @@ void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,
         const LocalMatrix local = problem.local(cell);
         // Correcting a nearby value keeps small differences accurate under a large offset.
         double guess = 0;
+        const bool is_plain = only_diffuses(problem, cell);
+        const Index first = problem.geometry.offsets(cell);
         for (int a = 0; a < local.faces(); ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          if (!half.on_boundary()) {
-            guess = problem.beyond(half, x);
+          if (problem.links.unknowns(first + a) != no_cell) {
+            guess = is_plain ? problem.inner_beyond(first + a, x)
+                             : problem.beyond(problem.geometry.half_face(cell, a), x);
             break;
           }
         }
         double excess = problem.terms.load(cell) - problem.terms.diagonal(cell) * guess;
         for (int a = 0; a < local.faces(); ++a) {
+          if (is_plain) {
+            excess +=
+                local.at(a, LocalMatrix::column_sum) * (problem.inner_beyond(first + a, x) - guess);
+            continue;
+          }
           const HalfFace half = problem.geometry.half_face(cell, a);
           const double weight =
               local.at(a, LocalMatrix::column_sum) + (has_value(problem.kind(half)) ? 0 : 1);

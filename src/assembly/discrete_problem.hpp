@@ -1,5 +1,6 @@
 #pragma once
 
+#include "assembly/links.hpp"
 #include "assembly/local_matrices.hpp"
 #include "assembly/stencil.hpp"
 #include "problem/terms.hpp"
@@ -21,11 +22,19 @@ struct DiscreteProblem {
   /// With convection, each boundary face's drift: the flux that leaves for each unit of its δ. It
   /// is not zero only on flux and Robin faces, whose δ comes out of the local matrix.
   Array<double> drifts{};
+  /// Of the cells that have a local matrix.
+  Links links{};
 
   KOKKOS_FORCEINLINE_FUNCTION LocalMatrix local(Index cell) const {
     return matrices.of(geometry, cell);
   }
   KOKKOS_FUNCTION FaceKind kind(const HalfFace& half) const { return terms.boundary.kind(half); }
+
+  /// Whether the flux through a cell's face `a` follows from a value of u beyond it.
+  KOKKOS_FORCEINLINE_FUNCTION bool has_value_at(Index cell, int a) const {
+    return links.unknowns(geometry.offsets(cell) + a) != no_cell ||
+           has_value(kind(geometry.half_face(cell, a)));
+  }
 
   /// Whether the cell has a face whose unknown is eliminated: one with a given flux, or a Robin
   /// one.
@@ -85,9 +94,8 @@ struct DiscreteProblem {
   }
 
   /// A column of the local matrix of the cell that sees `half`, at that face.
-  KOKKOS_FUNCTION double& at(const HalfFace& half, LocalMatrix::Column column) const {
-    const Index cell = geometry.cell_of(half);
-    return local(cell).at(geometry.local_number(half), column);
+  KOKKOS_FORCEINLINE_FUNCTION double& at(const HalfFace& half, LocalMatrix::Column column) const {
+    return local(geometry.cell_of(half)).at(links.position(half), column);
   }
 
   /// The flux that a drift carries out, after apply_local_matrices.

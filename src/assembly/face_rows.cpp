@@ -1,12 +1,11 @@
 #include "assembly/face_rows.hpp"
 
-#include "assembly/pattern.hpp"
 #include "support/select_where.hpp"
 
 namespace anisoflux::detail {
 namespace {
 
-/// A face's row reaches the interior faces of its two cells.
+/// A face's row reaches the interior faces of its two cells. It has a term for each face of each.
 struct FaceStencil {
   FaceProblem problem;
 
@@ -16,12 +15,14 @@ struct FaceStencil {
   KOKKOS_FUNCTION Index most(Index row) const {
     return problem.geometry.faces_of(cell(row, 0)) + problem.geometry.faces_of(cell(row, 1));
   }
-  KOKKOS_FUNCTION void collect(Index row, ColumnSet& set) const {
+  template <class Set> KOKKOS_FORCEINLINE_FUNCTION void collect(Index row, Set& set) const {
     for (int side = 0; side < 2; ++side) {
-      for (int b = 0; b < problem.geometry.faces_of(cell(row, side)); ++b) {
-        const HalfFace half = problem.geometry.half_face(cell(row, side), b);
-        if (!half.on_boundary()) {
-          set.insert(problem.unknown(half));
+      const Index end = problem.geometry.offsets(cell(row, side) + 1);
+      for (Index entry = problem.geometry.offsets(cell(row, side)); entry < end; ++entry) {
+        if (const Index column = problem.links.unknowns(entry); column != no_cell) {
+          set.insert(column);
+        } else {
+          set.skip();
         }
       }
     }
@@ -38,34 +39,34 @@ void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem) {
       &problem.unknown_of_face);
 }
 
-SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem) {
+PlacedPattern face_pattern(const ExecutionSpace& space, const FaceProblem& problem) {
   const Index rows = problem.unknown_faces.extent_int(0);
-  return build_pattern(space, FaceStencil{problem},
-                       first_numbers(space, "anisoflux::assembly::all_rows", rows),
-                       allocate_row_offsets(space, rows));
+  return build_placed_pattern(space, FaceStencil{problem},
+                              first_numbers(space, "anisoflux::assembly::all_rows", rows),
+                              problem.matrices.stride, allocate_row_offsets(space, rows));
 }
 
 void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
-                        const SparseMatrix& matrix) {
+                        const PlacedPattern& pattern) {
   for_each(
-      space, "anisoflux::assembly::face_rows", matrix.rows(), KOKKOS_LAMBDA(Index unknown) {
+      space, "anisoflux::assembly::face_rows", pattern.matrix.rows(), KOKKOS_LAMBDA(Index unknown) {
         const Geometry& geometry = problem.geometry;
         const Index face = problem.unknown_faces(unknown);
-        const MatrixRow row(matrix, unknown);
-        row.clear();
+        PlacedRow row(pattern.matrix, unknown, pattern.places.of(unknown));
         for (int side = 0; side < 2; ++side) {
           const Index cell = geometry.face_cells(face, side);
           const LocalMatrix local = problem.local(cell);
-          const int a = geometry.local_number({face, side, geometry.face_cells(face, 1 - side)});
+          const Index* const columns = &problem.links.unknowns(geometry.offsets(cell));
+          const int a = problem.links.positions(face, side);
           const double through_cell = local.at(a, LocalMatrix::row_sum) / problem.pivots(cell);
           for (int b = 0; b < local.faces(); ++b) {
-            const HalfFace half = geometry.half_face(cell, b);
-            if (!half.on_boundary()) {
-              const double carried = problem.carried(half).beyond;
-              row.add(problem.unknown(half),
-                      local(a, b) - (a == b ? carried : 0) -
-                          through_cell * (local.at(b, LocalMatrix::column_sum) - carried));
+            double entry = local(a, b) - through_cell * local.at(b, LocalMatrix::column_sum);
+            if (problem.terms.has_flow()) {
+              const double carried = problem.carried(geometry.half_face(cell, b)).beyond;
+              entry = local(a, b) - (a == b ? carried : 0) -
+                      through_cell * (local.at(b, LocalMatrix::column_sum) - carried);
             }
+            row.add_unless_skipped(columns[b], entry);
           }
         }
       });

@@ -3,23 +3,23 @@
 // The system with an unknown on each interior face, whose row says that what leaves one cell enters
 // the other. The cells' own values are eliminated, which is called static condensation.
 
+#include "assembly/places.hpp"
 #include "assembly/unknowns.hpp"
-
-#include <anisoflux/sparse_matrix.hpp>
 
 namespace anisoflux::detail {
 
 /// Sets `unknown_faces` and `unknown_of_face`.
 void number_interior_faces(const ExecutionSpace& space, FaceProblem& problem);
 
-SparseMatrix face_pattern(const ExecutionSpace& space, const FaceProblem& problem);
+/// The problem needs its links.
+PlacedPattern face_pattern(const ExecutionSpace& space, const FaceProblem& problem);
 
 /// Finds the sums and pivots by which each cell's value follows from those of its faces.
 void condense_cells(const ExecutionSpace& space, const FaceProblem& problem);
 
 /// This and all that follow come after condense_cells.
 void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
-                        const SparseMatrix& matrix);
+                        const PlacedPattern& pattern);
 
 /// The value that balances each cell, given the values on its faces.
 void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,

@@ -14,6 +14,9 @@ struct ColumnSet {
   Index* columns;
   int count = 0;
 
+  /// For a term without a column.
+  KOKKOS_FUNCTION static void skip() {}
+
   KOKKOS_FUNCTION void insert(Index column) {
     const int place = lower_bound(columns, count, column);
     if (place < count && columns[place] == column) {
@@ -33,6 +36,9 @@ public:
       : columns_(matrix.columns.data() + matrix.offsets(row)),
         values_(matrix.values.data() + matrix.offsets(row)),
         count_(matrix.offsets(row + 1) - matrix.offsets(row)) {}
+
+  KOKKOS_FUNCTION int length() const { return count_; }
+  KOKKOS_FUNCTION double& operator[](int place) const { return values_[place]; }
 
   KOKKOS_FUNCTION void clear() const {
     for (int k = 0; k < count_; ++k) {

@@ -56,7 +56,7 @@ KOKKOS_FUNCTION double pair_with_adjoint(const Problem& problem, const State& ad
     double output = 0;
     for (int a = local.first(b); a < local.end(b); ++a) {
       const HalfFace half = problem.geometry.half_face(cell, a);
-      output += (has_value(problem.kind(half)) ? 1 : -1) * local(a, b) *
+      output += (has_value(problem.kind(half)) ? 1 : -1) * local.entry(a, b) *
                 adjoint_input(problem, adjoint, half);
     }
     const HalfFace half = problem.geometry.half_face(cell, b);

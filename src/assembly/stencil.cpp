@@ -37,17 +37,40 @@ KOKKOS_FUNCTION int opposite_cap(const Geometry& geometry, Index cell, int a, do
   return opposite;
 }
 
+/// A quick test that most cells fail. In a prism, the first face is a cap or a side, so some other
+/// one is parallel or at right angles to it.
+KOKKOS_FUNCTION bool may_be_prism(const Geometry& geometry, Index cell) {
+  constexpr double margin = 1e-4; // far above any angle_noise
+  const int faces = geometry.faces_of(cell);
+  if (faces == geometry.dimension + 1 && faces > 2) {
+    return false; // a simplex
+  }
+  const HalfFace first = geometry.half_face(cell, 0);
+  for (int a = 1; a < faces; ++a) {
+    const Index face = geometry.half_face(cell, a).face;
+    double cosine = 0;
+    for (int i = 0; i < geometry.dimension; ++i) {
+      cosine += geometry.normals(face, i) * geometry.normals(first.face, i);
+    }
+    if (math::fabs(math::fabs(cosine) - 0.5) > 0.5 - margin) {
+      return true;
+    }
+  }
+  return false;
+}
+
 } // namespace
 
 Array<const std::int8_t> find_caps(const ExecutionSpace& space, const Geometry& geometry,
                                    const Array<const Index>& cells, TensorShape shape) {
   const char* const label = "anisoflux::assembly::caps";
   const auto caps = allocate<std::int8_t>(space, label, geometry.cell_faces.extent(0));
-  for_each(
+  const Index first_prism = find_first(
       space, label, cells.extent_int(0), KOKKOS_LAMBDA(Index k) {
         const Index cell = cells(k);
-        const double noise = geometry.angle_noise(cell);
-        const bool has_labels = geometry.faces_of(cell) < INT8_MAX;
+        const bool has_labels = geometry.faces_of(cell) < INT8_MAX && may_be_prism(geometry, cell);
+        const double noise = has_labels ? geometry.angle_noise(cell) : 0;
+        bool is_prism = false;
         for (int a = 0; a < geometry.faces_of(cell); ++a) {
           const int b = has_labels ? opposite_cap(geometry, cell, a, noise) : -1;
           const bool is_principal =
@@ -56,9 +79,11 @@ Array<const std::int8_t> find_caps(const ExecutionSpace& space, const Geometry& 
                geometry.axis_of(geometry.half_face(cell, min(a, b)).face, noise) >= 0);
           caps(geometry.offsets(cell) + a) =
               static_cast<std::int8_t>(b < 0 ? 0 : (is_principal ? -1 : 1) * (1 + min(a, b)));
+          is_prism = is_prism || b >= 0;
         }
+        return is_prism;
       });
-  return caps;
+  return first_prism < 0 ? Array<std::int8_t>() : caps;
 }
 
 } // namespace anisoflux::detail

@@ -29,7 +29,7 @@ struct Stencil {
   }
 };
 
-/// Labels the caps of the given cells of an admissible mesh.
+/// Labels the caps of the given cells of an admissible mesh. Empty if there are none.
 Array<const std::int8_t> find_caps(const ExecutionSpace& space, const Geometry& geometry,
                                    const Array<const Index>& cells, TensorShape shape);
 

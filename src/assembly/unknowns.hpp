@@ -70,6 +70,11 @@ template <class Unknowns> struct ProblemWith : Unknowns {
                : value + half.sign() * this->terms.jump(this->geometry, half.face);
   }
 
+  /// As `beyond`, for an entry of `cell_faces` that belongs to an inner cell.
+  KOKKOS_FORCEINLINE_FUNCTION double inner_beyond(Index entry, const Array<const double>& x) const {
+    return x.extent(0) == 0 ? 0 : x(this->links.unknowns(entry));
+  }
+
   /// What a face feeds into its cell's local matrix.
   KOKKOS_FUNCTION double input(const HalfFace& half, double cell_value,
                                const Array<const double>& x) const {

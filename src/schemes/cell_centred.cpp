@@ -42,6 +42,33 @@ struct StabilisationRow {
   }
 };
 
+/// The cells whose local matrices need no change entry by entry: by a condition, by the zeros of
+/// a prism, or by a contact, which new values may put on any face.
+Array<const bool> choose_factored_cells(const ExecutionSpace& space, const DiscreteProblem& problem,
+                                        const Array<const Index>& cells) {
+  const Geometry& geometry = problem.geometry;
+  const auto caps = problem.stencil.caps;
+  const auto is_inner = problem.links.is_inner;
+  if (!has_factors(geometry.dimension) || problem.terms.contacts.any()) {
+    return {};
+  }
+  if (caps.extent(0) == 0) {
+    return is_inner;
+  }
+  const char* const label = "anisoflux::assembly::factored_cells";
+  const auto is_factored = allocate<bool>(space, label, geometry.cell_count);
+  for_each(
+      space, label, cells.extent_int(0), KOKKOS_LAMBDA(Index k) {
+        const Index cell = cells(k);
+        bool is_plain = is_inner(cell);
+        for (int a = 0; a < geometry.faces_of(cell); ++a) {
+          is_plain = is_plain && caps(geometry.offsets(cell) + a) == 0;
+        }
+        is_factored(cell) = is_plain;
+      });
+  return is_factored;
+}
+
 } // namespace
 
 CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
@@ -67,12 +94,15 @@ CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
 }
 
 void CellCentred::allocate_matrices(CellProblem& problem, const Array<const Index>& cells) const {
-  problem.matrices =
-      allocate_local_matrices(space_, problem.geometry, cells, problem.matrices.dense,
-                              LocalMatrix::share, problem.matrices.stride);
+  problem.links = link_cells(space_, problem.geometry, cells);
+  Array<const bool> is_factored;
   if (problem.matrices.dense && cells.extent(0) != 0) {
     problem.stencil.caps = find_caps(space_, problem.geometry, cells, problem.terms.tensors.shape);
+    is_factored = choose_factored_cells(space_, problem, cells);
   }
+  problem.matrices =
+      allocate_local_matrices(space_, problem.geometry, cells, problem.matrices.dense,
+                              LocalMatrix::share, problem.matrices.stride, is_factored);
 }
 
 void CellCentred::assemble_matrix(const Terms& terms) {
@@ -86,11 +116,12 @@ void CellCentred::assemble_matrix(const Terms& terms) {
         write_box_columns(space_, box, terms.tensors.shape, starts, columns);
       };
     }
-    matrix_ = cell_pattern(space_, problem_, general_rows_, offsets, write_box);
+    pattern_ = cell_pattern(space_, problem_, general_rows_, offsets, write_box);
+    matrix_ = pattern_.matrix;
   }
   if (problem_.matrices.count() != 0) {
     build(problem_);
-    assemble_cell_rows(space_, problem_, general_rows_, matrix_);
+    assemble_cell_rows(space_, problem_, general_rows_, pattern_);
   }
   if (box_) {
     weigh_box(space_, *box_, problem_);
@@ -116,8 +147,8 @@ void CellCentred::assemble_rhs(const Terms& terms) {
 
 void CellCentred::evaluate(const Array<const double>& x, const Fields& fields) {
   copy(space_, x, fields.values);
-  apply_local_matrices(space_, problem_, x, x);
-  local_fields(space_, problem_, fields.gradients, fields.fluxes);
+  apply_local_matrices(space_, problem_, x, x, fields.gradients);
+  local_fluxes(space_, problem_, fields.fluxes);
   if (box_) {
     box_gradients(space_, *box_, problem_, x, fields.gradients);
     box_fluxes(space_, *box_, problem_, x, fields.gradients, fields.fluxes);

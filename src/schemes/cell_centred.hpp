@@ -1,5 +1,6 @@
 #pragma once
 
+#include "assembly/places.hpp"
 #include "schemes/egh_normal/box_scheme.hpp"
 #include "schemes/scheme.hpp"
 
@@ -44,6 +45,7 @@ private:
   void allocate_matrices(CellProblem& problem, const Array<const Index>& cells) const;
 
   CellProblem problem_;
+  PlacedPattern pattern_;
   std::optional<BoxScheme> box_;
   /// The rows that come from local matrices. The others are in closed form.
   Array<const Index> general_rows_;

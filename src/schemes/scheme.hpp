@@ -18,7 +18,7 @@ struct MatrixHints;
 
 /// Choices that change speed but not results. Tests run a GPU's on the CPU through these.
 struct AssemblyTuning {
-  int local_stride = LocalMatrices::default_stride;
+  int local_stride = Interleaving::default_stride;
   bool closed_form_on_boxes = true;
 };
 

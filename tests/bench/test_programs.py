@@ -15,7 +15,7 @@ import pytest
 
 KERNELS = (
     "a_kl gradient pattern_and_assembly reassembly fluxes spmv_float setup update cycle solve"
-    " galerkin galerkin_kokkos_kernels cg cg_kokkos_kernels"
+    " links rhs galerkin galerkin_kokkos_kernels cg cg_kokkos_kernels"
 )
 
 

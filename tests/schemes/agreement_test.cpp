@@ -78,7 +78,7 @@ void expect_agreement(const Mesh& mesh, const SchemeOptions& scheme, detail::Ten
   Options options = exact_options();
   options.scheme = scheme;
   for (const auto& tuning : {detail::AssemblyTuning{1, true},
-                             detail::AssemblyTuning{detail::LocalMatrices::warp_stride, false}}) {
+                             detail::AssemblyTuning{detail::Interleaving::warp_stride, false}}) {
     detail::Driver driver({}, options, std::make_shared<detail::Decomposition>(), tuning);
     const Solution& solution = driver.solve(problem, {});
     EXPECT_LT(distance(values_of(solution.values), expected.values), 1e-9);
@@ -156,6 +156,17 @@ TEST(AgreesWithSerialVersion, OnMeshesThatAreNotAdmissible) {
   for (const Connectivity& cells : {distorted_quadrilaterals(4, 1), hanging_nodes(3),
                                     tetrahedra(2, 1, 0.2), distorted_hexahedra(2, 1)}) {
     expect_agreement(make_mesh(renumbered(cells, 5)), {Scheme::hybrid}, 40);
+  }
+}
+
+TEST(AgreesWithSerialVersion, WithFactoredMatricesIn3D) {
+  // Points off the centres keep the inner cells from counting as prisms, which are not factored.
+  Connectivity cells = distorted_hexahedra(4, 0, 0);
+  for (const Vector& x : HostMesh(make_mesh(cells)).centroids) {
+    cells.cell_points.push_back({x[0] + 0.03, x[1] - 0.05, x[2] + 0.02});
+  }
+  for (const Scheme scheme : {Scheme::egh, Scheme::egh_normal}) {
+    expect_agreement(make_mesh(cells), {scheme}, 70);
   }
 }
 

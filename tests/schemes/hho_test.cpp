@@ -477,7 +477,7 @@ TEST(Hho, GivesTheSameBitsInTheLayoutOfAGpu) {
     driver.assemble(problem);
     return values_of(driver.system().rhs);
   };
-  EXPECT_LT(distance(rhs_with(1), rhs_with(detail::LocalMatrices::warp_stride)), 1e-10);
+  EXPECT_LT(distance(rhs_with(1), rhs_with(detail::Interleaving::warp_stride)), 1e-10);
 }
 
 TEST(Hho, RefusesBadSamplesAndMeshesByName) {

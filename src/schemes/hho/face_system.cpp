@@ -97,7 +97,12 @@ KOKKOS_INLINE_FUNCTION double flux_out(const HhoProblem& problem, const HalfFace
 } // namespace
 
 SparseMatrix block_pattern(const ExecutionSpace& space, const HhoProblem& problem) {
-  const SparseMatrix blocks = face_pattern(space, problem);
+  FaceProblem linked = problem;
+  linked.links = link_cells(
+      space, problem.geometry,
+      first_numbers(space, "anisoflux::assembly::all_cells", problem.geometry.cell_count),
+      problem.unknown_of_face);
+  const SparseMatrix blocks = face_pattern(space, linked).matrix;
   const int size = problem.face_size;
   const double nonzeros = 1.0 * blocks.nonzeros() * size * size;
   if (nonzeros >= max_index) {

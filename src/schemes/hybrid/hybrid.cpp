@@ -38,11 +38,13 @@ public:
     problem_.options.exact_boundary_flux = false;
     number_interior_faces(space_, problem_);
     problem_.pivots = allocate<double>(space_, "anisoflux::schemes::pivots", cells);
-    problem_.matrices = allocate_local_matrices(
-        space_, problem_.geometry, first_numbers(space_, "anisoflux::assembly::all_cells", cells),
-        true, LocalMatrix::column_sum, input.tuning.local_stride);
+    const auto all_cells = first_numbers(space_, "anisoflux::assembly::all_cells", cells);
+    problem_.links = link_cells(space_, problem_.geometry, all_cells, problem_.unknown_of_face);
+    problem_.matrices = allocate_local_matrices(space_, problem_.geometry, all_cells, true,
+                                                LocalMatrix::column_sum, input.tuning.local_stride);
     cell_values_ = allocate<double>(space_, "anisoflux::schemes::cell_values", cells);
-    matrix_ = face_pattern(space_, problem_);
+    pattern_ = face_pattern(space_, problem_);
+    matrix_ = pattern_.matrix;
     rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", matrix_.rows());
   }
 
@@ -51,7 +53,7 @@ public:
     build_local_matrices<HybridCell>(space_, problem_, problem_.options.alpha);
     fit_convection(space_, problem_);
     condense_cells(space_, problem_);
-    assemble_face_rows(space_, problem_, matrix_);
+    assemble_face_rows(space_, problem_, pattern_);
   }
 
   void assemble_rhs(const Terms& terms) override {
@@ -66,8 +68,8 @@ public:
 
   void evaluate(const Array<const double>& x, const Fields& fields) override {
     balance_cells(space_, problem_, x, fields.values);
-    apply_local_matrices(space_, problem_, x, fields.values);
-    local_fields(space_, problem_, fields.gradients, fields.fluxes);
+    apply_local_matrices(space_, problem_, x, fields.values, fields.gradients);
+    local_fluxes(space_, problem_, fields.fluxes);
     if (problem_.terms.has_flow()) {
       add_convective_fluxes(space_, problem_, x, fields.values, fields.fluxes);
     }
@@ -102,6 +104,7 @@ public:
 
 private:
   FaceProblem problem_;
+  PlacedPattern pattern_;
   /// Workspace.
   Array<double> cell_values_;
 };
