@@ -24,6 +24,11 @@ struct Bounds {
     return dot(gap, gap);
   }
 
+  /// 0 for boxes that meet.
+  double squared_gap(const Bounds& box) const {
+    return Bounds{low - box.high, high - box.low}.squared_distance(Vec3{});
+  }
+
   Vec3 centre() const { return low * 0.5 + high * 0.5; }
 };
 
@@ -55,27 +60,38 @@ public:
   /// The item at a position in an order that keeps neighbours together.
   Index item(Index position) const { return items_[position].number; }
 
+  /// The positions of some items that lie together, and their bounds.
+  struct Leaf {
+    Bounds bounds;
+    Index begin;
+    Index end;
+  };
+
+  /// By their positions.
+  std::vector<Leaf> leaves() const {
+    std::vector<Leaf> found;
+    walk([](const Bounds&) { return true; }, [](const Node&) { return false; },
+         [&](const Node& node) {
+           found.push_back({node.bounds, node.begin, node.end});
+         });
+    return found;
+  }
+
   /// Calls `visit(item, its centre)` in each leaf for which `enter(bounds)` holds all the way down.
-  /// Of two branches, the one nearer to `point` comes first.
+  template <class Enter, class Visit> void visit_all(const Enter& enter, const Visit& visit) const {
+    walk(
+        enter, [](const Node&) { return false; },
+        [&](const Node& leaf) { visit_items(leaf, visit); });
+  }
+
+  /// As visit_all. Of two branches, the one nearer to `point` comes first.
   template <class Enter, class Visit>
   void search(const Vec3& point, const Enter& enter, const Visit& visit) const {
-    std::array<Index, 40> stack{};
-    for (int size = 1; size > 0;) {
-      const Node& node = nodes_[stack[--size]];
-      if (!enter(node.bounds)) {
-        continue;
-      }
-      if (node.children == 0) {
-        for (Index i = node.begin; i < node.end; ++i) {
-          visit(items_[i].number, items_[i].centre);
-        }
-        continue;
-      }
-      const bool second_is_nearer = nodes_[node.children + 1].bounds.squared_distance(point) <
-                                    nodes_[node.children].bounds.squared_distance(point);
-      stack[size++] = node.children + (second_is_nearer ? 0 : 1);
-      stack[size++] = node.children + (second_is_nearer ? 1 : 0);
-    }
+    const auto second_is_nearer = [&](const Node& node) {
+      return nodes_[node.children + 1].bounds.squared_distance(point) <
+             nodes_[node.children].bounds.squared_distance(point);
+    };
+    walk(enter, second_is_nearer, [&](const Node& leaf) { visit_items(leaf, visit); });
   }
 
 private:
@@ -91,6 +107,30 @@ private:
     /// The first of two; 0 for a leaf.
     Index children;
   };
+
+  template <class Enter, class SecondFirst, class AtLeaf>
+  void walk(const Enter& enter, const SecondFirst& second_first, const AtLeaf& at_leaf) const {
+    std::array<Index, 40> stack{};
+    for (int size = 1; size > 0;) {
+      const Node& node = nodes_[stack[--size]];
+      if (!enter(node.bounds)) {
+        continue;
+      }
+      if (node.children == 0) {
+        at_leaf(node);
+        continue;
+      }
+      const bool is_swapped = second_first(node);
+      stack[size++] = node.children + (is_swapped ? 0 : 1);
+      stack[size++] = node.children + (is_swapped ? 1 : 0);
+    }
+  }
+
+  template <class Visit> void visit_items(const Node& leaf, const Visit& visit) const {
+    for (Index i = leaf.begin; i < leaf.end; ++i) {
+      visit(items_[i].number, items_[i].centre);
+    }
+  }
 
   /// Ties are broken and leaves sorted, so that the tree is the same with any standard library.
   void split(std::size_t node) {

@@ -34,21 +34,21 @@ std::pair<double, Vec3> VoronoiCell::measure_face(const Face& face, const Vec3& 
   return {area, area > 0 ? first + moment / (3 * area) : first};
 }
 
-void for_each_block(Index count, const std::function<void(Index, Index)>& body) {
-  constexpr Index block_size = 512;
+void for_each_block(Index count, Index block_size, const std::function<void(Index, Index)>& body) {
   const Index blocks = (count - 1) / block_size + 1;
   std::vector<std::exception_ptr> failures(blocks);
   const Kokkos::DefaultHostExecutionSpace host;
   using Blocks = Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace, Kokkos::IndexType<Index>,
                                      Kokkos::Schedule<Kokkos::Dynamic>>;
-  Kokkos::parallel_for("anisoflux::voronoi::blocks", Blocks(host, 0, blocks), [&](Index block) {
-    try {
-      const Index begin = block * block_size;
-      body(begin, begin + min(block_size, count - begin));
-    } catch (...) {
-      failures[block] = std::current_exception();
-    }
-  });
+  Kokkos::parallel_for("anisoflux::voronoi::blocks", Blocks(host, 0, blocks).set_chunk_size(1),
+                       [&](Index block) {
+                         try {
+                           const Index begin = block * block_size;
+                           body(begin, begin + min(block_size, count - begin));
+                         } catch (...) {
+                           failures[block] = std::current_exception();
+                         }
+                       });
   fence(host, "anisoflux::voronoi::blocks");
   for (const auto& failure : failures) {
     if (failure) {
@@ -67,10 +67,9 @@ Tessellation tessellate(const Sites& sites) {
   const auto keeps = [&](Index site, const VoronoiCell::Face& face) {
     const Index other = face.neighbour < 0 ? site : face.neighbour;
     return std::pair{cells[site].reach, site} <= std::pair{cells[other].reach, other} &&
-           cells[site].measure_face(face, sites.normal(site, face.neighbour)).first >
-               1e-11 * min(depth_ratio(site), depth_ratio(other));
+           face.area > 1e-11 * min(depth_ratio(site), depth_ratio(other));
   };
-  for_each_block(sites.count(), [&](Index begin, Index end) {
+  for_each_block(sites.count(), sites_in_a_block, [&](Index begin, Index end) {
     for (Index site = begin; site < end; ++site) {
       auto& faces = cells[site].faces;
       faces.erase(std::remove_if(faces.begin(), faces.end(),

@@ -30,6 +30,7 @@ struct VoronoiCell {
     /// The face's part of `corners`.
     Index begin;
     Index end;
+    double area = 0;
   };
 
   /// In 2D, in order round the cell.
@@ -54,7 +55,10 @@ struct Tessellation {
 
 /// Calls `body(begin, end)` on the host's threads, for blocks that do not depend on their number.
 /// Rethrows the exception of the first block that has one.
-void for_each_block(Index count, const std::function<void(Index, Index)>& body);
+void for_each_block(Index count, Index block_size, const std::function<void(Index, Index)>& body);
+
+/// Enough to keep most neighbours in one block, and to leave many blocks for the threads.
+inline constexpr Index sites_in_a_block = 2048;
 
 /// Calls `take(site, cell)` for each site, from several threads.
 void compute_cells(const Sites& sites, const std::function<void(Index, const VoronoiCell&)>& take);

@@ -137,7 +137,7 @@ MeshArrays voronoi_arrays(const ExecutionSpace& space, const Sites& sites,
   std::vector<double> areas(face_count);
   std::vector<Index> cells(2 * areas.size());
   std::vector<int> tags(face_count);
-  for_each_block(sites.count(), [&](Index begin, Index end) {
+  for_each_block(sites.count(), sites_in_a_block, [&](Index begin, Index end) {
     for (Index site = begin; site < end; ++site) {
       const VoronoiCell& cell = tessellation.cells[site];
       points.set(site, sites.points[site]);

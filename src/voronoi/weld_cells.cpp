@@ -16,10 +16,21 @@ public:
     std::iota(parents_.begin(), parents_.end(), 0);
   }
 
-  void join(Index site, Index vertex, Index other_site, Index other_vertex) {
-    const Index a = root(firsts_[site] + vertex);
-    const Index b = root(firsts_[other_site] + other_vertex);
+  Index copy_of(Index site, Index vertex) const { return firsts_[site] + vertex; }
+
+  /// It touches only copies that have been joined to these two.
+  void join(Index copy, Index other_copy) {
+    const Index a = root(copy);
+    const Index b = root(other_copy);
     parents_[max(a, b)] = min(a, b);
+  }
+
+  Index count_vertices() const {
+    Index count = 0;
+    for (Index copy = 0; copy < firsts_.back(); ++copy) {
+      count += parents_[copy] == copy ? 1 : 0;
+    }
+    return count;
   }
 
   /// Ends the joining, and calls `add(site, vertex)` for the first copy of each vertex.
@@ -62,16 +73,20 @@ void join_along_outline(const Sites& sites, Index site, const VoronoiCell& cell,
     const Index next = (i + 1) % count;
     if (length(cell.vertices[next] - cell.vertices[i]) <=
         weld_tolerance(sites.points[site], cell)) {
-      copies.join(site, i, site, next);
+      copies.join(copies.copy_of(site, i), copies.copy_of(site, next));
     }
   }
 }
 
-void join_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells, Index site,
-                      const VoronoiCell::Face& face, VertexCopies& copies) {
+/// Calls `join(vertex, other vertex)` for the corners of a face and their copies in the cell
+/// beyond.
+template <class Join>
+void match_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells, Index site,
+                       const VoronoiCell::Face& face, const Join& join) {
   const VoronoiCell& cell = cells[site];
   const Index other = face.neighbour < 0 ? site : face.neighbour;
   const std::vector<Vec3>& theirs = cells[other].vertices;
+  const auto count = static_cast<Index>(theirs.size());
   const double tolerance = weld_tolerance(sites.points[site], cell);
   // Where planes meet at a slant, two cells disagree by more: the nearest vertex is joined too.
   const double radius = max(tolerance, 1e-7 * cell.reach);
@@ -80,21 +95,54 @@ void join_across_face(const Sites& sites, const std::vector<VoronoiCell>& cells,
     const Vec3 corner = cell.vertices[cell.corners[i]] + step;
     double least = radius * radius;
     Index nearest = -1;
-    for (Index j = 0; j < static_cast<Index>(theirs.size()); ++j) {
-      if (std::abs(theirs[j].x - corner.x) > radius) {
-        continue;
-      }
+    // One coordinate nearly always leaves a single candidate, and a loop without branches finds it.
+    Index candidates = 0;
+    Index only = 0;
+    for (Index j = 0; j < count; ++j) {
+      const auto is_near = static_cast<Index>(std::abs(theirs[j].x - corner.x) <= radius);
+      candidates += is_near;
+      only ^= j & -is_near;
+    }
+    for (Index j = candidates == 1 ? only : 0; j < (candidates == 1 ? only + 1 : count); ++j) {
       const double square = dot(theirs[j] - corner, theirs[j] - corner);
       if (square <= tolerance * tolerance) {
-        copies.join(site, cell.corners[i], other, j);
+        join(cell.corners[i], j);
       }
       if (square < least) {
         least = square;
         nearest = j;
       }
     }
-    if (nearest >= 0) {
-      copies.join(site, cell.corners[i], other, nearest);
+    if (nearest >= 0 && least > tolerance * tolerance) {
+      join(cell.corners[i], nearest);
+    }
+  }
+}
+
+/// Each block of cells joins its own copies. The few joins between blocks wait for one thread.
+void join_copies(const Sites& sites, const std::vector<VoronoiCell>& cells, VertexCopies& copies) {
+  std::vector<std::vector<std::array<Index, 2>>> waiting(sites.count() / sites_in_a_block + 1);
+  for_each_block(sites.count(), sites_in_a_block, [&](Index begin, Index end) {
+    for (Index site = begin; site < end; ++site) {
+      for (const VoronoiCell::Face& face : cells[site].faces) {
+        const Index other = face.neighbour < 0 ? site : face.neighbour;
+        match_across_face(sites, cells, site, face, [&](Index own, Index theirs) {
+          const std::array pair{copies.copy_of(site, own), copies.copy_of(other, theirs)};
+          if (begin <= other && other < end) {
+            copies.join(pair[0], pair[1]);
+          } else {
+            waiting[begin / sites_in_a_block].push_back(pair);
+          }
+        });
+      }
+      if (sites.dimension == 2) {
+        join_along_outline(sites, site, cells[site], copies);
+      }
+    }
+  });
+  for (const auto& pairs : waiting) {
+    for (const auto& [copy, other_copy] : pairs) {
+      copies.join(copy, other_copy);
     }
   }
 }
@@ -133,7 +181,18 @@ void list_polyhedra(const std::vector<VoronoiCell>& cells, const VertexCopies& c
                     Connectivity& mesh) {
   std::vector<Index>& offsets = mesh.cells.offsets;
   offsets.assign(cells.size() + 1, 0);
+  std::size_t faces = 0;
+  std::size_t corners = 0;
+  for (const VoronoiCell& cell : cells) {
+    faces += cell.faces.size();
+    for (const VoronoiCell::Face& face : cell.faces) {
+      corners += face.end - face.begin;
+    }
+  }
+  mesh.polyhedron_faces.offsets.reserve(faces + 1);
+  mesh.polyhedron_faces.items.reserve(corners);
   std::vector<std::array<Index, 2>> face_cells;
+  face_cells.reserve(faces);
   std::vector<Index> loop;
   for (Index site = 0; site < static_cast<Index>(cells.size()); ++site) {
     for (const VoronoiCell::Face& face : cells[site].faces) {
@@ -165,16 +224,13 @@ void list_polyhedra(const std::vector<VoronoiCell>& cells, const VertexCopies& c
 Connectivity weld_cells(const Sites& sites, const Tessellation& tessellation) {
   const std::vector<VoronoiCell>& cells = tessellation.cells;
   VertexCopies copies(cells);
+  join_copies(sites, cells, copies);
   Connectivity mesh;
-  for (Index site = 0; site < sites.count(); ++site) {
-    for (const VoronoiCell::Face& face : cells[site].faces) {
-      join_across_face(sites, cells, site, face, copies);
-    }
-    if (sites.dimension == 2) {
-      join_along_outline(sites, site, cells[site], copies);
-    }
-    mesh.cell_points.push_back(to_array(sites.points[site]));
+  mesh.cell_points.reserve(cells.size());
+  for (const Vec3& point : sites.points) {
+    mesh.cell_points.push_back(to_array(point));
   }
+  mesh.vertices.reserve(copies.count_vertices());
   copies.assign_numbers([&](Index site, Index vertex) {
     mesh.vertices.push_back(to_array(sites.points[site] + cells[site].vertices[vertex]));
   });

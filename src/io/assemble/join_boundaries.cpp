@@ -52,8 +52,7 @@ public:
     for (Index a = 0; a < surface.corners.size(); ++a) {
       const Bounds own = bounds(a);
       const auto meets = [&](const Bounds& box) {
-        return is_among(a) &&
-               Bounds{box.low - own.high, box.high - own.low}.squared_distance({}) == 0;
+        return is_among(a) && box.squared_gap(own) == 0;
       };
       tree.search(middles_[a], meets, [&](Index b, const Vec3&) {
         if (std::pair(area(a), a) < std::pair(area(b), b) && dot(normal(a), normal(b)) < -0.9 &&

@@ -4,6 +4,7 @@
 #include <anisoflux/admissibility.hpp>
 #include <anisoflux/voronoi.hpp>
 
+#include <cmath>
 #include <random>
 
 namespace anisoflux::test {
@@ -77,6 +78,68 @@ TEST(Voronoi, TakesLatticesHoweverSlightlyDisturbed) {
   }
 }
 
+/// The plain definition: no site is nearer to a face than its own two, which are equally near.
+void expect_no_nearer_site(const Mesh& mesh) {
+  const auto sites = fetched(mesh.arrays().cell_points);
+  const auto centres = fetched(mesh.arrays().face_centroids);
+  const auto cells = fetched(mesh.arrays().face_cells);
+  const Index faces = mesh.face_count();
+  const auto distance = [&](Index face, Index site) {
+    double square = 0;
+    for (int axis = 0; axis < mesh.dimension(); ++axis) {
+      const double step = centres[axis * faces + face] - sites[axis * mesh.cell_count() + site];
+      square += step * step;
+    }
+    return std::sqrt(square);
+  };
+  // A sample keeps the test quick.
+  for (Index face = 0; face < faces; face += 1 + faces / 500) {
+    const double own =
+        std::max(distance(face, cells[face]), distance(face, std::max(cells[faces + face], 0)) *
+                                                  (cells[faces + face] == no_cell ? 0 : 1));
+    double least = own;
+    for (Index site = 0; site < mesh.cell_count(); ++site) {
+      least = std::min(least, distance(face, site));
+    }
+    ASSERT_NEAR(least / own, 1, 1e-9) << "face " << face;
+  }
+}
+
+TEST(Voronoi, TakesSitesHoweverUnevenlySpread) {
+  std::mt19937 random(2);
+  const auto draw = [&] { return 0x1p-32 * (static_cast<double>(random()) + 0.5); };
+  for (const int dimension : {2, 3}) {
+    SCOPED_TRACE(dimension);
+    const auto add_sphere = [&](Voronoi& voronoi, int count, double radius) {
+      for (int i = 0; i < count; ++i) {
+        const double z = dimension == 3 ? 2 * draw() - 1 : 0;
+        const double angle = 8 * std::atan(1.0) * (i + draw() / 2) / count;
+        const double across = radius * std::sqrt(1 - z * z);
+        voronoi.points.push_back({across * std::cos(angle), across * std::sin(angle), radius * z});
+      }
+    };
+    // A cluster with more sites than a leaf gathers, among a few others.
+    Voronoi cluster = sites_in_cube(dimension, 0);
+    for (int i = 0; i < 1500; ++i) {
+      const double width = i < 40 ? 1 : 1e-2;
+      const auto at = [&] { return 0.5 + width * (draw() - 0.5); };
+      cluster.points.push_back({at(), at(), dimension == 3 ? at() : 0});
+    }
+    // Cells of every size down to 1e-18.
+    Voronoi graded = sites_in_cube(dimension, 0, -1, 1);
+    for (int level = 1; level <= 60; ++level) {
+      add_sphere(graded, 12, std::ldexp(1.0, -level));
+    }
+    // One cell with hundreds of faces.
+    Voronoi hub = sites_in_cube(dimension, 0, -1, 1);
+    hub.points.push_back({});
+    add_sphere(hub, 300, 0.5);
+    for (const Voronoi& voronoi : {cluster, graded, hub}) {
+      expect_no_nearer_site(checked_voronoi(voronoi, 1e-9));
+    }
+  }
+}
+
 TEST(Voronoi, KeepsTheGivenPointsInTheirOrder) {
   Voronoi voronoi;
   voronoi.points = {{0.75, 0.5, 0}, {0.125, 0.5, 0}};
@@ -126,6 +189,9 @@ TEST(Voronoi, RefusesBadSitesByNumber) {
   EXPECT_THAT(with_third_point(0.5, 1.5), is_refused_with("point 2", "outside"));
   EXPECT_THAT(with_third_point(0.5, detail::not_a_number), is_refused_with("point 2"));
   EXPECT_THAT(with_third_point(0.5, 1e-13), is_refused_with("point 2", "boundary"));
+  Voronoi heap;
+  heap.points.assign(3000, {0.5, 0.5, 0});
+  EXPECT_THAT([&] { make_voronoi(heap); }, is_refused_with("duplicates"));
   Voronoi raised;
   raised.points = {{0.5, 0.5, 0.5}};
   EXPECT_THAT([&] { make_voronoi(raised); }, is_refused_with("z = 0.5", "2D"));
