@@ -1,6 +1,7 @@
 #include "schemes/plan.hpp"
 
 #include "mesh/mesh_data.hpp"
+#include "mesh/neighbours.hpp"
 #include "mesh/rectilinear.hpp"
 #include "support/message.hpp"
 #include "support/select_where.hpp"
@@ -51,6 +52,31 @@ ControlVolumes volumes_of_active_cells(const ExecutionSpace& space, const Mesh& 
   return make_control_volumes(space, mesh, leaders);
 }
 
+/// Whether one of the first faces is at fault although neither of its cells would be merged. That
+/// settles most meshes, and spares building their merged form.
+bool has_fault_beyond_merging(const ExecutionSpace& space, const Mesh& mesh, const Tensors& tensors,
+                              const Array<const Index>& joins) {
+  constexpr Index first_faces = 1024;
+  const Geometry geometry(mesh);
+  const Neighbours neighbours(mesh);
+  return find_first(
+             space, "anisoflux::schemes::find_lasting_fault", min(first_faces, mesh.face_count()),
+             KOKKOS_LAMBDA(Index face) {
+               for (int side = 0; side < 2; ++side) {
+                 const Index cell = geometry.face_cells(face, side);
+                 if (cell == no_cell || tensors.is_zero(cell)) {
+                   return false;
+                 }
+                 for (int a = 0; a < geometry.faces_of(cell); ++a) {
+                   if (joins(geometry.half_face(cell, a).face) != 0) {
+                     return false;
+                   }
+                 }
+               }
+               return !neighbours.separation(face).is_admissible();
+             }) >= 0;
+}
+
 void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
                  const Tensors& tensors, Plan& plan) {
   const auto joins = faces_between_coincident_points(space, mesh);
@@ -58,7 +84,8 @@ void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
       space, "anisoflux::schemes::coincident_faces", mesh.face_count(),
       KOKKOS_LAMBDA(Index face) { return joins(face) != 0; });
   plan.can_merge = ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces));
-  if (ranks.any(plan.coincident_faces.extent(0) != 0) && plan.can_merge) {
+  if (ranks.any(plan.coincident_faces.extent(0) != 0) && plan.can_merge &&
+      !ranks.any(has_fault_beyond_merging(space, mesh, tensors, joins))) {
     ControlVolumes volumes =
         volumes_of_active_cells(space, mesh, tensors, connected_pieces(space, mesh, joins), true);
     if (ranks.all(is_admissible(space, volumes.mesh))) {
