@@ -15,6 +15,7 @@ from pathlib import Path
 from cases import PROBLEMS, MissingDataError, digest, write_case
 from hypre_settings import (
     best_by_method,
+    method,
     seconds,
     settings_for,
     shortlist,
@@ -56,7 +57,10 @@ def race(case: Path, known: Figures, arguments: argparse.Namespace) -> Figures:
         if known and case.stem.endswith(f"-{arguments.seeds[0]}"):  # the case of the search
             settings = settings[:1]
         trials = try_settings(file, settings, cores)
-        known.setdefault("runs", trials)
+        if (winner := method(trials[0])) != method(known.setdefault("runs", trials)[0]):
+            # The search saw this method lose, which says little about its best setting here.
+            others = [s for s in settings_for(system) if s.startswith(winner) and s not in settings]
+            trials = try_settings(file, [trials[0]["setting"], *others], cores)
         ours: list[Figures] = []
         theirs: list[Figures] = []
         for repeat in range(arguments.repeats):
@@ -161,12 +165,15 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = parse_arguments()
     arguments.cache.mkdir(parents=True, exist_ok=True)
-    results = []
+    results, failures = [], []
     for name in arguments.problems or [name for name in PROBLEMS if PROBLEMS[name].targets]:
         try:
             results.append(measure(name, arguments))
         except MissingDataError as error:
             print(f"{name} is SKIPPED: {error}.\n")
+        except SystemExit as failure:  # the other problems are still worth their time
+            failures.append(f"{name} FAILED: {failure}")
+            progress(failures[-1])
         if arguments.json:  # now, so that an interrupt loses nothing
             arguments.json.write_text(json.dumps(results, indent=1) + "\n")
     print("hypre's best set-up + solve ÷ our time, on the worst seed:")
@@ -180,6 +187,8 @@ def main() -> None:
             for span, goal in (r["targets"] or {"solver": 1}).items()
         ]
         arguments.plot.write_text(ratio_chart(bars))
+    if failures:
+        sys.exit("\n".join(failures))
 
 
 if __name__ == "__main__":

@@ -151,15 +151,13 @@ Benchmark convection(double size) {
 
 } // namespace
 
-Benchmark make_benchmark(const std::string& name, double size, const std::string& file) {
+Benchmark make_benchmark(const std::string& name, double size) {
   const std::map<std::string, std::function<Benchmark()>> makers{
       {"box-2d", [&] { return heated(cube(2, 1000, size), mild_2d()); }},
       {"box-3d", [&] { return heated(cube(3, 100, size), mild_3d()); }},
       {"box-5d", [&] { return heated(cube(5, 14, size), mild_5d()); }},
       {"rotated",
        [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::egh_normal); }},
-      {"open-lines",
-       [&] { return heated(cube(2, 1000, size), rotated(0.5, 1, 1e-3), Scheme::mpfa); }},
       {"closed-lines", [&] { return closed_lines(size); }},
       {"voronoi-2d",
        [&] {
@@ -167,12 +165,7 @@ Benchmark make_benchmark(const std::string& name, double size, const std::string
          return heated(mesh, turning_tensor(mesh));
        }},
       {"voronoi-3d", [&] { return heated(voronoi(3, 250'000, size, 0), mild_3d()); }},
-      {"spe10",
-       [&] {
-         return reservoir({60, 220, 85}, read_table(file).table);
-       }},
       {"generated-reservoir", [&] { return generated_reservoir(size); }},
-      {"tetrahedra", [&] { return heated(read_mesh(file).mesh, mild_3d(), Scheme::hybrid); }},
       {"hybrid-box", [&] { return heated(cube(3, 70, size), mild_3d(), Scheme::hybrid); }},
       {"convection", [&] { return convection(size); }}};
   std::vector<std::string> names;

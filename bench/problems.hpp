@@ -13,9 +13,9 @@ struct Benchmark {
   Options options{};
 };
 
-/// One of the problems of docs/performance.md, with `size` times its usual number of cells.
-/// `spe10` reads its permeabilities from `file`, and `tetrahedra` its mesh; they have one size.
-Benchmark make_benchmark(const std::string& name, double size, const std::string& file = {});
+/// One of the fixed problems of the kernel benchmarks and the baseline, with `size` times its usual
+/// number of cells.
+Benchmark make_benchmark(const std::string& name, double size);
 
 /// What the solver would tell multigrid about the matrix of this problem.
 detail::MatrixHints hints_for(const Benchmark& benchmark);
