@@ -60,6 +60,13 @@ public:
   /// The item at a position in an order that keeps neighbours together.
   Index item(Index position) const { return items_[position].number; }
 
+  /// Gives each item its position as its number.
+  void renumber() {
+    for (std::size_t position = 0; position < items_.size(); ++position) {
+      items_[position].number = static_cast<Index>(position);
+    }
+  }
+
   /// The positions of some items that lie together, and their bounds.
   struct Leaf {
     Bounds bounds;

@@ -67,10 +67,18 @@ private:
                     min(to_high.z, half_width)};
     polyhedron_.reset({low, high});
     extents_ = {max(-low.x, high.x), max(-low.y, high.y), max(-low.z, high.z)};
-    for (auto other = nearest.begin(); other != nearest.end() && may_reach(other->least_square);
-         ++other) {
-      cut(other->number, sites_.points[other->number] - point_);
+    // Measuring the reach costs as much as trying a few sites, so it waits for the cell to take
+    // shape.
+    constexpr std::size_t tries_between = 8;
+    const std::size_t first_tries = sites_.dimension == 2 ? tries_between : 3 * tries_between;
+    squared_reach_ = infinity;
+    for (std::size_t k = 0; k < nearest.size() && may_reach(nearest[k].least_square); ++k) {
+      cut(nearest[k].number, sites_.points[nearest[k].number] - point_);
+      if (k + 1 >= first_tries && (k + 1) % tries_between == 0) {
+        squared_reach_ = polyhedron_.squared_reach();
+      }
     }
+    squared_reach_ = polyhedron_.squared_reach();
     if (may_reach(radius * radius)) {
       cut_by_the_rest(radius * radius);
     }
@@ -84,7 +92,7 @@ private:
   }
 
   /// Whether a site at that squared distance may cut the cell.
-  bool may_reach(double square) const { return square <= 4 * polyhedron_.squared_reach(); }
+  bool may_reach(double square) const { return square <= 4 * squared_reach_; }
 
   /// A site cuts the cell only if it is nearer than the cell's own to one of its vertices. Those
   /// within the squared distance `done` have had their turn.
@@ -102,6 +110,7 @@ private:
       const double square = dot(step, step);
       if (other != site_ && square >= (1 - 8 * epsilon) * done && may_reach(square)) {
         cut(other, step);
+        squared_reach_ = polyhedron_.squared_reach();
       }
     });
   }
@@ -131,7 +140,7 @@ private:
     }
     cell_.measure = cones / sites_.dimension;
     cell_.centroid = moment / (cell_.measure * (sites_.dimension + 1));
-    cell_.reach = std::sqrt(polyhedron_.squared_reach());
+    cell_.reach = std::sqrt(squared_reach_);
   }
 
   const Sites& sites_;
@@ -139,6 +148,8 @@ private:
   Index site_ = 0;
   Vec3 point_;
   Polyhedron polyhedron_;
+  /// No less than that of the polyhedron.
+  double squared_reach_ = 0;
   /// Of the block, from the site.
   Vec3 extents_;
   VoronoiCell cell_;
@@ -146,8 +157,8 @@ private:
 
 } // namespace
 
-void compute_cells(const Sites& sites, const std::function<void(Index, const VoronoiCell&)>& take) {
-  const BoxTree tree = sites.tree();
+void compute_cells(const Sites& sites, const BoxTree& tree,
+                   const std::function<void(Index, const VoronoiCell&)>& take) {
   const std::vector<BoxTree::Leaf> leaves = tree.leaves();
   constexpr Index leaves_in_a_block = 128;
   for_each_block(static_cast<Index>(leaves.size()), leaves_in_a_block, [&](Index begin, Index end) {

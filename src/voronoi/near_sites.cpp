@@ -11,13 +11,11 @@ namespace {
 constexpr std::size_t most_gathered = 1024;
 
 /// As Bounds::squared_gap, in a form that leaves the compiler no branch to make.
-double squared_gap_between(const Bounds& a, const Bounds& b) {
-  double square = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double gap = max(a.low[axis] - b.high[axis], b.low[axis] - a.high[axis]);
-    square += gap * (gap + std::abs(gap));
-  }
-  return square / 2;
+KOKKOS_FORCEINLINE_FUNCTION double squared_gap_between(const Bounds& a, const Bounds& b) {
+  const Vec3 below = a.low - b.high;
+  const Vec3 above = b.low - a.high;
+  const Vec3 gap{max(below.x, above.x), max(below.y, above.y), max(below.z, above.z)};
+  return dot(gap, gap + Vec3{std::abs(gap.x), std::abs(gap.y), std::abs(gap.z)}) / 2;
 }
 
 } // namespace

@@ -53,13 +53,11 @@ void Polyhedron::reset(const Bounds& box) {
   size_ = unused_count_ = 0;
   make_room(corners);
   unused_count_ = 0;
-  squared_reach_ = 0;
   for (Index vertex = 0; vertex < corners; ++vertex) {
     const auto side = [vertex](int axis) { return (vertex >> axis) & 1; };
     const auto along = [&](int axis) { return (side(axis) == 1 ? box.high : box.low)[axis]; };
     const Vec3 point{along(0), along(1), along(2)};
     move(vertex, point);
-    squared_reach_ = max(squared_reach_, dot(point, point));
     // Neighbouring corners are mirror images, and list the axes in opposite orders.
     const bool is_mirrored = (side(0) + side(1) + side(2)) % 2 == 1;
     for (int k = 0; k < 3; ++k) {
@@ -141,15 +139,17 @@ bool Polyhedron::cut_at(double level, double parting, Index label) {
     move(lost_[i], {});
     unused_[unused_count_++] = lost_[i];
   }
+  return crossings > 0;
+}
 
+double Polyhedron::squared_reach() const {
   std::array<double, vertices_in_a_register> farthest{};
   for (std::size_t first = 0; first < size_; first += farthest.size()) {
     for (std::size_t lane = 0; lane < farthest.size(); ++lane) {
       farthest[lane] = max(farthest[lane], dot(position(first + lane), position(first + lane)));
     }
   }
-  squared_reach_ = *std::max_element(farthest.begin(), farthest.end());
-  return crossings > 0;
+  return *std::max_element(farthest.begin(), farthest.end());
 }
 
 void Polyhedron::describe(int dimension, VoronoiCell& cell) {

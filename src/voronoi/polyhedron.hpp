@@ -20,7 +20,7 @@ public:
   bool cut(const Vec3& normal, double level, double gap, Index label);
 
   /// The square of the distance to the farthest vertex.
-  double squared_reach() const { return squared_reach_; }
+  double squared_reach() const;
 
   /// Whether `test` holds at a vertex, or at the origin. It has no early exit, so that it runs in
   /// vector registers.
@@ -61,7 +61,6 @@ private:
   std::vector<HalfEdge> edges_;
   std::vector<Index> unused_;
   std::size_t unused_count_ = 0;
-  double squared_reach_ = 0;
 
   // Workspace.
   std::vector<double> heights_;

@@ -57,9 +57,9 @@ void for_each_block(Index count, Index block_size, const std::function<void(Inde
   }
 }
 
-Tessellation tessellate(const Sites& sites) {
+Tessellation tessellate(const Sites& sites, const BoxTree& tree) {
   std::vector<VoronoiCell> cells(sites.count());
-  compute_cells(sites, [&](Index site, const VoronoiCell& cell) { cells[site] = cell; });
+  compute_cells(sites, tree, [&](Index site, const VoronoiCell& cell) { cells[site] = cell; });
 
   // The smaller cell knows a face more precisely. Sites on a lattice leave slivers that are only
   // rounding; a face is one if it cannot matter to the gradient of either cell.

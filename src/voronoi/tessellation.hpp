@@ -60,10 +60,11 @@ void for_each_block(Index count, Index block_size, const std::function<void(Inde
 /// Enough to keep most neighbours in one block, and to leave many blocks for the threads.
 inline constexpr Index sites_in_a_block = 2048;
 
-/// Calls `take(site, cell)` for each site, from several threads.
-void compute_cells(const Sites& sites, const std::function<void(Index, const VoronoiCell&)>& take);
+/// Calls `take(site, cell)` for each site, from several threads. `tree` is that of the sites.
+void compute_cells(const Sites& sites, const BoxTree& tree,
+                   const std::function<void(Index, const VoronoiCell&)>& take);
 
-Tessellation tessellate(const Sites& sites);
+Tessellation tessellate(const Sites& sites, const BoxTree& tree);
 
 /// Joins the cells' copies of each vertex.
 Connectivity weld_cells(const Sites& sites, const Tessellation& tessellation);

@@ -10,6 +10,7 @@
 
 #include <anisoflux/errors.hpp>
 
+#include <memory>
 #include <random>
 #include <utility>
 
@@ -59,8 +60,8 @@ void check_voronoi_counts(const Voronoi& voronoi) {
   require_memory(static_cast<double>(count) * (is_plane ? 900 : 2700), what);
 }
 
-/// Numbered so that neighbours are near in memory.
-void draw_sites(Index count, std::uint64_t seed, Sites& sites) {
+/// Numbered so that neighbours are near in memory. Returns their tree.
+BoxTree draw_sites(Index count, std::uint64_t seed, Sites& sites) {
   // The engine's output is fixed by the standard; that of its distributions is not.
   std::mt19937_64 random(seed);
   for (Index site = 0; site < count; ++site) {
@@ -74,14 +75,17 @@ void draw_sites(Index count, std::uint64_t seed, Sites& sites) {
     }
     sites.points.push_back(to_vec3(point));
   }
-  const BoxTree tree = sites.tree();
+  BoxTree tree = sites.tree();
   const std::vector<Vec3> drawn = sites.points;
   for (Index site = 0; site < count; ++site) {
     sites.points[site] = drawn[tree.item(site)];
   }
+  tree.renumber();
+  return tree;
 }
 
-void take_sites(const Voronoi& voronoi, Sites& sites) {
+/// Returns their tree.
+BoxTree take_sites(const Voronoi& voronoi, Sites& sites) {
   for (const auto& point : voronoi.points) {
     for (int axis = 0; axis < sites.dimension; ++axis) {
       if (!(voronoi.min[axis] < point[axis] && point[axis] < voronoi.max[axis])) {
@@ -96,75 +100,91 @@ void take_sites(const Voronoi& voronoi, Sites& sites) {
     }
     sites.points.push_back(to_vec3(point));
   }
+  return sites.tree();
 }
 
-void move_to_centroids(Sites& sites) {
+void move_to_centroids(Sites& sites, const BoxTree& tree) {
   std::vector<Vec3> moved = sites.points;
-  compute_cells(sites, [&](Index site, const VoronoiCell& cell) { moved[site] += cell.centroid; });
+  compute_cells(sites, tree,
+                [&](Index site, const VoronoiCell& cell) { moved[site] += cell.centroid; });
   sites.points = std::move(moved);
 }
 
-/// A Table's entries on the host.
-class HostTable {
+/// The entries of a Table, or of an Array, on the host. They start uninitialised, so that the
+/// threads that fill them share the work of mapping their memory.
+template <class T> class HostTable {
 public:
-  HostTable(Index rows, int columns) : rows_(rows), columns_(columns), values_(rows_ * columns) {}
+  HostTable(Index rows, int columns)
+      : rows_(rows), columns_(columns), values_(new T[rows_ * columns]) {
+    prepare_memory(values_.get(), rows_ * columns * sizeof(T));
+  }
 
+  T& operator()(Index row, int column = 0) { return values_[column * rows_ + row]; }
   void set(Index row, const Vec3& value) {
     for (int axis = 0; axis < columns_; ++axis) {
-      values_[axis * rows_ + row] = value[axis];
+      (*this)(row, axis) = value[axis];
     }
   }
 
-  /// Frees the host's copy.
-  Table<double> send(const ExecutionSpace& space, const char* label) {
-    return to_device(space, label, std::exchange(values_, {}), columns_);
+  /// Both free the host's copy.
+  Table<T> send_table(const ExecutionSpace& space, const char* label) {
+    return send(space, allocate<T>(space, label, rows_, columns_));
+  }
+  Array<T> send_array(const ExecutionSpace& space, const char* label) {
+    return send(space, allocate<T>(space, label, rows_));
   }
 
 private:
+  template <class View> View send(const ExecutionSpace& space, const View& view) {
+    copy_to_device(space, values_.get(), view.data(), view.size() * sizeof(T));
+    values_.reset();
+    return view;
+  }
+
   std::size_t rows_;
   int columns_;
-  std::vector<double> values_;
+  std::unique_ptr<T[]> values_;
 };
 
 MeshArrays voronoi_arrays(const ExecutionSpace& space, const Sites& sites,
                           const Tessellation& tessellation) {
   const Index face_count = tessellation.first_faces.back();
-  HostTable points(sites.count(), sites.dimension);
-  HostTable centroids(sites.count(), sites.dimension);
-  HostTable normals(face_count, sites.dimension);
-  HostTable centres(face_count, sites.dimension);
-  std::vector<double> volumes(sites.count());
-  std::vector<double> areas(face_count);
-  std::vector<Index> cells(2 * areas.size());
-  std::vector<int> tags(face_count);
+  HostTable<double> points(sites.count(), sites.dimension);
+  HostTable<double> centroids(sites.count(), sites.dimension);
+  HostTable<double> normals(face_count, sites.dimension);
+  HostTable<double> centres(face_count, sites.dimension);
+  HostTable<double> volumes(sites.count(), 1);
+  HostTable<double> areas(face_count, 1);
+  HostTable<Index> cells(face_count, 2);
+  HostTable<int> tags(face_count, 1);
   for_each_block(sites.count(), sites_in_a_block, [&](Index begin, Index end) {
     for (Index site = begin; site < end; ++site) {
       const VoronoiCell& cell = tessellation.cells[site];
       points.set(site, sites.points[site]);
       centroids.set(site, sites.points[site] + cell.centroid);
-      volumes[site] = cell.measure;
+      volumes(site) = cell.measure;
       Index number = tessellation.first_faces[site];
       for (const VoronoiCell::Face& face : cell.faces) {
         const Vec3 normal = sites.normal(site, face.neighbour);
         const auto [area, centre] = cell.measure_face(face, normal);
         normals.set(number, normal);
         centres.set(number, sites.points[site] + centre);
-        areas[number] = area;
-        cells[number] = site;
-        cells[areas.size() + number] = max(face.neighbour, no_cell);
-        tags[number++] = max(-face.neighbour, 0);
+        areas(number) = area;
+        cells(number, 0) = site;
+        cells(number, 1) = max(face.neighbour, no_cell);
+        tags(number++) = max(-face.neighbour, 0);
       }
     }
   });
   MeshArrays arrays;
-  arrays.cell_points = points.send(space, "anisoflux::mesh::cell_points");
-  arrays.cell_centroids = centroids.send(space, "anisoflux::mesh::cell_centroids");
-  arrays.face_normals = normals.send(space, "anisoflux::mesh::face_normals");
-  arrays.face_centroids = centres.send(space, "anisoflux::mesh::face_centroids");
-  arrays.cell_measures = to_device(space, "anisoflux::mesh::cell_measures", volumes);
-  arrays.face_measures = to_device(space, "anisoflux::mesh::face_measures", areas);
-  arrays.face_cells = to_device(space, "anisoflux::mesh::face_cells", cells, 2);
-  arrays.face_tags = to_device(space, "anisoflux::mesh::face_tags", tags);
+  arrays.cell_points = points.send_table(space, "anisoflux::mesh::cell_points");
+  arrays.cell_centroids = centroids.send_table(space, "anisoflux::mesh::cell_centroids");
+  arrays.face_normals = normals.send_table(space, "anisoflux::mesh::face_normals");
+  arrays.face_centroids = centres.send_table(space, "anisoflux::mesh::face_centroids");
+  arrays.cell_measures = volumes.send_array(space, "anisoflux::mesh::cell_measures");
+  arrays.face_measures = areas.send_array(space, "anisoflux::mesh::face_measures");
+  arrays.face_cells = cells.send_table(space, "anisoflux::mesh::face_cells");
+  arrays.face_tags = tags.send_array(space, "anisoflux::mesh::face_tags");
   for (int side = 0; side < 2 * sites.dimension; ++side) {
     arrays.boundaries.push_back({side_name(side / 2, side % 2), {side_tag(side / 2, side % 2)}});
   }
@@ -206,16 +226,14 @@ Mesh make_voronoi(const Voronoi& voronoi, const ExecutionSpace& space) {
       static_cast<int>(voronoi.min.size()), detail::checked_voronoi_box(voronoi), {}};
   detail::check_voronoi_counts(voronoi);
   const bool is_random = voronoi.points.empty();
-  if (is_random) {
-    detail::draw_sites(voronoi.cells, voronoi.seed, sites);
-  } else {
-    detail::take_sites(voronoi, sites);
-  }
+  detail::BoxTree tree = is_random ? detail::draw_sites(voronoi.cells, voronoi.seed, sites)
+                                   : detail::take_sites(voronoi, sites);
   for (int step = 0; step < voronoi.lloyd_steps; ++step) {
-    detail::move_to_centroids(sites);
+    detail::move_to_centroids(sites, tree);
+    tree = sites.tree();
   }
   for (int attempts_left = is_random ? 8 : 0;; --attempts_left) {
-    const detail::Tessellation tessellation = detail::tessellate(sites);
+    const detail::Tessellation tessellation = detail::tessellate(sites, tree);
     const auto data = std::make_shared<detail::MeshData>(
         detail::complete_mesh(space, detail::voronoi_arrays(space, sites, tessellation)));
     Mesh mesh = detail::mesh_of(data);
@@ -236,6 +254,7 @@ Mesh make_voronoi(const Voronoi& voronoi, const ExecutionSpace& space) {
         sites.points[site] = before[site] + tessellation.cells[site].centroid;
       }
     }
+    tree = sites.tree();
   }
 }
 

@@ -1,6 +1,7 @@
 #include "voronoi/tessellation.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace anisoflux::detail {
 namespace {
@@ -25,26 +26,21 @@ public:
     parents_[max(a, b)] = min(a, b);
   }
 
-  Index count_vertices() const {
+  /// Ends the joining, and numbers the vertices in the order of their first copies. Returns for
+  /// each site the number of vertices that come before it, and then their total.
+  std::vector<Index> assign_numbers() {
+    std::vector<Index> before(firsts_.size());
     Index count = 0;
-    for (Index copy = 0; copy < firsts_.back(); ++copy) {
-      count += parents_[copy] == copy ? 1 : 0;
-    }
-    return count;
-  }
-
-  /// Ends the joining, and calls `add(site, vertex)` for the first copy of each vertex.
-  template <class Add> void assign_numbers(const Add& add) {
-    Index count = 0;
-    for (Index site = 0; site + 1 < static_cast<Index>(firsts_.size()); ++site) {
+    for (std::size_t site = 0; site + 1 < firsts_.size(); ++site) {
       for (Index copy = firsts_[site]; copy < firsts_[site + 1]; ++copy) {
-        const bool is_first = parents_[copy] == copy;
-        parents_[copy] = is_first ? count++ : parents_[parents_[copy]];
-        if (is_first) {
-          add(site, copy - firsts_[site]);
-        }
+        // A first copy is its own parent, and finds the next number there.
+        const Index parent = std::exchange(parents_[copy], count);
+        parents_[copy] = parents_[parent];
+        count += parent == copy ? 1 : 0;
       }
+      before[site + 1] = count;
     }
+    return before;
   }
 
   Index number(Index site, Index vertex) const { return parents_[firsts_[site] + vertex]; }
@@ -177,43 +173,84 @@ void list_polygons(const std::vector<VoronoiCell>& cells, const VertexCopies& co
   }
 }
 
+void list_vertices(const Sites& sites, const std::vector<VoronoiCell>& cells, VertexCopies& copies,
+                   Connectivity& mesh) {
+  const std::vector<Index> before = copies.assign_numbers();
+  mesh.vertices.resize(before.back());
+  for_each_block(sites.count(), sites_in_a_block, [&](Index begin, Index end) {
+    for (Index site = begin; site < end; ++site) {
+      for (Index vertex = 0, next = before[site]; next < before[site + 1]; ++vertex) {
+        if (copies.number(site, vertex) == next) {
+          mesh.vertices[next++] = to_array(sites.points[site] + cells[site].vertices[vertex]);
+        }
+      }
+    }
+  });
+}
+
+/// The faces of one block of sites.
+struct BlockFaces {
+  IndexLists loops;
+  std::vector<std::array<Index, 2>> cells;
+};
+
+std::vector<BlockFaces> list_faces(const std::vector<VoronoiCell>& cells,
+                                   const VertexCopies& copies) {
+  std::vector<BlockFaces> blocks(cells.size() / sites_in_a_block + 1);
+  for_each_block(static_cast<Index>(cells.size()), sites_in_a_block, [&](Index begin, Index end) {
+    BlockFaces block;
+    std::vector<Index> loop;
+    for (Index site = begin; site < end; ++site) {
+      for (const VoronoiCell::Face& face : cells[site].faces) {
+        loop.clear();
+        for (Index i = face.begin; i < face.end; ++i) {
+          loop.push_back(copies.number(site, cells[site].corners[i]));
+        }
+        if (append_loop(loop, block.loops)) {
+          block.cells.push_back({site, face.neighbour});
+        }
+      }
+    }
+    blocks[begin / sites_in_a_block] = std::move(block);
+  });
+  return blocks;
+}
+
 void list_polyhedra(const std::vector<VoronoiCell>& cells, const VertexCopies& copies,
                     Connectivity& mesh) {
+  const std::vector<BlockFaces> blocks = list_faces(cells, copies);
+  IndexLists& faces = mesh.polyhedron_faces;
+  std::size_t face_count = 0;
+  std::size_t corner_count = 0;
+  for (const BlockFaces& block : blocks) {
+    face_count += block.cells.size();
+    corner_count += block.loops.items.size();
+  }
+  faces.offsets.reserve(face_count + 1);
+  faces.items.reserve(corner_count);
   std::vector<Index>& offsets = mesh.cells.offsets;
   offsets.assign(cells.size() + 1, 0);
-  std::size_t faces = 0;
-  std::size_t corners = 0;
-  for (const VoronoiCell& cell : cells) {
-    faces += cell.faces.size();
-    for (const VoronoiCell::Face& face : cell.faces) {
-      corners += face.end - face.begin;
-    }
-  }
-  mesh.polyhedron_faces.offsets.reserve(faces + 1);
-  mesh.polyhedron_faces.items.reserve(corners);
-  std::vector<std::array<Index, 2>> face_cells;
-  face_cells.reserve(faces);
-  std::vector<Index> loop;
-  for (Index site = 0; site < static_cast<Index>(cells.size()); ++site) {
-    for (const VoronoiCell::Face& face : cells[site].faces) {
-      loop.clear();
-      for (Index i = face.begin; i < face.end; ++i) {
-        loop.push_back(copies.number(site, cells[site].corners[i]));
-      }
-      if (append_loop(loop, mesh.polyhedron_faces)) {
-        face_cells.push_back({site, face.neighbour});
-        ++offsets[site];
-        offsets[max(face.neighbour, 0)] += face.neighbour < 0 ? 0 : 1;
-      }
+  for (const BlockFaces& block : blocks) {
+    const Index first = faces.offsets.back();
+    faces.items.insert(faces.items.end(), block.loops.items.begin(), block.loops.items.end());
+    for (Index face = 0; face < block.loops.size(); ++face) {
+      faces.offsets.push_back(first + block.loops.offsets[face + 1]);
+      const auto [site, neighbour] = block.cells[face];
+      ++offsets[site];
+      offsets[max(neighbour, 0)] += neighbour < 0 ? 0 : 1;
     }
   }
   // Each entry is the end of its list until the list is filled, from the back.
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   mesh.cells.items.resize(offsets.back());
-  for (Index face = mesh.polyhedron_faces.size() - 1; face >= 0; --face) {
-    for (const Index site : face_cells[face]) {
-      if (site >= 0) {
-        mesh.cells.items[--offsets[site]] = face;
+  Index face = faces.size();
+  for (auto block = blocks.rbegin(); block != blocks.rend(); ++block) {
+    for (auto pair = block->cells.rbegin(); pair != block->cells.rend(); ++pair) {
+      --face;
+      for (const Index site : *pair) {
+        if (site >= 0) {
+          mesh.cells.items[--offsets[site]] = face;
+        }
       }
     }
   }
@@ -230,10 +267,7 @@ Connectivity weld_cells(const Sites& sites, const Tessellation& tessellation) {
   for (const Vec3& point : sites.points) {
     mesh.cell_points.push_back(to_array(point));
   }
-  mesh.vertices.reserve(copies.count_vertices());
-  copies.assign_numbers([&](Index site, Index vertex) {
-    mesh.vertices.push_back(to_array(sites.points[site] + cells[site].vertices[vertex]));
-  });
+  list_vertices(sites, cells, copies, mesh);
   if (sites.dimension == 2) {
     mesh.cell_types.assign(cells.size(), CellType::polygon);
     list_polygons(cells, copies, mesh);
