@@ -36,7 +36,7 @@ double norm_in_units(const ExecutionSpace& space, const Array<const double>& vec
 Iteration::Iteration(const ExecutionSpace& space, const ExactMatrix& matrix,
                      Array<const double> rhs, Array<double> x, const LinearOptions& options,
                      double enough)
-    : space_(space), matrix_(matrix), rhs_(std::move(rhs)), x_(std::move(x)), options_(options),
+    : matrix_(matrix), rhs_(std::move(rhs)), x_(std::move(x)), options_(options),
       tolerance_(max(options.tolerance, enough)) {
   const double largest = largest_finite(space, rhs_, "the right-hand side");
   if (largest == 0) {

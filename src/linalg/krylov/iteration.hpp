@@ -78,7 +78,6 @@ private:
   void judge(double reach);
   bool is_slow() const;
 
-  ExecutionSpace space_;
   const ExactMatrix& matrix_;
   Array<const double> rhs_;
   Array<double> x_;
