@@ -11,7 +11,8 @@ function(anisoflux_add_benchmark name)
 endfunction()
 
 anisoflux_add_benchmark(kernels
-  kernels_main.cpp measure.cpp scheme_kernels.cpp solver_kernels.cpp reference_spmv.cpp)
+  kernels_main.cpp measure.cpp scheme_kernels.cpp solver_kernels.cpp stencil_kernels.cpp
+  reference_spmv.cpp)
 target_link_libraries(bench_kernels PRIVATE anisoflux_bench_support benchmark::benchmark)
 
 anisoflux_add_benchmark(solve solve_main.cpp case_file.cpp counts.cpp)

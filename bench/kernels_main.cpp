@@ -48,9 +48,11 @@ void run_kernels(double size) {
   benchmark::AddCustomContext("triad_bytes_per_second", std::to_string(triad.run()));
 
   Subjects subjects(size);
-  for (const std::string problem :
-       {"box-2d", "box-3d", "box-5d", "generated-reservoir", "voronoi-2d", "voronoi-3d", "hybrid-box"}) {
-    for (const auto& group : {scheme_kernels(), solver_kernels()}) {
+  for (const std::string problem : {"box-2d", "box-3d", "box-5d", "generated-reservoir",
+                                    "voronoi-2d", "voronoi-3d", "hybrid-box"}) {
+    const bool is_box = problem.rfind("box", 0) == 0;
+    for (const auto& group :
+         {scheme_kernels(), solver_kernels(), is_box ? stencil_kernels() : std::vector<Kernel>()}) {
       for (const Kernel& kernel : group) {
         const auto run = [&subjects, &triad, problem, kernel](benchmark::State& state) {
           const Subject& subject = subjects.get(problem);

@@ -57,6 +57,8 @@ struct Kernel {
 
 std::vector<Kernel> scheme_kernels();
 std::vector<Kernel> solver_kernels();
+/// For boxes only.
+std::vector<Kernel> stencil_kernels();
 /// Kokkos Kernels' product, for comparison.
 void reference_spmv(const Subject& subject, const Meter& meter);
 

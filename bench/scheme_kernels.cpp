@@ -1,9 +1,9 @@
+#include "discretized.hpp"
 #include "measure.hpp"
 
 #include "assembly/links.hpp"
 #include "mesh/mesh_data.hpp"
-#include "problem/read_terms.hpp"
-#include "schemes/scheme.hpp"
+#include "schemes/egh/a_kl.hpp"
 
 #include <anisoflux/gradient.hpp>
 
@@ -31,36 +31,6 @@ struct MeshSizes {
   bool is_box;
 };
 
-/// The problem's checked terms, and its scheme.
-class Discretized {
-public:
-  explicit Discretized(const Benchmark& benchmark)
-      : mesh_(benchmark.problem.mesh), options_(benchmark.options.scheme),
-        reader_(ExecutionSpace(), mesh_) {
-    options_.name = choose_scheme(benchmark.problem, options_).scheme;
-    reader_.read_diffusion(benchmark.problem);
-    reader_.read(benchmark.problem, {});
-  }
-
-  const detail::Terms& terms() const { return reader_.terms(); }
-
-  std::unique_ptr<detail::Discretization> assembled() const {
-    auto discretization = detail::definition_of(options_.name)
-                              .discretize({ExecutionSpace(), mesh_, options_, terms()});
-    discretization->assemble_matrix(terms());
-    return discretization;
-  }
-
-private:
-  Mesh mesh_;
-  SchemeOptions options_;
-  detail::TermReader reader_;
-};
-
-double tensor_bytes(const Problem& problem) {
-  return 8.0 * static_cast<double>(problem.diffusion.rows().size());
-}
-
 Array<double> constant_values(double size) {
   auto values = detail::allocate<double>(ExecutionSpace(), "anisoflux::bench::values", size);
   detail::fill(ExecutionSpace(), values, 1.0);
@@ -70,8 +40,19 @@ Array<double> constant_values(double size) {
 void time_coefficients(const Subject& subject, const Meter& meter) {
   const Mesh& mesh = subject.benchmark.problem.mesh;
   const MeshSizes sizes(mesh);
-  meter(sizes.geometry() + sizes.half_faces * (sizes.vector + 4),
+  meter(sizes.scheme_geometry() + sizes.half_faces * (sizes.vector + 4),
         [&] { benchmark::DoNotOptimize(Gradient(mesh)); });
+}
+
+/// Into an array that exists.
+void time_coefficients_in_place(const Subject& subject, const Meter& meter) {
+  const Mesh& mesh = subject.benchmark.problem.mesh;
+  const MeshSizes sizes(mesh);
+  const auto coefficients = detail::allocate<double>(ExecutionSpace(), "anisoflux::bench::a_kl",
+                                                     sizes.half_faces, mesh.dimension());
+  detail::find_a_kl(ExecutionSpace(), mesh, coefficients);
+  meter(sizes.scheme_geometry() + sizes.half_faces * sizes.vector,
+        [&] { detail::find_a_kl(ExecutionSpace(), mesh, coefficients); });
 }
 
 void time_gradient(const Subject& subject, const Meter& meter) {
@@ -101,13 +82,14 @@ void time_pattern_and_assembly(const Subject& subject, const Meter& meter) {
   const Problem& problem = subject.benchmark.problem;
   const Discretized discretized(subject.benchmark);
   meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + subject.matrix_bytes(),
-        [&] { discretized.assembled(); });
+        [&] { discretized.assembled()->matrix(); });
 }
 
 void time_reassembly(const Subject& subject, const Meter& meter) {
   const Problem& problem = subject.benchmark.problem;
   const Discretized discretized(subject.benchmark);
   auto discretization = discretized.assembled();
+  discretization->matrix(); // a box builds its compressed rows only once it is asked for them
   meter(MeshSizes(problem.mesh).scheme_geometry() + tensor_bytes(problem) + 8 * subject.nonzeros(),
         [&] { discretization->assemble_matrix(discretized.terms()); });
 }
@@ -136,6 +118,7 @@ void time_fluxes(const Subject& subject, const Meter& meter) {
 
 std::vector<Kernel> scheme_kernels() {
   return {{"a_kl", time_coefficients},
+          {"a_kl_in_place", time_coefficients_in_place},
           {"gradient", time_gradient},
           {"links", time_links},
           {"pattern_and_assembly", time_pattern_and_assembly},

@@ -118,14 +118,14 @@ public:
     return engine;
   }
 
-  Size size_of(const SparseMatrix& /*matrix*/) override { return size_; }
+  SystemSize size_of(const Discretization& /*discretization*/) override { return size_; }
 
 private:
   std::shared_ptr<const SubdomainData> subdomain_;
   Communicator* communicator_;
   LinkedPieces pieces_;
   Array<double> prints_;
-  Size size_{};
+  SystemSize size_{};
 };
 
 /// A single rank keeps the library's own multigrid.

@@ -10,6 +10,7 @@
 namespace anisoflux::detail {
 
 template <class Real> struct ApproximateInverse;
+struct GridMatrix;
 
 /// One axis of a box of cells.
 struct GridAxis {
@@ -36,6 +37,9 @@ struct MatrixHints {
   /// rough across the field lines cost it little energy, which algebraic coarsening copes with
   /// poorly.
   std::vector<GridAxis> grid{};
+  /// The matrix itself, if its rows are the cells of a box. An engine on one process then needs no
+  /// other, and keeps this pointer.
+  const GridMatrix* on_grid = nullptr;
 };
 
 struct LinearOutcome {

@@ -2,6 +2,7 @@
 
 #include "linalg/diagonal.hpp"
 #include "linalg/matrix/crs_operators.hpp"
+#include "linalg/structured/grid_matrix.hpp"
 #include "support/memory.hpp"
 #include "support/message.hpp"
 
@@ -19,15 +20,27 @@ constexpr double usual_pace = 3;
 /// A hierarchy that has a fallback is given up beyond this pace, after so many iterations.
 constexpr double trial_pace = 5;
 constexpr double trial_grace = 16;
+/// The same for multigrid on stencils, whose iterations cost a fifth of the algebraic one's or
+/// less.
+constexpr double stencil_pace = 10;
+/// Above this anisotropy the algebraic one is slow too, and the stencils get so many times longer.
+constexpr double hard_anisotropy = 10;
+constexpr double hard_allowance = 3;
 /// Kept transfers may be this many times slower than they were when new.
 constexpr double most_slowdown = 1.5;
 /// A new hierarchy costs about as much as this many iterations.
 constexpr double rebuild_cost = 10;
 /// GMRES refines a direct solution in cycles of this length. One step is nearly always enough.
 constexpr int refinement_restart = 3;
-/// The least that multigrid and a Krylov method take on a GPU, for each entry and for each row.
-constexpr double device_bytes_by_entry = 8;
-constexpr double device_bytes_by_row = 120;
+
+/// The least that algebraic multigrid and a Krylov method take.
+double least_bytes(const SparseMatrix& matrix) {
+  return 8.0 * matrix.nonzeros() + 120.0 * matrix.rows();
+}
+
+int cycle_length(const LinearOptions& options, Index rows) {
+  return max(1, min(options.restart, min(options.max_iterations, rows)));
+}
 
 bool is_at_rounding_level(const Iteration& iteration) {
   return iteration.status() == Status::stalled && is_finite(iteration.residual()) &&
@@ -69,7 +82,7 @@ LocalEngine::LocalEngine(const ExecutionSpace& space, LinearOptions options, Tar
 
 void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
   matrix_ = matrix;
-  exact_ = make_exact_matrix(space_, matrix, target_);
+  exact_ = hints.on_grid != nullptr ? nullptr : make_exact_matrix(space_, matrix, target_);
   hints_ = hints;
   method_ = options_.method;
   if (method_ == Method::automatic) {
@@ -77,9 +90,38 @@ void LocalEngine::setup(const SparseMatrix& matrix, const MatrixHints& hints) {
   }
   method_reason_.clear();
   direct_fallback_.reset();
+  if (!try_stencils()) {
+    take_rows();
+  }
+}
+
+bool LocalEngine::try_stencils() {
+  release_workspace();
+  hierarchy_.reset();
+  transfers_are_old_ = false;
+  if (hints_.on_grid != nullptr && options_.preconditioner == Preconditioner::amg &&
+      (method_ == Method::cg || method_ == Method::gmres)) {
+    single_ = make_structured_multigrid(space_, *hints_.on_grid, target_);
+  }
+  is_on_stencils_ = single_ != nullptr;
+  if (is_on_stencils_) {
+    krylov_ =
+        make_krylov(space_, *single_, method_, cycle_length(options_, single_->matrix().rows));
+  }
+  return is_on_stencils_;
+}
+
+void LocalEngine::take_rows() {
+  release_workspace();
+  is_on_stencils_ = false;
+  if (hints_.on_grid != nullptr) {
+    matrix_ = hints_.on_grid->sparse();
+    // Whoever sized the run may have counted on stencils.
+    require_memory(least_bytes(matrix_), message("multigrid for ", matrix_.rows(), " unknowns"));
+  }
   if (options_.method == Method::automatic && options_.preconditioner == Preconditioner::amg &&
       SparseLu::is_built()) {
-    direct_fallback_.emplace(space_, rows_of(matrix));
+    direct_fallback_.emplace(space_, rows_of(matrix_));
   }
   build();
 }
@@ -107,8 +149,7 @@ void LocalEngine::build() {
   }
   if (takes_multigrid() && !hints_.preconditioner) {
     const Rows rows = rows_of(matrix_);
-    require_device_memory(device_bytes_by_entry * matrix_.nonzeros() +
-                              device_bytes_by_row * rows.count(),
+    require_device_memory(least_bytes(matrix_),
                           message("multigrid for ", rows.count(), " unknowns"));
     hierarchy_ = std::make_unique<Hierarchy>(space_, rows, hints_, target_);
     has_fallback_ = hierarchy_->is_filtered() || may_hide_oblique_anisotropy(space_, rows, hints_);
@@ -119,7 +160,7 @@ void LocalEngine::build() {
 
 void LocalEngine::choose_precision(bool single) {
   release_workspace();
-  const int restart = max(1, min(options_.restart, min(options_.max_iterations, matrix_.rows())));
+  const int restart = cycle_length(options_, matrix_.rows());
   if (single) {
     single_ = make_multigrid<float>(space_, *hierarchy_);
     krylov_ = make_krylov(space_, *single_, method_, restart);
@@ -159,7 +200,7 @@ void LocalEngine::update() {
   }
   if (!single_) {
     double_->update();
-  } else if (hierarchy_->suits_single_precision()) {
+  } else if (is_on_stencils_ || hierarchy_->suits_single_precision()) {
     single_->update();
   } else {
     build();
@@ -168,7 +209,7 @@ void LocalEngine::update() {
 
 LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Array<double>& x,
                                        double enough) {
-  Iteration iteration(space_, *exact_, rhs, x, options_, enough);
+  Iteration iteration(space_, *(exact_ ? exact_.get() : hints_.on_grid), rhs, x, options_, enough);
   if (iteration.status() == Status::running) {
     iterate(iteration);
   }
@@ -179,6 +220,15 @@ LinearOutcome LocalEngine::solve_until(const Array<const double>& rhs, const Arr
 }
 
 void LocalEngine::iterate(Iteration& iteration) {
+  if (is_on_stencils_) {
+    iteration.allow(trial_grace,
+                    stencil_pace * (hints_.anisotropy > hard_anisotropy ? hard_allowance : 1));
+    krylov_->run(iteration);
+    if (!is_failing(iteration) && is_finite(iteration.residual())) {
+      return;
+    }
+    take_rows();
+  }
   std::unique_ptr<ApproximateInverse<double>> factors;
   iteration.interrupt_if([&] {
     if (direct_fallback_) {

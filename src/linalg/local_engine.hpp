@@ -12,9 +12,9 @@ namespace anisoflux::detail {
 /// Solves on this process, in single precision wherever that is safe.
 ///
 /// A solve allocates only to lengthen GMRES's cycle, or to mend a preconditioner that is failing:
-/// it rebuilds a hierarchy that updates have made poor, gives up filtering or aggregation where
-/// they prove slow, leaves single precision if that stalls, and turns to the direct solver if that
-/// is quicker.
+/// it rebuilds a hierarchy that updates have made poor, gives up stencils, filtering or aggregation
+/// where they prove slow, leaves single precision if that stalls, and turns to the direct solver if
+/// that is quicker.
 class LocalEngine final : public LinearEngine {
 public:
   /// Throws InputError for options that are out of range.
@@ -27,10 +27,15 @@ public:
 
   /// Null unless the preconditioner is multigrid.
   const Hierarchy* hierarchy() const { return hierarchy_.get(); }
+  bool is_on_stencils() const { return is_on_stencils_; }
   bool is_single_precision() const { return single_ != nullptr; }
 
 private:
   bool takes_multigrid() const;
+  /// Multigrid on stencils, if it suits the matrix and the options.
+  bool try_stencils();
+  /// Gets ready for the methods that work on compressed rows.
+  void take_rows();
   void release_workspace();
   void build();
   void choose_precision(bool single);
@@ -55,6 +60,7 @@ private:
   std::unique_ptr<ApproximateInverse<double>> double_;
   std::unique_ptr<Krylov> krylov_;
 
+  bool is_on_stencils_ = false;
   /// Whether a costlier, more robust hierarchy can replace this one if it proves slow.
   bool has_fallback_ = false;
   /// Whether the values have changed since the transfers were built.

@@ -1,7 +1,7 @@
 #include "schemes/cell_centred.hpp"
 
 #include "assembly/cell_rows.hpp"
-#include "schemes/egh_normal/box_rows.hpp"
+#include "mesh/mesh_data.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -9,8 +9,6 @@ namespace {
 /// A cell's row of Su: its diffusive outflow, less the part that the gradients alone would give.
 struct StabilisationRow {
   CellProblem problem;
-  /// Of the closed form, for the cells without a local matrix.
-  Table<const double> box_weights;
   Array<const double> x;
   Table<const double> gradients;
   Array<const double> fluxes;
@@ -19,12 +17,7 @@ struct StabilisationRow {
 
   KOKKOS_FUNCTION double consistent_share(const HalfFace& half) const {
     const Index cell = problem.geometry.cell_of(half);
-    const int a = problem.geometry.local_number(half);
-    if (problem.matrices.count() != 0 && problem.matrices.has(cell)) {
-      return problem.consistent_share(cell, a, gradients);
-    }
-    return (a % 2 - 0.5) * box_weights(cell, a) * problem.geometry.volumes(cell) *
-           problem.terms.tensors.times(cell, a / 2, gradients);
+    return problem.consistent_share(cell, problem.geometry.local_number(half), gradients);
   }
 
   KOKKOS_FUNCTION void operator()(Index cell) const {
@@ -81,52 +74,27 @@ CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
   problem_.stencil.caps_cancel = traits.caps_cancel;
   rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", cells);
 
-  if (is_box && traits.on_boxes && input.tuning.closed_form_on_boxes) {
-    box_ = make_box_scheme(space_, input.mesh, input.terms, *traits.on_boxes);
-    allocate_matrices(problem_, cells_with_role(space_, *box_, BoxRole::lends_matrix));
-    if (problem_.matrices.count() != 0) {
-      general_rows_ = cells_with_role(space_, *box_, BoxRole::general_row);
-    }
-  } else {
-    general_rows_ = first_numbers(space_, "anisoflux::assembly::all_cells", cells);
-    allocate_matrices(problem_, general_rows_);
-  }
-}
-
-void CellCentred::allocate_matrices(CellProblem& problem, const Array<const Index>& cells) const {
-  problem.links = link_cells(space_, problem.geometry, cells);
+  const auto all = first_numbers(space_, "anisoflux::assembly::all_cells", cells);
+  problem_.links = link_cells(space_, problem_.geometry, all);
   Array<const bool> is_factored;
-  if (problem.matrices.dense && cells.extent(0) != 0) {
-    problem.stencil.caps = find_caps(space_, problem.geometry, cells, problem.terms.tensors.shape);
-    is_factored = choose_factored_cells(space_, problem, cells);
+  if (problem_.matrices.dense) {
+    problem_.stencil.caps = find_caps(space_, problem_.geometry, all, input.terms.tensors.shape);
+    is_factored = choose_factored_cells(space_, problem_, all);
   }
-  problem.matrices =
-      allocate_local_matrices(space_, problem.geometry, cells, problem.matrices.dense,
-                              LocalMatrix::share, problem.matrices.stride, is_factored);
+  problem_.matrices =
+      allocate_local_matrices(space_, problem_.geometry, all, problem_.matrices.dense,
+                              LocalMatrix::share, problem_.matrices.stride, is_factored);
 }
 
 void CellCentred::assemble_matrix(const Terms& terms) {
   problem_.terms = terms;
   if (matrix_.offsets.extent(0) == 0) {
-    const auto offsets = allocate_row_offsets(space_, problem_.geometry.cell_count);
-    ColumnWriter write_box;
-    if (box_) {
-      count_box_columns(space_, *box_, terms.tensors.shape, offsets);
-      write_box = [&, &box = *box_](const auto& starts, const auto& columns) {
-        write_box_columns(space_, box, terms.tensors.shape, starts, columns);
-      };
-    }
-    pattern_ = cell_pattern(space_, problem_, general_rows_, offsets, write_box);
+    pattern_ = cell_pattern(space_, problem_, problem_.matrices.cells,
+                            allocate_row_offsets(space_, problem_.geometry.cell_count), {});
     matrix_ = pattern_.matrix;
   }
-  if (problem_.matrices.count() != 0) {
-    build(problem_);
-    assemble_cell_rows(space_, problem_, general_rows_, pattern_);
-  }
-  if (box_) {
-    weigh_box(space_, *box_, problem_);
-    assemble_box_rows(space_, *box_, problem_, matrix_);
-  }
+  build(problem_);
+  assemble_cell_rows(space_, problem_, problem_.matrices.cells, pattern_);
   fit_convection(space_, problem_);
   if (terms.has_flow()) {
     add_convection(space_, problem_, matrix_);
@@ -136,10 +104,7 @@ void CellCentred::assemble_matrix(const Terms& terms) {
 void CellCentred::assemble_rhs(const Terms& terms) {
   problem_.terms = terms;
   apply_local_matrices(space_, problem_, {}, {});
-  assemble_cell_rhs(space_, problem_, general_rows_, rhs_);
-  if (box_) {
-    assemble_box_rhs(space_, *box_, problem_, rhs_);
-  }
+  assemble_cell_rhs(space_, problem_, problem_.matrices.cells, rhs_);
   if (terms.has_flow()) {
     add_convection(space_, problem_, rhs_);
   }
@@ -149,10 +114,6 @@ void CellCentred::evaluate(const Array<const double>& x, const Fields& fields) {
   copy(space_, x, fields.values);
   apply_local_matrices(space_, problem_, x, x, fields.gradients);
   local_fluxes(space_, problem_, fields.fluxes);
-  if (box_) {
-    box_gradients(space_, *box_, problem_, x, fields.gradients);
-    box_fluxes(space_, *box_, problem_, x, fields.gradients, fields.fluxes);
-  }
   if (problem_.terms.has_flow()) {
     add_convective_fluxes(space_, problem_, x, x, fields.fluxes);
   }
@@ -166,8 +127,7 @@ void CellCentred::residual(const Array<const double>& x, const Fields& fields,
 void CellCentred::find_shift(const Array<const double>& x, const Fields& fields,
                              const RoughSystem& system, const Array<double>& shift) {
   for_each(space_, "anisoflux::schemes::stabilisation_rows", problem_.geometry.cell_count,
-           StabilisationRow{problem_, box_ ? box_->weights : Table<double>(), x, fields.gradients,
-                            fields.fluxes, shift, system.rhs});
+           StabilisationRow{problem_, x, fields.gradients, fields.fluxes, shift, system.rhs});
   system.solve();
   copy(space_, system.x, shift);
 }
@@ -177,14 +137,8 @@ void CellCentred::differentiate(const Array<const double>& x,
                                 const Array<const double>& adjoint, const Array<double>& by_load,
                                 const Array<double>& by_tensor) {
   copy(space_, adjoint, by_load);
-  CellProblem problem = problem_;
-  if (box_) {
-    allocate_matrices(problem, first_numbers(space_, "anisoflux::assembly::all_cells",
-                                             problem.geometry.cell_count));
-    build(problem);
-  }
-  tensor_derivatives<ProportionalGrowth>(space_, problem, {x, x}, {adjoint, adjoint}, by_tensor);
-  differentiate_weights(problem, by_tensor);
+  tensor_derivatives<ProportionalGrowth>(space_, problem_, {x, x}, {adjoint, adjoint}, by_tensor);
+  differentiate_weights(problem_, by_tensor);
 }
 
 } // namespace anisoflux::detail

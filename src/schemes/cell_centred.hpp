@@ -1,10 +1,8 @@
 #pragma once
 
 #include "assembly/places.hpp"
-#include "schemes/egh_normal/box_scheme.hpp"
+#include "assembly/unknowns.hpp"
 #include "schemes/scheme.hpp"
-
-#include <optional>
 
 namespace anisoflux::detail {
 
@@ -18,8 +16,6 @@ public:
     bool is_two_point;
     /// As in Stencil.
     bool caps_cancel;
-    /// Set if, on a box, they add up to the closed form of BoxScheme.
-    std::optional<BoxGradient> on_boxes;
   };
 
   CellCentred(const SchemeInput& input, const Traits& traits);
@@ -42,13 +38,8 @@ private:
   virtual void differentiate_weights(const CellProblem& /*problem*/,
                                      const Array<double>& /*by_tensor*/) const {}
 
-  void allocate_matrices(CellProblem& problem, const Array<const Index>& cells) const;
-
   CellProblem problem_;
   PlacedPattern pattern_;
-  std::optional<BoxScheme> box_;
-  /// The rows that come from local matrices. The others are in closed form.
-  Array<const Index> general_rows_;
 };
 
 } // namespace anisoflux::detail

@@ -8,6 +8,7 @@
 
 #include <anisoflux/sparse_matrix.hpp>
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -43,6 +44,11 @@ struct UnknownSites {
   int block_size = 1;
 };
 
+struct SystemSize {
+  std::int64_t unknowns;
+  std::int64_t nonzeros;
+};
+
 /// A rough solve with a scheme's matrix: `solve` turns `rhs` into `x`.
 struct RoughSystem {
   Array<double> rhs;
@@ -65,17 +71,20 @@ public:
   /// `terms` may differ from those of the matrix in their load, boundary values and mean gradient.
   virtual void assemble_rhs(const Terms& terms) = 0;
 
-  const SparseMatrix& matrix() const { return matrix_; }
+  /// The first call may have to build it.
+  virtual const SparseMatrix& matrix() const { return matrix_; }
+  /// Without the rows of cells that are left out.
+  virtual SystemSize size() const { return {matrix_.rows(), matrix_.nonzeros()}; }
   Array<const double> rhs() const { return rhs_; }
   virtual UnknownSites sites() const { return {}; }
   /// Adds what the scheme knows that helps to precondition its matrix.
   virtual void add_hints(MatrixHints& /*hints*/) const {}
   virtual const DiscreteProblem& problem() const = 0;
-  bool is_symmetric() const {
+  virtual bool is_symmetric() const {
     return !problem().terms.has_flow() && !problem().options.exact_boundary_flux;
   }
   /// Whether u is sure to stay within the bounds of its data: only two-point fluxes promise that.
-  bool is_monotone() const { return !problem().matrices.dense; }
+  virtual bool is_monotone() const { return !problem().matrices.dense; }
 
   virtual void evaluate(const Array<const double>& x, const Fields& fields) = 0;
   /// After evaluate. It is summed from fluxes, so that unlike rhs − matrix x it does not lose small

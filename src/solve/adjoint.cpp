@@ -23,7 +23,9 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   std::unique_ptr<LinearEngine> transposed;
   if (!symmetric_) {
     transposed = make_linear_engine(space_, options_);
-    transposed->setup(transpose(space_, discretization.matrix()), hints());
+    MatrixHints known = hints();
+    known.on_grid = nullptr;
+    transposed->setup(transpose(space_, discretization.matrix()), known);
   }
   const auto adjoint = allocate<double>(space_, "anisoflux::solve::adjoint", work_.x.size());
   fill(space_, adjoint, 0);

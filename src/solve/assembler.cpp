@@ -1,6 +1,7 @@
 #include "solve/assembler.hpp"
 
 #include "mesh/lean_geometry.hpp"
+#include "schemes/box/box.hpp"
 #include "solve/export_system.hpp"
 #include "support/message.hpp"
 #include "support/stopwatch.hpp"
@@ -107,10 +108,16 @@ void Assembler::rebuild_structure(Report& report) {
                                 std::sqrt(least_trace_) * std::sqrt(greatest_trace_)) >
           ((flags_ & flag::anchor) != 0 ? 0 : 1);
   NullSpace null_space(space_, *ranks_, mesh_, tensors, flags_);
+  // The kernels of the estimate, of a flow and of MPI know nothing of rows that are left out.
+  const bool keeps_all_rows = (flags_ & flag::zero_tensor) != 0 && ranks_->is_alone() &&
+                              !plan_->needs_estimate && !reader_.terms().has_flow() &&
+                              has_closed_form(mesh_, plan_->options, reader_.terms(), tuning_);
   ranks_->agree([&] {
     structure_ = std::make_unique<Structure>(Structure{
         std::move(null_space),
-        Renumbering(space_, mesh_, control_volumes_for(space_, *plan_, mesh_, tensors, flags_),
+        Renumbering(space_, mesh_,
+                    keeps_all_rows ? ControlVolumes{mesh_}
+                                   : control_volumes_for(space_, *plan_, mesh_, tensors, flags_),
                     plan_->merged.has_value(), fields_),
         has_sealed_conductor});
   });
@@ -171,7 +178,7 @@ LinearSystem Assembler::system() const {
   if (!structure_ || pending_ != 0) {
     throw InputError(no_system_yet);
   }
-  return export_system(space_, mesh_, structure_->renumbering.volumes(),
+  return export_system(space_, mesh_, structure_->renumbering.volumes(), reader_.terms().tensors,
                        *structure_->discretization);
 }
 

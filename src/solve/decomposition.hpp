@@ -39,12 +39,8 @@ public:
     return make_linear_engine(space, options);
   }
 
-  struct Size {
-    std::int64_t unknowns;
-    std::int64_t nonzeros;
-  };
   /// Of the whole system, once its engine is set up.
-  virtual Size size_of(const SparseMatrix& matrix) { return {matrix.rows(), matrix.nonzeros()}; }
+  virtual SystemSize size_of(const Discretization& discretization) { return discretization.size(); }
 };
 
 } // namespace anisoflux::detail

@@ -1,6 +1,7 @@
 #include "solve/export_system.hpp"
 
 #include "assembly/rows.hpp"
+#include "support/select_where.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -32,14 +33,47 @@ Array<Index> places_of_unknowns(const ExecutionSpace& space, const Mesh& mesh,
   return places;
 }
 
+/// No other row has an entry in the column of such a cell.
+LinearSystem without_rows_left_out(const ExecutionSpace& space, const Tensors& tensors,
+                                   const LinearSystem& from) {
+  Array<const Index> places;
+  const auto cells = select_where(
+      space, "anisoflux::solve::exported_rows", from.matrix.rows(),
+      KOKKOS_LAMBDA(Index cell) { return !tensors.is_zero(cell); }, &places);
+  const Index rows = cells.extent_int(0);
+  const Index nonzeros = from.matrix.nonzeros() - (from.matrix.rows() - rows);
+  const auto offsets = allocate<Index>(space, "anisoflux::solve::exported_offsets", rows + 1);
+  const auto columns = allocate<Index>(space, "anisoflux::solve::exported_columns", nonzeros);
+  const auto values = allocate<double>(space, "anisoflux::solve::exported_values", nonzeros);
+  const auto rhs = allocate<double>(space, "anisoflux::solve::exported_rhs", rows);
+  for_each(
+      space, "anisoflux::solve::export_rows", rows, KOKKOS_LAMBDA(Index row) {
+        const Index cell = cells(row);
+        const Index dropped = cell - row; // each row left out has one entry
+        for (Index k = from.matrix.offsets(cell); k < from.matrix.offsets(cell + 1); ++k) {
+          columns(k - dropped) = places(from.matrix.columns(k));
+          values(k - dropped) = from.matrix.values(k);
+        }
+        offsets(row) = from.matrix.offsets(cell) - dropped;
+        if (row == rows - 1) {
+          offsets(rows) = nonzeros;
+        }
+        rhs(row) = from.rhs(cell);
+      });
+  return {{offsets, columns, values}, rhs};
+}
+
 } // namespace
 
 LinearSystem export_system(const ExecutionSpace& space, const Mesh& mesh,
-                           const ControlVolumes& volumes, const Discretization& discretization) {
+                           const ControlVolumes& volumes, const Tensors& tensors,
+                           const Discretization& discretization) {
   const SparseMatrix from = discretization.matrix();
   const auto from_rhs = discretization.rhs();
   if (volumes.is_identity()) {
-    return {from, from_rhs};
+    return discretization.size().unknowns == from.rows()
+               ? LinearSystem{from, from_rhs}
+               : without_rows_left_out(space, tensors, {from, from_rhs});
   }
   const Index rows = from.rows();
   const auto places = places_of_unknowns(space, mesh, volumes, discretization.sites(), rows);

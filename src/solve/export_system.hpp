@@ -9,6 +9,7 @@ namespace anisoflux::detail {
 
 /// The system with its unknowns in the order of the cells, or faces, of the caller's mesh.
 LinearSystem export_system(const ExecutionSpace& space, const Mesh& mesh,
-                           const ControlVolumes& volumes, const Discretization& discretization);
+                           const ControlVolumes& volumes, const Tensors& tensors,
+                           const Discretization& discretization);
 
 } // namespace anisoflux::detail

@@ -49,7 +49,9 @@ void LinearStage::update_preconditioner(Report& report) {
   // A set-up or an update that throws is redone from scratch.
   if (std::exchange(stale_, Assembler::Change::pattern) == Assembler::Change::pattern ||
       symmetric_ != was_symmetric) {
-    work_.engine->setup(discretization.matrix(), hints());
+    const MatrixHints known = hints();
+    const bool needs_rows = known.on_grid == nullptr || !ranks_->is_alone();
+    work_.engine->setup(needs_rows ? discretization.matrix() : SparseMatrix(), known);
   } else {
     work_.engine->update();
   }
@@ -62,19 +64,15 @@ void LinearStage::solve(Report& report) {
   Assembler::Structure& structure = assembler_.structure();
   const Discretization& discretization = *structure.discretization;
   const Audit audit = assembler_.audit();
-  LinearOutcome outcome;
-  {
-    const Stopwatch stopwatch(space_, "anisoflux::solve", report.seconds.solve);
-    if (!std::exchange(has_guess_, false)) {
-      structure.renumbering.guess(discretization.sites(), work_.x);
-    }
-    outcome = solve_and_refine(report);
-    structure.null_space.centre(fields().values);
-    ranks_->share(fields().values, fields().gradients, fields().fluxes);
+  if (!std::exchange(has_guess_, false)) {
+    structure.renumbering.guess(discretization.sites(), work_.x);
   }
+  const LinearOutcome outcome = solve_and_refine(report);
+  structure.null_space.centre(fields().values);
+  ranks_->share(fields().values, fields().gradients, fields().fluxes);
   has_guess_ = outcome.converged;
 
-  const Decomposition::Size size = ranks_->size_of(discretization.matrix());
+  const SystemSize size = ranks_->size_of(discretization);
   const Interval range = audit.range_of(fields().values, structure.null_space.pores());
   report.unknowns = size.unknowns;
   report.nonzeros = size.nonzeros;

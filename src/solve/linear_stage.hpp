@@ -46,6 +46,9 @@ private:
 
   /// Leaves the fields of the solution, and its flux errors.
   LinearOutcome solve_and_refine(Report& report);
+  /// LinearEngine::solve_until, on the report's clock.
+  LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x, double enough,
+                            Report& report);
   void evaluate();
   /// After evaluate: solves for the error of x, to the relative residual `enough`, and removes it.
   LinearReport correct(double enough, Report& report);

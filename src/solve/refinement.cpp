@@ -4,6 +4,7 @@
 
 #include "solve/linear_stage.hpp"
 #include "solve/vectors.hpp"
+#include "support/stopwatch.hpp"
 
 #include <algorithm>
 
@@ -30,6 +31,12 @@ double aitken_factor(const ExecutionSpace& space, Ranks& ranks,
 
 } // namespace
 
+LinearOutcome LinearStage::solve_until(const Array<const double>& rhs, const Array<double>& x,
+                                       double enough, Report& report) {
+  const Stopwatch stopwatch(space_, "anisoflux::solve", report.seconds.solve);
+  return work_.engine->solve_until(rhs, x, enough);
+}
+
 void LinearStage::evaluate() {
   const Assembler::Structure& structure = assembler_.structure();
   structure.discretization->evaluate(work_.x, structure.renumbering.working_fields());
@@ -39,8 +46,7 @@ LinearReport LinearStage::correct(double enough, Report& report) {
   const Assembler::Structure& structure = assembler_.structure();
   structure.discretization->residual(work_.x, structure.renumbering.working_fields(), work_.defect);
   fill(space_, work_.correction, 0);
-  const LinearReport pass =
-      work_.engine->solve_until(work_.defect, work_.correction, enough).report;
+  const LinearReport pass = solve_until(work_.defect, work_.correction, enough, report).report;
   report.iterations += pass.iterations;
   if (pass.residual < 1) {
     combine(space_, 1, work_.x, 1, work_.correction, work_.x);
@@ -73,7 +79,8 @@ double LinearStage::refine(bool has_hidden_modes, Report& report) {
       }
       copy(space_, work_.correction, work_.last_correction);
     }
-    const Interval x = range_over_ranks(space_, *ranks_, work_.x);
+    const Interval x = range_over_ranks(space_, *ranks_,
+                                        assembler_.structure().renumbering.working_fields().values);
     const double step = range_over_ranks(space_, *ranks_, work_.correction).magnitude() *
                         std::max(1.0, std::fabs(factor));
     const double last = error;
@@ -101,13 +108,13 @@ LinearOutcome LinearStage::solve_and_refine(Report& report) {
       2; // each regains the digits of a solve; a third finds only rounding
 
   for (int round = 0;; ++round) {
-    LinearOutcome outcome = work_.engine->solve(rhs, work_.x);
+    LinearOutcome outcome = solve_until(rhs, work_.x, 0, report);
     report.iterations += outcome.report.iterations;
     const bool refines = outcome.converged ? has_hidden_modes : outcome.at_rounding_level;
     const double error_in_u = refines ? refine(has_hidden_modes, report) : 0;
     if (refines) {
       outcome.converged = outcome.converged || error_in_u <= allowed;
-      outcome.report.residual = work_.engine->solve_until(rhs, work_.x, infinity).report.residual;
+      outcome.report.residual = solve_until(rhs, work_.x, infinity, report).report.residual;
     }
     evaluate();
     structure.renumbering.carry_back(audit.terms);

@@ -5,7 +5,6 @@
 
 #include <Kokkos_Core.hpp>
 
-#include <cstring>
 #include <type_traits>
 
 namespace anisoflux::detail {
@@ -19,6 +18,10 @@ using Pack [[gnu::vector_size(32)]] = double;
 using Pack [[gnu::vector_size(16)]] = double;
 #endif
 
+/// A Pack at any double's address. Unlike memcpy, a store through it is known to leave pointers and
+/// integers alone, which then stay in registers.
+using LoosePack [[gnu::aligned(8)]] = Pack;
+
 template <class Number> inline constexpr int lanes_of = sizeof(Number) / sizeof(double);
 
 /// The values from `first` on or, unless it `varies` between the items, `first` in every lane.
@@ -27,11 +30,7 @@ KOKKOS_FORCEINLINE_FUNCTION Number load(const double& first, [[maybe_unused]] bo
   if constexpr (std::is_same_v<Number, double>) {
     return first;
   } else {
-    Number values = first - Number{};
-    if (varies) {
-      memcpy(&values, &first, sizeof(values));
-    }
-    return values;
+    return varies ? *reinterpret_cast<const LoosePack*>(&first) : first - Number{};
   }
 }
 
@@ -39,7 +38,31 @@ template <class Number> KOKKOS_FORCEINLINE_FUNCTION void put(double& first, cons
   if constexpr (std::is_same_v<Number, double>) {
     first = values;
   } else {
-    memcpy(&first, &values, sizeof(values));
+    *reinterpret_cast<LoosePack*>(&first) = values;
+  }
+}
+
+template <class Number>
+KOKKOS_FORCEINLINE_FUNCTION void put_rounded(float& first, const Number& values) {
+  if constexpr (std::is_same_v<Number, double>) {
+    first = static_cast<float>(values);
+  } else {
+    using Singles [[gnu::vector_size(sizeof(Pack) / 2), gnu::aligned(4)]] = float;
+    *reinterpret_cast<Singles*>(&first) = __builtin_convertvector(values, Singles);
+  }
+}
+
+/// `value(lane)` in each lane.
+template <class Number, class Value>
+KOKKOS_FORCEINLINE_FUNCTION Number by_lanes(const Value& value) {
+  if constexpr (std::is_same_v<Number, double>) {
+    return value(0);
+  } else {
+    Number values{};
+    for (int lane = 0; lane < lanes_of<Number>; ++lane) {
+      values[lane] = value(lane);
+    }
+    return values;
   }
 }
 

@@ -10,3 +10,11 @@
 #else
 #define ANISOFLUX_UNROLL
 #endif
+
+// Goes after the parameters of a lambda that is the body of such a loop, which GCC would find too
+// large to inline.
+#if defined(__GNUC__) && !defined(__CUDACC__) && defined(__OPTIMIZE__)
+#define ANISOFLUX_INLINE_BODY __attribute__((always_inline))
+#else
+#define ANISOFLUX_INLINE_BODY
+#endif

@@ -91,6 +91,30 @@ TEST(Reuse, EverythingIsLabelled) {
   }
 }
 
+TEST(Reuse, ABoxBuildsNeitherMeshArraysNorCompressedRows) {
+  Box box{{12, 9, 10}};
+  box.periodic = {false, true, false};
+  const Events events = record([&] {
+    Problem problem(make_box(box).with_boundary("all", std::vector<bool>(2 * (90 + 108), true)));
+    problem.wells = {{{0.3, 0.3, 0.1}, 1}, {{0.7, 0.6, 0.1}, -1}};
+    problem.mean_gradient = {0, 1, 0};
+    problem.diffusion = sample_rows(problem.mesh.cell_centroids(), [](const Vector& x) {
+      return x[2] > 0.5 && x[2] < 0.6 ? Vector(6) : Vector{2 + x[0], 0.5, 0, 1, 0.1, 1};
+    });
+    Solver solver;
+    for (const Condition& condition : {flux(0.0), robin(1.0, 2.0)}) {
+      problem.boundary["all"] = condition;
+      solver.solve(problem);
+      solver.sensitivity(1.0);
+    }
+    solver.step(problem, 0.1);
+  });
+  EXPECT_THAT(events.allocations, testing::Contains("anisoflux::linalg::stencil"));
+  for (const char* label : {"anisoflux::mesh::face_cells", "anisoflux::assembly::columns"}) {
+    EXPECT_THAT(events.allocations, testing::Not(testing::Contains(label)));
+  }
+}
+
 TEST(Reuse, KernelsRunOnTheCallersInstance) {
 #if KOKKOS_VERSION < 40000
   GTEST_SKIP() << "this Kokkos has one instance of its host spaces";

@@ -75,7 +75,7 @@ MeshFile read_mesh_file(const std::filesystem::path& path, const Case& descripti
       description.boundaries.begin(), description.boundaries.end(), [](const BoundarySpec& spec) {
         return spec.name == "default" && spec.condition.kind != Condition::Kind::flux;
       });
-  if (has_default_value && !description.mesh.periodic &&
+  if (has_default_value && !description.mesh.periodic && file.grid.empty() &&
       file.mesh.arrays().face_shifts.size() > 0) {
     file.warnings.push_back(
         path.string() +

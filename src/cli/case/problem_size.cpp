@@ -85,7 +85,16 @@ double box_mesh_bytes(const std::vector<Index>& extents) {
   return 16 * dimension + 16 + (2 * dimension - inner_sides(extents)) * (16 * dimension + 24);
 }
 
-ProblemSize box_size(const BoxSpec& box, const SchemeOptions& options, Shape shape) {
+/// Whether a box can do without mesh arrays and compressed rows. If it turns out to need them, the
+/// library checks their room itself.
+bool may_run_on_stencils(const Options& options) {
+  const Method method = options.solver.method;
+  return processes().count == 1 && options.scheme.name == Scheme::automatic &&
+         options.scheme.alpha == 1 && options.solver.preconditioner == Preconditioner::amg &&
+         (method == Method::automatic || method == Method::cg || method == Method::gmres);
+}
+
+ProblemSize box_size(const BoxSpec& box, const Options& options, Shape shape) {
   double cells = 1;
   double thick = 0; // axes with more than one cell: only those couple cells
   const auto extents = box.extents();
@@ -94,9 +103,11 @@ ProblemSize box_size(const BoxSpec& box, const SchemeOptions& options, Shape sha
     thick += extent > 1 ? 1 : 0;
   }
   const double sides = inner_sides(extents);
-  const double stencil = (1 + 2 * sides) * stencil_width(extents, cells, options, shape);
+  const double stencil = (1 + 2 * sides) * stencil_width(extents, cells, options.scheme, shape);
   return {cells, cells * stencil,
-          cells * (box_mesh_bytes(extents) + 150 + 30 * thick + 25 * stencil)};
+          cells * (may_run_on_stencils(options)
+                       ? 70 + 24 * static_cast<double>(extents.size()) + 4 * stencil
+                       : box_mesh_bytes(extents) + 150 + 30 * thick + 25 * stencil)};
 }
 
 ProblemSize voronoi_size(const VoronoiSpec& voronoi, Shape shape) {
@@ -139,7 +150,7 @@ void require_size(const Case& description, const ProblemSize& size) {
 ProblemSize estimate_size(const Case& description) {
   const Shape shape = declared_shape(description);
   if (const auto* box = std::get_if<BoxSpec>(&description.mesh.source)) {
-    return box_size(*box, description.options.scheme, shape);
+    return box_size(*box, description.options, shape);
   }
   if (const auto* voronoi = std::get_if<VoronoiSpec>(&description.mesh.source)) {
     return voronoi_size(*voronoi, shape);
@@ -156,9 +167,7 @@ void require_room(const Case& description, const MeshFile& file) {
   if (!file.grid.empty() && file.grid_cells.empty()) {
     BoxSpec box;
     box.cells.assign(file.grid.begin(), file.grid.end());
-    ProblemSize size = box_size(box, description.options.scheme, shape);
-    size.bytes -= box_mesh_bytes(box.cells) * size.cells; // which are taken already
-    require_size(description, size);
+    require_size(description, box_size(box, description.options, shape));
     return;
   }
   // Admissibility is tested only if it decides.

@@ -1,5 +1,6 @@
 #include "assembly/build_local.hpp"
 #include "problem/spectrum.hpp"
+#include "schemes/box/box.hpp"
 #include "schemes/cell_centred.hpp"
 #include "schemes/egh/formulas.hpp"
 
@@ -48,10 +49,7 @@ void find_alphas(const ExecutionSpace& space, const Tensors& tensors, int dimens
 
 /// If α_K is the whole tensor, the gradient carries nothing and the fluxes are two-point ones.
 CellCentred::Traits egh_traits(const SchemeInput& input) {
-  if (input.options.alpha == 1 && input.terms.tensors.shape == TensorShape::scalar) {
-    return {true, false, BoxGradient::plain};
-  }
-  return {false, false, std::nullopt};
+  return {input.options.alpha == 1 && input.terms.tensors.shape == TensorShape::scalar, false};
 }
 
 class Egh final : public CellCentred {
@@ -76,7 +74,7 @@ private:
 
 SchemeDefinition egh_scheme() {
   return {Scheme::egh, "egh", SchemeDefinition::Meshes::admissible, Points::cell_points,
-          discretize_as<Egh>};
+          discretize_box_or<Egh>};
 }
 
 } // namespace anisoflux::detail

@@ -1,8 +1,9 @@
 #include <anisoflux/gradient.hpp>
 
 #include "mesh/control_volumes.hpp"
+#include "mesh/lean_geometry.hpp"
 #include "problem/terms.hpp"
-#include "schemes/egh/formulas.hpp"
+#include "schemes/egh/a_kl.hpp"
 #include "support/field_values.hpp"
 #include "support/message.hpp"
 
@@ -12,35 +13,34 @@ namespace anisoflux {
 namespace detail {
 namespace {
 
+/// Where each cell's faces start. A box's need no list.
+struct EntryOffsets {
+  Array<const Index> stored;
+  int sides;
+
+  explicit EntryOffsets(const Mesh& mesh)
+      : stored(data_of(mesh).arrays.cell_face_offsets), sides(2 * mesh.dimension()) {}
+
+  KOKKOS_FUNCTION Index operator()(Index cell) const {
+    return stored.extent(0) == 0 ? cell * sides : stored(cell);
+  }
+};
+
 Array<Index> neighbours_by_entry(const ExecutionSpace& space, const Mesh& mesh) {
-  const Geometry geometry(mesh);
-  const BoundaryData boundary = allocate_boundary_data(space, mesh);
-  auto neighbours =
-      allocate<Index>(space, "anisoflux::schemes::neighbours", geometry.cell_faces.extent(0));
+  const LeanGeometry geometry(mesh);
+  const EntryOffsets offsets(mesh);
+  const BoundarySlots slots = allocate_boundary_data(space, mesh).slots;
+  auto neighbours = allocate<Index>(space, "anisoflux::schemes::neighbours",
+                                    2 * std::size_t{1} * mesh.face_count() - slots.faces.extent(0));
   for_each(
       space, "anisoflux::schemes::neighbours", geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
         for (int a = 0; a < geometry.faces_of(cell); ++a) {
           const HalfFace half = geometry.half_face(cell, a);
-          neighbours(geometry.offsets(cell) + a) =
-              half.on_boundary() ? -1 - boundary.slots(half.face) : half.neighbour;
+          neighbours(offsets(cell) + a) =
+              half.on_boundary() ? -1 - slots(half.face) : half.neighbour;
         }
       });
   return neighbours;
-}
-
-void a_kl_coefficients(const ExecutionSpace& space, const Geometry& geometry,
-                       const Table<double>& coefficients) {
-  for_each(
-      space, "anisoflux::schemes::a_kl", geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
-        const int dim = geometry.dimension;
-        for (int a = 0; a < geometry.faces_of(cell); ++a) {
-          const HalfFace half = geometry.half_face(cell, a);
-          const double tau = egh::transmissibility(geometry, half, geometry.distances(half, dim));
-          for (int i = 0; i < dim; ++i) {
-            coefficients(geometry.offsets(cell) + a, i) = egh::a_kl(geometry, half, tau, i);
-          }
-        }
-      });
 }
 
 /// Solves in place with the upper triangle left by symmetric elimination.
@@ -107,7 +107,7 @@ void least_squares_coefficients(const ExecutionSpace& space, const Geometry& geo
 }
 
 template <int D> struct ApplyGradient {
-  Array<const Index> offsets;
+  EntryOffsets offsets;
   Array<const double> volumes;
   Array<const Index> neighbours;
   Table<const double> coefficients;
@@ -118,7 +118,8 @@ template <int D> struct ApplyGradient {
   KOKKOS_FUNCTION void operator()(Index cell) const {
     const double value = values(cell);
     double gradient[D] = {};
-    for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
+    const Index end = offsets(cell + 1);
+    for (Index entry = offsets(cell); entry < end; ++entry) {
       const Index neighbour = neighbours(entry);
       const double difference =
           (neighbour >= 0 ? values(neighbour) : boundary_values(-1 - neighbour)) - value;
@@ -149,17 +150,15 @@ Gradient::Gradient(Mesh mesh, const ExecutionSpace& space)
       neighbours_(detail::neighbours_by_entry(space, mesh_)) {
   const bool admissible = detail::is_admissible(space, mesh_);
   const auto where = admissible ? detail::Points::cell_points : detail::Points::centroids;
-  const detail::Geometry geometry(mesh_, where);
-  const auto coefficients =
-      detail::allocate<double>(space, "anisoflux::schemes::gradient_coefficients",
-                               neighbours_.extent(0), geometry.dimension);
+  const auto coefficients = detail::allocate<double>(
+      space, "anisoflux::schemes::gradient_coefficients", neighbours_.extent(0), mesh_.dimension());
   if (admissible) {
-    detail::a_kl_coefficients(space, geometry, coefficients);
+    detail::find_a_kl(space, mesh_, coefficients);
   } else {
-    detail::least_squares_coefficients(space, geometry, coefficients);
+    detail::least_squares_coefficients(space, detail::Geometry(mesh_, where), coefficients);
   }
   coefficients_ = coefficients;
-  cell_points_ = geometry.points;
+  cell_points_ = detail::points_of(mesh_, where);
   boundary_points_ = detail::boundary_points(space, mesh_, where);
 }
 
@@ -173,8 +172,8 @@ void Gradient::apply(const Array<const double>& values, const Field& boundary_va
   detail::with_dimension(mesh_.dimension(), [&](auto dim) {
     detail::for_each(space_, "anisoflux::schemes::apply_gradient", cells,
                      detail::ApplyGradient<decltype(dim)::value>{
-                         mesh_.arrays().cell_face_offsets, mesh_.arrays().cell_measures,
-                         neighbours_, coefficients_, values, boundary, gradients});
+                         detail::EntryOffsets(mesh_), mesh_.cell_measures(), neighbours_,
+                         coefficients_, values, boundary, gradients});
   });
 }
 

@@ -5,6 +5,7 @@
 //     a(u, u) = Σ_K [m_K Λ_K ∇_K u·∇_K u + alpha Σ_σ m_σ d_K λ (s − ∇_K u·n)²].
 
 #include "assembly/build_local.hpp"
+#include "schemes/box/box.hpp"
 #include "schemes/cell_centred.hpp"
 
 namespace anisoflux::detail {
@@ -67,8 +68,7 @@ void add_weight_derivatives(const ExecutionSpace& space, const DiscreteProblem& 
 class EghNormal final : public CellCentred {
 public:
   explicit EghNormal(const SchemeInput& input)
-      : CellCentred(input, input.options.alpha == 1 ? Traits{false, true, BoxGradient::harmonic}
-                                                    : Traits{false, false, std::nullopt}) {}
+      : CellCentred(input, {false, input.options.alpha == 1}) {}
 
 private:
   void build(const CellProblem& problem) override {
@@ -84,7 +84,7 @@ private:
 
 SchemeDefinition egh_normal_scheme() {
   return {Scheme::egh_normal, "egh-normal", SchemeDefinition::Meshes::admissible,
-          Points::cell_points, discretize_as<EghNormal>};
+          Points::cell_points, discretize_box_or<EghNormal>};
 }
 
 } // namespace anisoflux::detail

@@ -1,5 +1,5 @@
 #include "assembly/cell_rows.hpp"
-#include "linalg/linear_engine.hpp"
+#include "linalg/structured/grid_matrix.hpp"
 #include "mesh/mesh_data.hpp"
 #include "schemes/mpfa/kernels.hpp"
 #include "schemes/scheme.hpp"
@@ -24,6 +24,14 @@ template <int D> MpfaProblem<D> make_mpfa_problem(const SchemeInput& input) {
           stride};
 }
 
+Grid grid_of(const BoxGrid& box) {
+  Grid grid;
+  for (std::size_t axis = 0; axis < box.periodic.size(); ++axis) {
+    grid.add_axis(static_cast<Index>(box.coordinates[axis].size()) - 1, box.periodic[axis]);
+  }
+  return grid;
+}
+
 template <int D> class Mpfa final : public Discretization {
 public:
   explicit Mpfa(const SchemeInput& input)
@@ -35,6 +43,7 @@ public:
     rhs_ = allocate<double>(space_, "anisoflux::assembly::rhs", cells);
     if (const auto& box = data_of(input.mesh).box) {
       grid_ = regular_grid(box->coordinates, box->periodic);
+      on_grid_ = put_on_grid(space_, matrix_, grid_of(*box));
     }
   }
 
@@ -56,7 +65,10 @@ public:
     }
   }
 
-  void add_hints(MatrixHints& hints) const override { hints.grid = grid_; }
+  void add_hints(MatrixHints& hints) const override {
+    hints.grid = grid_;
+    hints.on_grid = is_symmetric() ? on_grid_.get() : nullptr;
+  }
   const DiscreteProblem& problem() const override { return problem_; }
 
   void evaluate(const Array<const double>& x, const Fields& fields) override {
@@ -91,6 +103,7 @@ private:
 
   MpfaProblem<D> problem_;
   std::vector<GridAxis> grid_;
+  std::unique_ptr<GridMatrix> on_grid_;
 };
 
 std::unique_ptr<Discretization> discretize_mpfa(const SchemeInput& input) {
@@ -100,6 +113,7 @@ std::unique_ptr<Discretization> discretize_mpfa(const SchemeInput& input) {
   }
   // Without cross terms both schemes are the harmonic two-point one, and that one stores no zeros.
   SchemeOptions options = input.options;
+  options.name = Scheme::egh_normal;
   options.alpha = 1;
   options.exact_boundary_flux = false;
   return definition_of(Scheme::egh_normal)
