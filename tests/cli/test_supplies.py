@@ -50,10 +50,21 @@ def test_a_pulse_leaves_no_undershoot(program, method, rate):
     assert program.solve(case)["min"] > 0
 
 
+@pytest.mark.parametrize("start", ["t > 12", "t >= 12"])
+def test_steps_that_adapt_follow_a_pulse_from_rest(program, start):
+    case = supplied_by("well", f"{start} && t < 19") | {
+        "time": {"end": 100, "tolerance": 1e-2},
+        "output": {"times": [12]},
+    }
+    report = program.solve(case)
+    assert report["stored"] == pytest.approx(7, rel=1e-8)
+    assert not any("as short as can be" in warning for warning in report["warnings"])
+
+
 def test_a_pulse_that_travels(program):
     source = "t > 10*x && t < 10*x + 0.01 ? 100 : 0"
     case = CLOSED | {"equation": {"source": source}, "time": {"end": 12, "steps": 3}}
-    assert program.solve(case | {"mesh": box(4000)})["stored"] == pytest.approx(1, rel=1e-6)
+    assert program.solve(case | {"mesh": box(1000)})["stored"] == pytest.approx(1, rel=1e-6)
 
 
 def test_a_smooth_supply_keeps_the_second_order(program):

@@ -83,7 +83,10 @@ Enclosure enclose_quotient(const Enclosure& a, const Enclosure& b) {
 Enclosure enclose_exp(const Enclosure& a) {
   constexpr double negligible = -60;
   const Enclosure result = hull({std::exp(a.low), std::exp(a.high)}, a);
-  return a.high < negligible ? result : bent(result, width_of(a));
+  // Far out in a tail it falls fast, but has no peak.
+  const bool is_tail = width_of(a) < -a.high / 20;
+  return a.high < negligible ? result
+                             : bent(result, width_of(a), is_tail ? Bend::wave : Bend::steep);
 }
 
 /// For a monotone function that is singular at the ends of its domain.
@@ -104,14 +107,15 @@ Enclosure enclose_power(const Enclosure& a, const Enclosure& b) {
   const double nearest = std::clamp(0.0, low, std::max(low, a.high));
   const bool has_pole = exponent < 0 && nearest == 0;
   const Enclosure result = hull(
-      {power(low, exponent), power(a.high, exponent), has_pole ? NAN : power(nearest, exponent)}, a);
+      {power(low, exponent), power(a.high, exponent), has_pole ? NAN : power(nearest, exponent)},
+      a);
   if (is_whole && exponent >= 0) {
     return exponent <= 4 ? result
                          : bent(result, exponent * width_of(a) / greatest_size(a), Bend::wave);
   }
-  return !is_whole && a.high < 0
-             ? result
-             : bent(result, std::max(1.0, std::fabs(exponent)) * near_singularity(a, least_size(a)));
+  return !is_whole && a.high < 0 ? result
+                                 : bent(result, std::max(1.0, std::fabs(exponent)) *
+                                                    near_singularity(a, least_size(a)));
 }
 
 /// For a function with a period of 2π, its crest at `crest` and its trough half a period on.
@@ -121,8 +125,9 @@ Enclosure enclose_wave(Unary function, double crest, const Enclosure& a) {
   };
   const double first = std::isfinite(a.low) ? function(a.low) : 0;
   const double last = std::isfinite(a.high) ? function(a.high) : 0;
-  return bent(hull({first, last, reaches(crest) ? 1 : first, reaches(crest + half_turn) ? -1 : first}, a),
-              width_of(a), Bend::wave);
+  return bent(
+      hull({first, last, reaches(crest) ? 1 : first, reaches(crest + half_turn) ? -1 : first}, a),
+      width_of(a), Bend::wave);
 }
 
 Enclosure enclose_steps(Unary function, const Enclosure& a) {
@@ -194,7 +199,8 @@ EnclosureRule rule_of_function(const std::string& name, Unary function) {
       {"cosh", [even](E a, E) { return bent(even(a), least_size(a) > 60 ? 0 : width_of(a)); }},
       {"atan", slowing},
       {"asinh", slowing},
-      {"abs", [even](E a, E) { return a.low < 0 && a.high > 0 ? bent(even(a), unbounded) : even(a); }},
+      {"abs",
+       [even](E a, E) { return a.low < 0 && a.high > 0 ? bent(even(a), unbounded) : even(a); }},
       {"sign", steps},
       {"floor", steps},
       {"ceil", steps},
@@ -259,8 +265,9 @@ EnclosureRule rule_of_operator(mu::ECmdCode operation) {
       {mu::cmNEQ, [=](E a, E b) { return enclose_test(apart(a, b), same(a, b), a, b); }},
       {mu::cmLAND,
        [=](E a, E b) { return logic(is_true(a) && is_true(b), is_false(a) || is_false(b), a, b); }},
-      {mu::cmLOR,
-       [=](E a, E b) { return logic(is_true(a) || is_true(b), is_false(a) && is_false(b), a, b); }}};
+      {mu::cmLOR, [=](E a, E b) {
+         return logic(is_true(a) || is_true(b), is_false(a) && is_false(b), a, b);
+       }}};
   return rules.at(operation);
 }
 
@@ -307,7 +314,8 @@ Encloser::Encloser(const Expression& expression) : state_(std::make_unique<State
   const auto parser = make_parser(named, expression.series);
   parser->SetExpr(expression.formula);
   parser->Eval(); // parses
-  for (const mu::SToken* token = parser->GetByteCode().GetBase(); token->Cmd != mu::cmEND; ++token) {
+  for (const mu::SToken* token = parser->GetByteCode().GetBase(); token->Cmd != mu::cmEND;
+       ++token) {
     if (token->Cmd == mu::cmVAL) {
       program.push_back({0, {}, nullptr, token->Val.data2});
     } else if (token->Cmd == mu::cmVAR) {

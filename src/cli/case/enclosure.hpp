@@ -18,10 +18,10 @@ struct Enclosure {
   /// Whether it follows a variable that sweeps, and one whose value is not known.
   bool sweeps = false;
   bool is_unknown = false;
-  /// How far it is from a polynomial of low degree: the sweep in units of its shortest scale, as the
-  /// change of a for exp(a). It is infinite at a kink or a jump.
+  /// How far it is from a polynomial of low degree: the sweep in units of its shortest scale, as
+  /// the change of a for exp(a). It is infinite at a kink or a jump.
   double roughness = 0;
-  /// The same without the waves of sin and cos, which cannot make a lone peak.
+  /// The same without waves and tails, which cannot make a lone peak.
   double steepness = 0;
   bool may_jump = false;
   /// Whether the last three are incomplete, as they depend on an unknown variable.

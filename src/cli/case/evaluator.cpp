@@ -2,6 +2,8 @@
 #include "cli/case/time_rule.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 #include <optional>
 #include <tuple>
 
@@ -23,15 +25,26 @@ public:
   /// Leaves the variables as they were.
   void evaluate(BatchProgram& program, Variables& variables, int count, const TimeWindow& window,
                 Batch& result) {
-    if (rule_.nodes.empty() || key_of(window) != key_of(window_)) {
+    if (key_of(window) != key_of(window_)) {
       window_ = window;
-      rule_ = make_time_rule(for_all_, expression_, window);
-      is_resolved_ = is_resolved_ && rule_.is_resolved;
+      rules_.clear();
+    }
+    // Where the features move with the point, the roughest point sets the batch's rule. One that is
+    // far rougher, as at a jump, gets its own.
+    constexpr int most_parts = 16;
+    int parts = 1;
+    std::array<bool, batch_size> is_alone{};
+    if (shared_rule(1).is_mixed && parts_for(variables, 0, count) > 1) {
+      for (int i = 0; i < count; ++i) {
+        const double needed = parts_for(variables, i, i + 1);
+        is_alone[i] = needed > most_parts;
+        parts = is_alone[i] ? parts : std::max(parts, static_cast<int>(needed));
+      }
     }
     const Batch times = variables.time;
     result.fill(0);
     program.run(count);
-    for (const TimeRule::Node& node : rule_.nodes) {
+    for (const TimeRule::Node& node : shared_rule(parts).nodes) {
       variables.time.fill(node.time);
       program.run_at_new_time(count);
       for (int i = 0; i < count; ++i) {
@@ -39,32 +52,52 @@ public:
       }
     }
     variables.time = times;
-    std::optional<Variables> saved;
-    for (int i = 0; i < count && rule_.is_mixed; ++i) {
-      if (is_rough_at(saved ? *saved : variables, i)) {
-        if (!saved) {
-          saved = variables;
-        }
+    if (std::find(is_alone.begin(), is_alone.end(), true) == is_alone.end()) {
+      return;
+    }
+    const Variables saved = variables;
+    for (int i = 0; i < count; ++i) {
+      if (is_alone[i]) {
+        enclose_points(saved, i, i + 1);
         result[i] = evaluate_alone(program, variables);
       }
     }
-    if (saved) {
-      variables = *saved;
-    }
+    variables = saved;
   }
 
 private:
-  /// Leaves `for_one_` at that point of the batch.
-  bool is_rough_at(const Variables& variables, int i) {
+  const TimeRule& shared_rule(int parts) {
+    const auto [found, is_new] = rules_.try_emplace(parts);
+    if (is_new) {
+      found->second = make_time_rule(for_all_, expression_, window_, parts);
+      is_resolved_ = is_resolved_ && found->second.is_resolved;
+    }
+    return found->second;
+  }
+
+  /// Sets `for_one_` to some points of the batch.
+  void enclose_points(const Variables& variables, int first, int last) {
+    const auto range = [&](const Batch& values) {
+      const auto [low, high] = std::minmax_element(values.begin() + first, values.begin() + last);
+      return Enclosure{*low, *high};
+    };
     EnclosedVariables& own = for_one_.variables();
     for (int axis = 0; axis < expression_.uses.axes; ++axis) {
-      own.position.at(axis) = Enclosure::point(variables.position.at(axis)[i]);
-      own.velocity.at(axis) = Enclosure::point(variables.velocity.at(axis)[i]);
+      own.position.at(axis) = range(variables.position.at(axis));
+      own.velocity.at(axis) = range(variables.velocity.at(axis));
     }
-    own.solution = Enclosure::point(variables.solution[i]);
-    own.speed = Enclosure::point(variables.speed[i]);
-    own.time = Enclosure::sweep(window_.weight != 0 ? window_.earlier : window_.begin, window_.end);
-    return for_one_.enclose().roughness > 1;
+    own.solution = range(variables.solution);
+    own.speed = range(variables.speed);
+  }
+
+  /// Into how many parts those points need each step divided.
+  double parts_for(const Variables& variables, int first, int last) {
+    constexpr double roughest_part = 2;
+    const bool looks_back = window_.weight != 0;
+    enclose_points(variables, first, last);
+    for_one_.variables().time =
+        Enclosure::sweep(looks_back ? window_.earlier : window_.begin, window_.end);
+    return std::ceil(for_one_.enclose().roughness / roughest_part / (looks_back ? 2 : 1));
   }
 
   /// The batch holds the nodes of that point's own rule.
@@ -93,11 +126,12 @@ private:
   }
 
   Expression expression_;
-  /// The first knows only the time, and the second a whole point.
+  /// The first knows only the time, and the second all the variables.
   Encloser for_all_;
   Encloser for_one_;
   TimeWindow window_;
-  TimeRule rule_;
+  /// For that window, by their parts.
+  std::map<int, TimeRule> rules_;
   bool is_resolved_ = true;
 };
 

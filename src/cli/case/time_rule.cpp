@@ -41,7 +41,7 @@ bool halve_into(std::vector<Panel>& panels, Encloser& encloser, double from, dou
 
 /// Adds `factor` times the mean over an interval to the rule.
 void add_mean(TimeRule& rule, Encloser& encloser, bool is_field, double from, double to,
-              double factor) {
+              double factor, int parts) {
   // A field pays for each node in every cell. These give about seven digits, and a number twelve.
   const double roughest = is_field ? 1 : 0.25;
   const double mild = is_field ? 0.1 : -1;
@@ -65,12 +65,14 @@ void add_mean(TimeRule& rule, Encloser& encloser, bool is_field, double from, do
     rule.is_smooth &= !is_break;
     rule.is_mixed |= whole.is_mixed;
     rule.roughness += is_break ? 0 : whole.roughness;
-    const double length = panel.to - panel.from;
-    for (const GaussPoint& point : gauss_points(is_break || !whole.sweeps                    ? 1
-                                                : whole.roughness <= mild && !whole.is_mixed ? 3
-                                                                                             : 6)) {
-      rule.nodes.push_back(
-          {panel.from + point.place * length, factor * point.weight * (length / (to - from))});
+    const int pieces = whole.is_mixed && !is_break ? parts : 1;
+    const double length = (panel.to - panel.from) / pieces;
+    const int points = whole.roughness <= mild && !whole.is_mixed ? 3 : 6;
+    for (int piece = 0; piece < pieces; ++piece) {
+      for (const GaussPoint& point : gauss_points(is_break || !whole.sweeps ? 1 : points)) {
+        rule.nodes.push_back({panel.from + (piece + point.place) * length,
+                              factor * point.weight * (length / (to - from))});
+      }
     }
   }
 }
@@ -80,14 +82,14 @@ constexpr double roughness_of_a_pulse = 16;
 
 } // namespace
 
-TimeRule make_time_rule(Encloser& encloser, const Expression& expression,
-                        const TimeWindow& window) {
+TimeRule make_time_rule(Encloser& encloser, const Expression& expression, const TimeWindow& window,
+                        int parts) {
   const bool is_field = expression.uses.varies_in_space();
   const double weight = window.weight;
   TimeRule rule;
-  add_mean(rule, encloser, is_field, window.begin, window.end, 1 + weight);
+  add_mean(rule, encloser, is_field, window.begin, window.end, 1 + weight, parts);
   if (weight != 0) {
-    add_mean(rule, encloser, is_field, window.earlier, window.begin, -weight);
+    add_mean(rule, encloser, is_field, window.earlier, window.begin, -weight, parts);
   }
   if (window.prefers_end && rule.is_smooth && rule.roughness < roughness_of_a_pulse) {
     rule.nodes = {{window.end, 1}};
@@ -108,7 +110,7 @@ std::vector<double> find_jumps(const Expression& expression, double end) {
     for (const Panel& panel : panels) {
       // Rounding can blur one jump over a few panels.
       if (panel.enclosure.may_jump && (jumps.empty() || panel.from - jumps.back() > 1e-13 * end)) {
-        jumps.push_back(panel.to);
+        jumps.push_back(panel.from);
       }
     }
   }

@@ -24,8 +24,9 @@ struct TimeRule {
 };
 
 /// The rule for a supply over a step. It sets the encloser's time; the caller sets the
-/// other variables that it knows.
-TimeRule make_time_rule(Encloser& encloser, const Expression& expression, const TimeWindow& window);
+/// other variables that it knows. Each piece that is mixed is divided into `parts`.
+TimeRule make_time_rule(Encloser& encloser, const Expression& expression, const TimeWindow& window,
+                        int parts = 1);
 
 /// The times up to `end` at which an expression jumps, whatever its other variables are. None if
 /// they are too many to follow.

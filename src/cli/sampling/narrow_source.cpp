@@ -98,12 +98,27 @@ Enclosure NarrowSource::enclose(Index cell, const Patch& patch) {
   return enclose(source_->owner(cell), patch.extents());
 }
 
-void NarrowSource::find_steep_cells(const CellShapes& shapes, int piece, Index first, Index last,
-                                    std::vector<Index>& cells) {
+void NarrowSource::set_time(const Enclosure& time) {
+  for (Encloser& encloser : enclosers_) {
+    encloser.variables().time = time;
+  }
+}
+
+std::vector<Index> NarrowSource::find_cells(double Enclosure::*measure) {
+  std::vector<Index> cells;
+  for (const int piece : steep_pieces_) {
+    find_cells(measure, piece, 0, domain_->mesh.cell_count(), cells);
+  }
+  return cells;
+}
+
+void NarrowSource::find_cells(double Enclosure::*measure, int piece, Index first, Index last,
+                              std::vector<Index>& cells) {
   constexpr Index block = 256; // more cells than these are steep together anyway
   const bool is_one = last - first == 1;
   if ((is_one && source_->owner(first) != piece) ||
-      (last - first <= block && !(enclose(piece, shapes.extents(first, last)).steepness > steep))) {
+      (last - first <= block &&
+       !(enclose(piece, shapes_.value().extents(first, last)).*measure > steep))) {
     return;
   }
   if (is_one) {
@@ -111,8 +126,8 @@ void NarrowSource::find_steep_cells(const CellShapes& shapes, int piece, Index f
     return;
   }
   const Index middle = first + (last - first) / 2;
-  find_steep_cells(shapes, piece, first, middle, cells);
-  find_steep_cells(shapes, piece, middle, last, cells);
+  find_cells(measure, piece, first, middle, cells);
+  find_cells(measure, piece, middle, last, cells);
 }
 
 bool NarrowSource::hides(const CellShapes& shapes, Index cell, const Extents& box,
@@ -317,15 +332,19 @@ void NarrowSource::search(const TimeWindow& window) {
   }
   const CellShapes& shapes = shapes_ ? *shapes_ : shapes_.emplace(case_->mesh, *domain_);
   const Distribution& processes = *domain_->distribution;
-  cells_.clear();
-  for (const int piece : steep_pieces_) {
-    if (moves_) {
-      enclosers_[piece].variables().time = {window.weight != 0 ? window.earlier : window.begin,
-                                            window.end};
+  const Enclosure span{window.weight != 0 ? window.earlier : window.begin, window.end};
+  if (moves_) {
+    // One moment shows the source's shape more sharply than the whole step, if it is on then.
+    const Extents whole = shapes.extents(0, domain_->mesh.cell_count());
+    set_time(Enclosure::point((window.begin + window.end) / 2));
+    const bool is_on = std::any_of(steep_pieces_.begin(), steep_pieces_.end(),
+                                   [&](int piece) { return enclose(piece, whole).steepness != 0; });
+    if (processes.sum(is_on ? 1 : 0) == 0) {
+      set_time(span);
     }
-    find_steep_cells(shapes, piece, 0, domain_->mesh.cell_count(), cells_);
   }
-  const bool is_narrow = std::any_of(cells_.begin(), cells_.end(), [&](Index cell) {
+  const std::vector<Index> steep_cells = find_cells(&Enclosure::steepness);
+  const bool is_narrow = std::any_of(steep_cells.begin(), steep_cells.end(), [&](Index cell) {
     return processes.owns(cell) && is_narrow_in(shapes, cell);
   });
   is_found_ = processes.sum(is_narrow ? 1 : 0) > 0;
@@ -334,12 +353,16 @@ void NarrowSource::search(const TimeWindow& window) {
     is_found_ = false;
   }
   if (is_found_) {
+    if (moves_) {
+      set_time(span);
+    }
+    cells_ = find_cells(&Enclosure::roughness);
     const double count = processes.sum(static_cast<double>(std::count_if(
         cells_.begin(), cells_.end(), [&](Index cell) { return processes.owns(cell); })));
     // The source is evaluated at all the points in each step, and one that moves is searched anew.
     const double all_leaves = moves_ ? 1e4 : 1e5;
-    place_points(shapes,
-                 static_cast<std::size_t>(std::clamp(all_leaves / count, 16.0, all_leaves / 20)));
+    const double most = moves_ ? 8 << 2 * domain_->mesh.dimension() : 5000;
+    place_points(shapes, static_cast<std::size_t>(std::clamp(all_leaves / count, 16.0, most)));
   }
   if (!moves_) {
     shapes_.reset();

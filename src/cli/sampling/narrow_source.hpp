@@ -26,8 +26,11 @@ private:
 
   Enclosure enclose(int piece, const Extents& box);
   Enclosure enclose(Index cell, const Patch& patch);
-  void find_steep_cells(const CellShapes& shapes, int piece, Index first, Index last,
-                        std::vector<Index>& cells);
+  /// The cells in which that measure of the source is notable.
+  std::vector<Index> find_cells(double Enclosure::*measure);
+  void set_time(const Enclosure& time);
+  void find_cells(double Enclosure::*measure, int piece, Index first, Index last,
+                  std::vector<Index>& cells);
   /// Whether the samples round a cell miss or overrate the range that the source has within it.
   bool hides(const CellShapes& shapes, Index cell, const Extents& box, const Enclosure& range);
   bool is_narrow_in(const CellShapes& shapes, Index cell);

@@ -250,15 +250,17 @@ bool SampledCase::update_scheme() {
 
 void SampledCase::set_step(const Step& step) {
   // A step that was made to end at a jump takes the data from before it.
-  const bool ends_at_jump = schedule_.tolerance > 0 && !step.jumps.empty() &&
-                            step.jumps.back() > step.begin + 1e-12 * schedule_.end;
-  const double time = ends_at_jump ? step.end - 1e-12 * schedule_.end : step.end;
+  const double blur = 1e-12 * schedule_.end;
+  const auto jump = std::upper_bound(step.jumps.begin(), step.jumps.end(), step.begin + blur);
+  const bool ends_at_jump = schedule_.tolerance > 0 && jump != step.jumps.end();
+  const double time = ends_at_jump ? *jump - blur : step.end;
   TimeWindow& window = state_.window;
   if (time == state_.time && step.begin == window.begin && step.weight == window.weight) {
     return;
   }
   state_.time = time;
-  window = {step.begin, step.end, step.earlier, step.weight, window.prefers_end};
+  window = {step.begin, ends_at_jump ? *jump : step.end, step.earlier, step.weight,
+            window.prefers_end};
   if (narrow_source_) {
     narrow_source_->search(window);
   }
