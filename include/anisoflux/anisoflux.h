@@ -417,7 +417,8 @@ ANISOFLUX_STATUS anisoflux_solver_boundary_flux(const anisoflux_solver* solver, 
                                                 double* outflow);
 /** Gives the balance of the time steps; all is 0 after a steady solve. Fails unless the last solve
  * or step succeeded. */
-ANISOFLUX_STATUS anisoflux_solver_balance(const anisoflux_solver* solver, anisoflux_balance* balance);
+ANISOFLUX_STATUS anisoflux_solver_balance(const anisoflux_solver* solver,
+                                          anisoflux_balance* balance);
 /** Describes the last solve or step, also one that did not converge. */
 ANISOFLUX_STATUS anisoflux_solver_report(const anisoflux_solver* solver, anisoflux_report* report);
 /** Reasons to doubt the mesh or the answer, a line each, valid until the next solve or step. The

@@ -91,7 +91,9 @@ def test_a_value_that_pulses_between_steps_is_pointed_out_or_followed(program):
 
 @pytest.mark.parametrize(("interpolation", "integral"), [("linear", 9), ("step", 12)])
 def test_a_series_from_a_file(program, interpolation, integral):
-    program.write("day,level,rate\n0,9,0\n1,9,4\n2,9,4\n3,9,1\n3.5,9,1\n3.5,9,7\n4,9,-7\n5,9,0\n", "q.csv")
+    program.write(
+        "day,level,rate\n0,9,0\n1,9,4\n2,9,4\n3,9,1\n3.5,9,1\n3.5,9,7\n4,9,-7\n5,9,0\n", "q.csv"
+    )
     series = {"file": "q.csv", "select": ["day", "rate"], "interpolation": interpolation}
     case = supplied_by("well", "pump(t)") | {
         "series": {"pump": series},
@@ -172,7 +174,9 @@ def test_the_wells_of_the_flow_case_carry_u(program):
 
 
 def test_a_spread_sink_of_the_flow_case_is_pointed_out(program):
-    program.write({"equation": {"source": -1}, "boundary": {"default": {"dirichlet": 0}}}, "flow.toml")
+    program.write(
+        {"equation": {"source": -1}, "boundary": {"default": {"dirichlet": 0}}}, "flow.toml"
+    )
     case = CARRIED | {"time": {"end": 1, "steps": 1}}
     del case["well"]
     assert "evaporation" in program.solve(case)["warnings"][0]

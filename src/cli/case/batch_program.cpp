@@ -21,8 +21,9 @@ double power(double a, double b) {
 
 BatchProgram::BatchProgram(double constant) { result_ = add_constant(constant); }
 
-BatchProgram::BatchProgram(const mu::ParserByteCode& code,
-                           const std::vector<const Batch*>& inputs, const Batch* time) : keeps_timeless_(time != nullptr) {
+BatchProgram::BatchProgram(const mu::ParserByteCode& code, const std::vector<const Batch*>& inputs,
+                           const Batch* time)
+    : keeps_timeless_(time != nullptr) {
   std::vector<Operand> stack;
   std::vector<std::size_t> open_branches;
   const auto close_branch = [&] {
@@ -154,7 +155,8 @@ void BatchProgram::run(int count) {
     }
     const Batch& condition = *step.operands[0];
     const auto takes_branch = [&](double c) { return (c != 0) == (step.operation == mu::cmIF); };
-    if (!keeps_timeless_ && std::none_of(condition.begin(), condition.begin() + count, takes_branch)) {
+    if (!keeps_timeless_ &&
+        std::none_of(condition.begin(), condition.begin() + count, takes_branch)) {
       next = step.branch_end;
     }
   }

@@ -24,7 +24,8 @@ public:
   explicit BatchProgram(double constant);
   /// `code` is not optimised. Each of its variables is the first entry of one of the `inputs`. If
   /// `time` names one of those, the program keeps what does not depend on it.
-  BatchProgram(const mu::ParserByteCode& code, const std::vector<const Batch*>& inputs, const Batch* time = nullptr);
+  BatchProgram(const mu::ParserByteCode& code, const std::vector<const Batch*>& inputs,
+               const Batch* time = nullptr);
 
   void run(int count);
   /// After a run, when only the time has changed and is the same at all points.

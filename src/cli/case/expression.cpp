@@ -84,7 +84,9 @@ void define_functions(mu::Parser& parser) {
   parser.DefineConst("pi", std::acos(-1.0));
 }
 
-double call_series(void* series, double time) { return (*static_cast<const Series*>(series))(time); }
+double call_series(void* series, double time) {
+  return (*static_cast<const Series*>(series))(time);
+}
 
 /// One line in muparser's spelling, which has no **, no 1.0D-3 and no space in "sin (x)".
 std::string normalise_formula(const std::string& text) {
@@ -226,7 +228,8 @@ Expression constant_expression(double value, const std::string& place) {
   return {place, "", value, {}};
 }
 
-Expression parse_expression(const std::string& text, const std::string& place, const SeriesList& series) {
+Expression parse_expression(const std::string& text, const std::string& place,
+                            const SeriesList& series) {
   if (text.size() > max_formula_length) {
     refuse(place, fmt::format("an expression has at most {} characters, and this one has {}",
                               max_formula_length, text.size()));

@@ -64,7 +64,8 @@ struct TimeWindow {
 
 /// Both throw InputError, starting with `place`. A formula with no variable becomes a constant.
 Expression constant_expression(double value, const std::string& place);
-Expression parse_expression(const std::string& text, const std::string& place, const SeriesList& series = {});
+Expression parse_expression(const std::string& text, const std::string& place,
+                            const SeriesList& series = {});
 /// Throws InputError unless expressions could call a function of this name.
 void require_free_name(const std::string& name, const std::string& place);
 

@@ -73,10 +73,10 @@ void warn_of_missed_pulse(const Expression& expression, const std::vector<double
     return step_of(a) == step_of(b) && b - a < (1 - 1e-6) * time.end / time.steps;
   });
   if (pulse != jumps.end()) {
-    warnings.push_back(
-        fmt::format("{}: the value jumps at t = {:.7g} and again at {:.7g}, within one step, but is "
-                    "taken at the ends of the steps only: give time.tolerance, or more steps",
-                    expression.place, *pulse, *(pulse + 1)));
+    warnings.push_back(fmt::format(
+        "{}: the value jumps at t = {:.7g} and again at {:.7g}, within one step, but is "
+        "taken at the ends of the steps only: give time.tolerance, or more steps",
+        expression.place, *pulse, *(pulse + 1)));
   }
 }
 
@@ -91,7 +91,9 @@ Expression WellSpec::supply() const {
   Expression total = rate;
   if (flow && value) {
     total = parse_expression(spelt(rate) + "+max(0," + spelt(*flow) + ")*" + spelt(*value), place,
-                             value->series ? value->series : flow->series ? flow->series : rate.series);
+                             value->series  ? value->series
+                             : flow->series ? flow->series
+                                            : rate.series);
   }
   total.timing = Expression::Timing::supply;
   return total;
@@ -152,8 +154,8 @@ WellSpec read_well(const Setting& section) {
     const Setting* entry = section.find(key);
     return entry != nullptr ? std::optional(read_expression(*entry, Scope::time)) : std::nullopt;
   };
-  WellSpec well{section.place(), read_numbers(section.require("position")), {}, read("flow"),
-                read("value")};
+  WellSpec well{
+      section.place(), read_numbers(section.require("position")), {}, read("flow"), read("value")};
   if (section.find("rate") != nullptr || (!well.flow && !well.value)) {
     well.rate = read_expression(section.require("rate"), Scope::time);
   }

@@ -13,9 +13,8 @@ namespace {
 std::vector<std::pair<std::string, double>> columns_of(const SolveSummary& summary) {
   const Report::Balance& balance = summary.report.balance;
   std::vector<std::pair<std::string, double>> columns{
-      {"time", summary.time},         {"stored", summary.report.stored},
-      {"source", balance.source},     {"reaction", balance.reaction},
-      {"injected", balance.injected}, {"drawn", balance.drawn}};
+      {"time", summary.time},         {"stored", summary.report.stored}, {"source", balance.source},
+      {"reaction", balance.reaction}, {"injected", balance.injected},    {"drawn", balance.drawn}};
   for (const auto& [name, amount] : balance.outflow) {
     columns.emplace_back("outflow_" + name, amount);
   }

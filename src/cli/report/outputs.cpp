@@ -41,8 +41,8 @@ Outputs::Outputs(const Case& description)
                      "them out, or run on one");
   }
   std::vector<std::filesystem::path> paths;
-  std::vector<std::filesystem::path> single_files{files_.csv, files_.png, files_.matrix,
-                                                  files_.rhs, files_.history};
+  std::vector<std::filesystem::path> single_files{files_.csv, files_.png, files_.matrix, files_.rhs,
+                                                  files_.history};
   if (!files_.history.empty() && processes().is_first) {
     history_.emplace(files_.history);
   }
@@ -59,7 +59,8 @@ Outputs::Outputs(const Case& description)
     single_files.push_back(pvd);
     paths = vtu_files(series.step_path(0));
     const std::size_t last = !files_.times.empty() ? files_.times.size() + 1
-        : time_.tolerance > 0 ? std::numeric_limits<std::size_t>::max() : (time_.steps - 1) / files_.every + 1;
+                             : time_.tolerance > 0 ? std::numeric_limits<std::size_t>::max()
+                                                   : (time_.steps - 1) / files_.every + 1;
     check_earlier_steps(series, last, description.inputs);
     for (const auto& path : single_files) {
       if (const std::size_t step = step_in_name(series, path);
@@ -98,7 +99,8 @@ bool Outputs::is_due(int step, double time) {
   return is_chosen || step == 0 || time == time_.end;
 }
 
-void Outputs::write_step(const SolveSummary& summary, const Distribution& distribution, CellResults results) {
+void Outputs::write_step(const SolveSummary& summary, const Distribution& distribution,
+                         CellResults results) {
   if (!files_.history.empty()) {
     run_together([&] {
       if (history_) {

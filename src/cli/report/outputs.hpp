@@ -14,9 +14,10 @@ public:
   /// Throws InputError if a format cannot hold this mesh.
   void check(const CaseMesh& domain) const;
 
-  /// Adds the summary's last step to the history, and to the time series if it is due. Step 0 has no
-  /// gradients.
-  void write_step(const SolveSummary& summary, const Distribution& distribution, CellResults results);
+  /// Adds the summary's last step to the history, and to the time series if it is due. Step 0 has
+  /// no gradients.
+  void write_step(const SolveSummary& summary, const Distribution& distribution,
+                  CellResults results);
   void write_solution(const Distribution& distribution, const CellResults& results) const;
   void write_system(const Solver& solver) const;
 

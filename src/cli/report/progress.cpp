@@ -30,7 +30,8 @@ void Progress::step(int step, int steps, double done) {
   if (!enabled_) {
     return;
   }
-  phase_ = steps > 0 ? fmt::format("step {} of {}", step, steps) : fmt::format("step {}, at {:.1f}%", step, 100 * done);
+  phase_ = steps > 0 ? fmt::format("step {} of {}", step, steps)
+                     : fmt::format("step {}, at {:.1f}%", step, 100 * done);
   // The first step builds what the others reuse, so it says little about them.
   if (step == 2) {
     since_second_step_ = {};

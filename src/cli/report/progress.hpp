@@ -23,8 +23,8 @@ public:
   ~Progress();
 
   void phase(std::string text);
-  /// Announces step `step`, from 1, which begins at the share `done` of the run, with an estimate of
-  /// the time that remains. `steps` is 0 if their number is not known.
+  /// Announces step `step`, from 1, which begins at the share `done` of the run, with an estimate
+  /// of the time that remains. `steps` is 0 if their number is not known.
   void step(int step, int steps, double done);
   void iteration(int iteration, double residual);
 

@@ -1,6 +1,5 @@
 #include "cli/sampling/sampled_conditions.hpp"
 
-
 namespace anisoflux::cli {
 namespace {
 
@@ -44,7 +43,8 @@ SampledConditions::SampledConditions(const Case& description, const Boundaries& 
   }
 }
 
-void SampledConditions::apply(Problem& problem, const Table<const double>& points, const SampleState& now) {
+void SampledConditions::apply(Problem& problem, const Table<const double>& points,
+                              const SampleState& now) {
   const SampleState state{now.time, {}, {}, {}, now.window};
   // All conditions share two arrays, since each reads only the rows of its own faces.
   const Field values = values_.tabulate({points, centroids_.describe}, state);

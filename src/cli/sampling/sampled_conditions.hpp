@@ -17,7 +17,9 @@ public:
 
   /// Sets `problem.boundary`. `points` are the scheme's `boundary_points`.
   void apply(Problem& problem, const Table<const double>& points, const SampleState& now);
-  void warn_of_fast_supplies(std::vector<std::string>& warnings) const { rates_.warn_of_fast_supplies(warnings); }
+  void warn_of_fast_supplies(std::vector<std::string>& warnings) const {
+    rates_.warn_of_fast_supplies(warnings);
+  }
 
 private:
   std::vector<BoundarySpec> sections_;

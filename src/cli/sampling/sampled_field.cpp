@@ -323,10 +323,11 @@ Field::Sampler cell_sampler(std::shared_ptr<SampledField> field, const Mesh& mes
   };
 }
 
-Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh, SampleState state) {
-  return [field = std::move(field), mesh, state = std::move(state)](const Table<const double>& points,
-                                                const Array<const Index>& faces,
-                                                const Table<double>& values) {
+Field::Sampler face_sampler(std::shared_ptr<SampledField> field, const Mesh& mesh,
+                            SampleState state) {
+  return [field = std::move(field), mesh,
+          state = std::move(state)](const Table<const double>& points,
+                                    const Array<const Index>& faces, const Table<double>& values) {
     const auto describe = [&](Index site) {
       return "part of " + mesh.describe_face(download(faces)[site]);
     };
