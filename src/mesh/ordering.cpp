@@ -1,6 +1,7 @@
 #include "mesh/ordering.hpp"
 
 #include "mesh/mesh_data.hpp"
+#include "support/sort_array.hpp"
 #include "support/transfer.hpp"
 
 #include <algorithm>
@@ -9,9 +10,7 @@
 namespace anisoflux::detail {
 namespace {
 
-constexpr int digit_bits = 10;
-constexpr int key_bits = 3 * digit_bits;
-constexpr Index digit_values = 1 << digit_bits;
+constexpr int key_bits = 30;
 constexpr Index most_samples = 8192;
 
 /// Spread evenly but with no period, which could fall in step with the rows of a grid.
@@ -97,44 +96,6 @@ CurveKeys make_curve_keys(const ExecutionSpace& space, const Mesh& mesh) {
   return keys;
 }
 
-/// One stable pass of a radix sort, on the digit from bit `shift` up. A thread takes a chunk.
-void sort_by_digit(const ExecutionSpace& space, const Array<const std::uint64_t>& from,
-                   const Array<std::uint64_t>& to, unsigned shift) {
-  const Index count = from.extent_int(0);
-  const Index chunk_size = runs_on_host ? 64 * digit_values : digit_values;
-  const Index chunks = (count - 1) / chunk_size + 1;
-  const auto cursors =
-      allocate<Index>(space, "anisoflux::mesh::digit_counts", Index{chunks * digit_values + 1});
-  // Counting is done in a private row, since threads would share the cache lines of `cursors`.
-  const auto rows = allocate<Index>(space, "anisoflux::mesh::digit_counts", digit_values, chunks);
-  for_each(
-      space, "anisoflux::mesh::count_digits", chunks, KOKKOS_LAMBDA(Index chunk) {
-        const Index begin = chunk * chunk_size;
-        const Index end = begin + min(chunk_size, count - begin);
-        for (Index digit = 0; digit < digit_values; ++digit) {
-          rows(digit, chunk) = 0;
-        }
-        for (Index i = begin; i < end; ++i) {
-          ++rows((from(i) >> shift) % digit_values, chunk);
-        }
-        for (Index digit = 0; digit < digit_values; ++digit) {
-          cursors(digit * chunks + chunk) = rows(digit, chunk);
-        }
-      });
-  counts_to_offsets(space, cursors, "cells");
-  for_each(
-      space, "anisoflux::mesh::place_digits", chunks, KOKKOS_LAMBDA(Index chunk) {
-        const Index begin = chunk * chunk_size;
-        const Index end = begin + min(chunk_size, count - begin);
-        for (Index digit = 0; digit < digit_values; ++digit) {
-          rows(digit, chunk) = cursors(digit * chunks + chunk);
-        }
-        for (Index i = begin; i < end; ++i) {
-          to(rows((from(i) >> shift) % digit_values, chunk)++) = from(i);
-        }
-      });
-}
-
 } // namespace
 
 bool is_well_ordered(const ExecutionSpace& space, const Mesh& mesh) {
@@ -173,19 +134,14 @@ bool is_well_ordered(const ExecutionSpace& space, const Mesh& mesh) {
 void sort_along_curve(const ExecutionSpace& space, const Mesh& mesh, const Array<Index>& cells) {
   const Index count = cells.extent_int(0);
   const CurveKeys key_of = make_curve_keys(space, mesh);
-  auto keyed = allocate<std::uint64_t>(space, "anisoflux::mesh::curve_keys", count);
-  auto spare = allocate<std::uint64_t>(space, "anisoflux::mesh::curve_keys", count);
+  const auto unsorted = allocate<Keyed>(space, "anisoflux::mesh::curve_keys", count);
   for_each(
-      space, "anisoflux::mesh::curve_keys", count, KOKKOS_LAMBDA(Index i) {
-        keyed(i) = (std::uint64_t{key_of(cells(i))} << 32U) | static_cast<std::uint32_t>(cells(i));
-      });
-  for (unsigned shift = 32; shift < 32 + key_bits; shift += digit_bits) {
-    sort_by_digit(space, keyed, spare, shift);
-    std::swap(keyed, spare);
-  }
+      space, "anisoflux::mesh::curve_keys", count,
+      KOKKOS_LAMBDA(Index i) { unsorted(i) = keyed(key_of(cells(i)), cells(i)); });
+  const Array<const Keyed> words = sort_keyed(space, unsorted, 1 << key_bits);
   for_each(
       space, "anisoflux::mesh::curve_order", count,
-      KOKKOS_LAMBDA(Index i) { cells(i) = static_cast<Index>(keyed(i) & 0xffffffffU); });
+      KOKKOS_LAMBDA(Index i) { cells(i) = item_of(words(i)); });
 }
 
 } // namespace anisoflux::detail

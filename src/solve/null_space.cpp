@@ -25,8 +25,9 @@ Index first_unbalanced(const ExecutionSpace& space, const Pieces& pieces, double
 
 std::string describe_piece(const ExecutionSpace& space, const Mesh& mesh, const Pieces& pieces,
                            Index piece, bool is_whole) {
-  const Index cell =
-      to_host(space, pieces.cells.items, to_host(space, pieces.cells.offsets, piece));
+  const Index cell = find_first(
+      space, "anisoflux::solve::find_cell_of_piece", mesh.cell_count(),
+      KOKKOS_LAMBDA(Index i) { return pieces.of_cell(i) == piece; });
   return message(is_whole ? "the mesh" : "the piece of the mesh", " that holds ",
                  describe_cell(space, mesh, cell), " has no Dirichlet or Robin face");
 }
@@ -34,14 +35,14 @@ std::string describe_piece(const ExecutionSpace& space, const Mesh& mesh, const 
 /// Spreads minus each floating piece's sum over its cells, evenly by volume.
 void subtract_sums(const ExecutionSpace& space, const Mesh& mesh, const Pieces& pieces,
                    const Array<double>& values, bool integrated) {
-  const auto volumes = mesh.arrays().cell_measures;
+  const LeanGeometry geometry(mesh);
   for_each(
       space, "anisoflux::solve::subtract_piece_means", mesh.cell_count(),
       KOKKOS_LAMBDA(Index cell) {
         if (pieces.floats(cell)) {
           const Index piece = pieces.of_cell(cell);
-          values(cell) -=
-              (integrated ? volumes(cell) : 1) * pieces.sums(piece) / pieces.volumes(piece);
+          values(cell) -= (integrated ? geometry.volumes(cell) : 1) * pieces.sums(piece) /
+                          pieces.volumes(piece);
         }
       });
 }
@@ -49,7 +50,7 @@ void subtract_sums(const ExecutionSpace& space, const Mesh& mesh, const Pieces& 
 /// A pin is about as strong as the cell's ties to its neighbours.
 void set_pins(const ExecutionSpace& space, const Mesh& mesh, const Pieces& pieces,
               const Terms& terms, double strength) {
-  const Geometry geometry(mesh);
+  const LeanGeometry geometry(mesh);
   for_each(
       space, "anisoflux::solve::set_pins", pieces.count(), KOKKOS_LAMBDA(Index piece) {
         const Index cell = pieces.pins(piece);
@@ -60,7 +61,7 @@ void set_pins(const ExecutionSpace& space, const Mesh& mesh, const Pieces& piece
         for (int a = 0; a < geometry.faces_of(cell) && strength != 0; ++a) {
           const Index face = geometry.half_face(cell, a).face;
           ties += geometry.areas(face) / geometry.volumes(cell) * geometry.areas(face) *
-                  terms.tensors.along(cell, geometry.normals, face, geometry.dimension);
+                  terms.tensors.along(cell, geometry.normals(), face, geometry.dimension);
         }
         terms.diagonal(cell) = strength * ties;
       });
@@ -114,11 +115,12 @@ double NullSpace::pin(const Terms& terms, Flags flags) {
   if (!pieces_.of_cell.is_allocated()) {
     pieces_ = pieces_of(space_, *ranks_, mesh_, terms.tensors);
   }
-  if (!pieces_.cells.offsets.is_allocated()) {
+  if (!is_measured_) {
     measure_pieces(space_, *ranks_, mesh_, pieces_);
+    is_measured_ = true;
   }
   const Pieces pieces = pieces_;
-  const Geometry geometry(mesh_);
+  const LeanGeometry geometry(mesh_);
   const auto tally = [&](Tally::Kind kind, const Array<double>& sums) {
     sum_by_piece(space_, *ranks_, pieces, sums, Tally{kind, geometry, terms});
   };
@@ -172,7 +174,7 @@ void NullSpace::find_pores(const Terms& terms) {
     pores_ = allocate<bool>(space_, "anisoflux::solve::pores", mesh_.cell_count());
   }
   sum_by_piece(space_, *ranks_, pieces_, pieces_.sums,
-               Tally{Tally::periodic_rise, Geometry(mesh_), terms});
+               Tally{Tally::periodic_rise, LeanGeometry(mesh_), terms});
   std::tie(any_anchored_, pore_count_) = mark_pores(space_, *ranks_, pieces_, pores_);
 }
 
@@ -211,10 +213,10 @@ void NullSpace::release(const Terms& terms) {
 
 void NullSpace::centre(const Array<double>& values) {
   if (any_floats_) {
-    const auto volumes = mesh_.arrays().cell_measures;
+    const LeanGeometry geometry(mesh_);
     sum_by_piece(
         space_, *ranks_, pieces_, pieces_.sums,
-        KOKKOS_LAMBDA(Index cell) { return volumes(cell) * values(cell); });
+        KOKKOS_LAMBDA(Index cell) { return geometry.volumes(cell) * values(cell); });
     subtract_sums(space_, mesh_, pieces_, values, false);
   }
 }

@@ -42,6 +42,7 @@ private:
   Mesh mesh_;
   bool connected_;
   Pieces pieces_;
+  bool is_measured_ = false;
   bool any_floats_ = false;
   bool any_anchored_ = true;
   double pore_count_ = 0;

@@ -1,27 +1,22 @@
 #include "solve/pieces.hpp"
 
+#include "mesh/connected_pieces.hpp"
 #include "support/select_where.hpp"
 
 namespace anisoflux::detail {
 
 Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
                  const Tensors& tensors, double least) {
-  const Geometry geometry(mesh);
-  const auto joins = allocate<Index>(space, "anisoflux::solve::open_faces", geometry.face_count);
-  for_each(
-      space, "anisoflux::solve::open_faces", geometry.face_count, KOKKOS_LAMBDA(Index face) {
-        const HalfFace half = geometry.first_half(face);
-        const int dim = geometry.dimension;
-        const auto takes_part = [&](Index cell) {
-          return tensors.conducts(cell, geometry.normals, face, dim) &&
-                 (least == 0 || tensors.trace(cell, dim) >= least);
-        };
-        joins(face) =
-            !half.on_boundary() && takes_part(geometry.cell_of(half)) && takes_part(half.neighbour)
-                ? 1
-                : 0;
-      });
-  const Array<Index> of_cell = connected_pieces(space, mesh, joins);
+  const LeanGeometry geometry(mesh);
+  const auto joins = KOKKOS_LAMBDA(Index first, const HalfFace& half) {
+    const int dim = geometry.dimension;
+    const auto takes_part = [&](Index cell) {
+      return tensors.conducts(cell, geometry.normals(), half.face, dim) &&
+             (least == 0 || tensors.trace(cell, dim) >= least);
+    };
+    return takes_part(first) && takes_part(half.neighbour);
+  };
+  const Array<Index> of_cell = pieces_joined_by(space, geometry, joins);
   Array<const Index> piece_of_leader;
   const auto pins = select_where(
       space, "anisoflux::solve::pins", geometry.cell_count,
@@ -50,16 +45,22 @@ double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, con
 
 void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
                     Pieces& pieces) {
-  pieces.cells =
-      group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
-  sum_by_piece(space, ranks, pieces, pieces.volumes, mesh.arrays().cell_measures);
+  if (pieces.count() != 1) {
+    pieces.cells =
+        group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
+  }
+  const LeanGeometry geometry(mesh);
+  sum_by_piece(
+      space, ranks, pieces, pieces.volumes,
+      KOKKOS_LAMBDA(Index cell) { return geometry.volumes(cell); });
 }
 
 double count_floating_conductors(const ExecutionSpace& space, Decomposition& ranks,
                                  const Mesh& mesh, const Terms& terms, double least) {
   Pieces pieces = pieces_of(space, ranks, mesh, terms.tensors, least);
   measure_pieces(space, ranks, mesh, pieces);
-  sum_by_piece(space, ranks, pieces, pieces.anchors, Tally{Tally::anchors, Geometry(mesh), terms});
+  sum_by_piece(space, ranks, pieces, pieces.anchors,
+               Tally{Tally::anchors, LeanGeometry(mesh), terms});
   const Ownership owns = ranks.ownership();
   const int dim = mesh.dimension();
   const double own = sum(

@@ -2,8 +2,10 @@
 
 // The connected pieces of a mesh, and sums over them.
 
+#include "mesh/lean_geometry.hpp"
 #include "mesh/lists.hpp"
 #include "solve/decomposition.hpp"
+#include "support/sum_lists.hpp"
 
 namespace anisoflux::detail {
 
@@ -11,6 +13,7 @@ namespace anisoflux::detail {
 struct Pieces {
   /// Negative for cells left out.
   Array<const Index> of_cell;
+  /// Empty if there is only one piece.
   DeviceLists cells;
   /// The cell that fixes the level of u while the piece floats.
   Array<Index> pins;
@@ -30,33 +33,22 @@ struct Pieces {
   }
 };
 
-template <class Term> struct PieceSum {
-  using Team = Kokkos::TeamPolicy<ExecutionSpace>::member_type;
-
-  DeviceLists cells;
-  Ownership owns;
-  Term term;
-  Array<double> sums;
-
-  KOKKOS_FUNCTION void operator()(const Team& team) const {
-    const Index piece = team.league_rank();
-    double total = 0;
-    Kokkos::parallel_reduce(
-        Kokkos::TeamThreadRange(team, cells.offsets(piece), cells.offsets(piece + 1)),
-        [&](Index k, double& partial) {
-          partial += owns(cells.items(k)) ? term(cells.items(k)) : 0;
-        },
-        total);
-    Kokkos::single(Kokkos::PerTeam(team), [&] { sums(piece) = total; });
-  }
-};
-
 template <class Term>
 void sum_by_piece(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces,
                   const Array<double>& sums, const Term& term) {
-  Kokkos::parallel_for("anisoflux::solve::sum_by_piece",
-                       Kokkos::TeamPolicy<ExecutionSpace>(space, pieces.count(), Kokkos::AUTO),
-                       PieceSum<Term>{pieces.cells, ranks.ownership(), term, sums});
+  const char* const label = "anisoflux::solve::sum_by_piece";
+  const Ownership owns = ranks.ownership();
+  if (pieces.count() == 1) {
+    const auto of_cell = pieces.of_cell;
+    const auto own_term = KOKKOS_LAMBDA(Index cell) {
+      return of_cell(cell) == 0 && owns(cell) ? term(cell) : 0.0;
+    };
+    fill(space, sums, sum(space, label, of_cell.extent_int(0), own_term));
+  } else {
+    const auto cells = pieces.cells.items;
+    const auto own_term = KOKKOS_LAMBDA(Index k) { return owns(cells(k)) ? term(cells(k)) : 0.0; };
+    sum_lists(space, label, pieces.cells.offsets, cells.extent_int(0), own_term, sums);
+  }
   ranks.sum_over_pieces(sums);
 }
 
@@ -65,7 +57,7 @@ struct Tally {
   enum Kind { anchors, net_supply, gross_supply, flow, periodic_rise };
 
   Kind kind;
-  Geometry geometry;
+  LeanGeometry geometry;
   Terms terms;
 
   KOKKOS_FUNCTION double operator()(Index cell) const {
@@ -87,7 +79,7 @@ struct Tally {
                             terms.flow(half.face) > 1e-10 * tallies[flow];
         const bool holds =
             has_value(face) &&
-            (terms.tensors.conducts(cell, geometry.normals, half.face, geometry.dimension) ||
+            (terms.tensors.conducts(cell, geometry.normals(), half.face, geometry.dimension) ||
              (terms.has_flow() && terms.flow(half.face) != 0));
         tallies[anchors] += holds || drains ? 1 : 0;
         tallies[net_supply] -= given;
@@ -106,7 +98,7 @@ Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& 
 /// Over all ranks: each piece counts where its pin is owned.
 double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces);
 
-/// Lists the cells of each piece, as sums need, and finds its volume.
+/// Prepares for sums by piece, and finds the volume of each.
 void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
                     Pieces& pieces);
 
