@@ -7,6 +7,8 @@ upstream_version=4.7.02
 upstream_kokkos_sha256=a81826ac0a167933d13506bc2a986fb5517038df9abb780fe9bb2c1d4e80803b
 upstream_kernels_sha256=2d3b3e10ac112e382b88c50d66e4222ce543fca5d42be6d8376a684b82b8b238
 
+is_device_backend() { [[ $1 =~ ^(cuda|hip|sycl)$ ]]; }
+
 # use_installed_kokkos BACKEND [PREFIX]: with no BACKEND, takes any but a serial-only one.
 use_installed_kokkos() {
   local backend=$1 prefix=${2:-} probe found=() status=0
@@ -30,7 +32,7 @@ use_installed_kokkos() {
   say "using the Kokkos in $kokkos_dir, backend $its_backend"
   kokkos_options=("-DKokkos_DIR=$kokkos_dir" "-DKokkosKernels_DIR=$kernels_dir"
     "-DANISOFLUX_BACKEND=$its_backend")
-  if [[ $its_backend == cuda || $its_backend == hip ]]; then
+  if is_device_backend "$its_backend"; then
     if [[ -z ${CXX:-} && -x $compiler ]]; then kokkos_options+=("-DCMAKE_CXX_COMPILER=$compiler"); fi
   elif have ccache; then
     kokkos_options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
@@ -83,22 +85,70 @@ unpack_archives() {
   touch "$sources/complete"
 }
 
+# kokkos_version SOURCES: as 4.6.1
+kokkos_version() {
+  sed -En 's/^set\(Kokkos_VERSION_(MAJOR|MINOR|PATCH) ([0-9]+)\).*/\2/Ip' "$1/kokkos/CMakeLists.txt" |
+    paste -sd .
+}
+
+is_older() { ! printf '%s\n' "$2" "$1" | sort --check=quiet --version-sort; }
+
+# What the backend's compiler says of itself: another release of it needs another build of Kokkos.
+device_compiler_version() {
+  case $1 in
+    cuda) nvcc --version ;;
+    hip) hipcc --version ;;
+  esac 2>/dev/null || true
+}
+
+# check_cuda KOKKOS_VERSION
+check_cuda() {
+  local cuda
+  cuda=$(device_compiler_version cuda | sed -En 's/.*release ([0-9.]+),.*/\1/p')
+  [[ -n $cuda ]] || die "the cuda backend needs nvcc on the PATH"
+  # Before 4.7.01, nvcc_wrapper defaults to sm_70 and Kokkos makes calls that CUDA 13 has changed.
+  if is_older "$1" 4.7.1 && ! is_older "$cuda" 13; then
+    die "CUDA $cuda needs Kokkos 4.7.01 or later, and this is $1:" \
+      "name newer archives, or put the nvcc of CUDA 12 first on the PATH"
+  fi
+}
+
+# In the places where Kokkos looks for it.
+has_rocthrust() {
+  local probe status=0
+  probe=$(mktemp -d)
+  printf '%s\n' 'cmake_minimum_required(VERSION 3.22)' 'project(probe LANGUAGES CXX)' \
+    'find_package(rocthrust REQUIRED)' >"$probe/CMakeLists.txt"
+  CXX=${CXX:-hipcc} cmake -S "$probe" -B "$probe/build" >/dev/null 2>&1 || status=$?
+  rm -r "$probe"
+  return $status
+}
+
 # install_kokkos SOURCES PREFIX BACKEND ARCH
 install_kokkos() {
-  local sources=$1 prefix=$2 backend=$3 arch=$4 name
+  local sources=$1 prefix=$2 backend=$3 arch=$4 name version
   [[ ! -f $prefix/complete ]] || return 0
-  say "building Kokkos and Kokkos Kernels for $backend in $prefix"
+  version=$(kokkos_version "$sources")
   local options=(-DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_STANDARD=17 -DCMAKE_INSTALL_LIBDIR=lib
     -DCMAKE_POSITION_INDEPENDENT_CODE=ON "-DCMAKE_INSTALL_PREFIX=$prefix" "-DKokkos_ROOT=$prefix"
     -DKokkos_ENABLE_SERIAL=ON "-DKokkos_ENABLE_${backend^^}=ON" -DKokkosKernels_ADD_DEFAULT_ETI=OFF)
-  if grep -Eiq '^set\(Kokkos_VERSION_MAJOR [5-9]' "$sources/kokkos/CMakeLists.txt"; then
-    options+=(-DCMAKE_CXX_STANDARD=20)
-  fi
+  is_older "$version" 5 || options+=(-DCMAKE_CXX_STANDARD=20)
   [[ -z $arch ]] || options+=("-DKokkos_ARCH_${arch^^}=ON")
   case $backend in
-    cuda) options+=("-DCMAKE_CXX_COMPILER=${CXX:-$sources/kokkos/bin/nvcc_wrapper}") ;;
-    hip) options+=("-DCMAKE_CXX_COMPILER=${CXX:-hipcc}") ;;
+    cuda)
+      check_cuda "$version"
+      options+=("-DCMAKE_CXX_COMPILER=${CXX:-$sources/kokkos/bin/nvcc_wrapper}")
+      ;;
+    hip)
+      have "${CXX:-hipcc}" || die "the hip backend needs hipcc on the PATH"
+      options+=("-DCMAKE_CXX_COMPILER=${CXX:-hipcc}")
+      if ! has_rocthrust; then
+        say "found no rocThrust: anisoflux will sort with kernels of its own"
+        options+=(-DKokkos_ENABLE_ROCTHRUST=OFF)
+      fi
+      ;;
   esac
+  say "building Kokkos and Kokkos Kernels for $backend in $prefix"
   for name in kokkos kokkos-kernels; do
     rm -rf "$prefix/build"
     quietly cmake -S "$sources/$name" -B "$prefix/build" "${options[@]}" ||
@@ -113,7 +163,8 @@ install_kokkos() {
 # use_built_kokkos SOURCES BACKEND ARCH
 use_built_kokkos() {
   local prefix
-  prefix=$1-$2-$(echo "$3 ${CXX:-} $(uname -m) $("${CXX:-c++}" --version 2>&1)" | digest)
+  prefix=$1-$2-$(echo "$3 ${CXX:-} $(uname -m) $("${CXX:-c++}" --version 2>&1)$(
+    device_compiler_version "$2")" | digest)
   locked "$prefix" install_kokkos "$1" "$prefix" "$2" "$3"
   use_installed_kokkos "$2" "$prefix" || die "the Kokkos in $prefix is unusable: delete that folder"
 }
