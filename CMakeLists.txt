@@ -22,7 +22,9 @@ option(ANISOFLUX_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_TUNE_FOR_HOST "Use every instruction that this machine has" ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
-set(ANISOFLUX_BACKEND "" CACHE STRING "Refuse a Kokkos that is not: openmp, serial, cuda or hip")
+option(ANISOFLUX_EMULATE_GPU "For checks only: make a GPU's choices on a CPU, and slowly" OFF)
+mark_as_advanced(ANISOFLUX_EMULATE_GPU)
+set(ANISOFLUX_BACKEND "" CACHE STRING "Refuse a Kokkos that is not: openmp, serial, cuda, hip or sycl")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -56,6 +58,10 @@ if(ANISOFLUX_BUILD_MPI)
 endif()
 
 add_subdirectory(src)
+
+if(ANISOFLUX_EMULATE_GPU)
+  add_subdirectory(tests/emulation)
+endif()
 
 if(ANISOFLUX_BUILD_TESTS)
   enable_testing()

@@ -31,6 +31,12 @@ ALLOWED = {
     "peak_bytes": (1.03, 0),
     "kernel_launches": (1.12, 0),
 }
+# Only an emulated GPU counts waits.
+LIMITS = ALLOWED | {"host_waits": (1.12, 0)}
+
+# The parts of the file: this script's figures, and those of width.py, which release 0.1.0 lacks.
+CPU = "problems"
+GPU = "emulated_gpu"
 
 
 def count(name: str) -> Figures:
@@ -42,23 +48,30 @@ def count_all() -> dict[str, Figures]:
     return {name: count(name) for name in SIZES}
 
 
-def read(path: Path) -> dict[str, Figures]:
+def read(path: Path, part: str = CPU) -> dict[str, Figures]:
     baseline = json.loads(path.read_text())
     if baseline.get("format") != FORMAT:
         sys.exit(f"{path} has format {baseline.get('format')}, and this script reads {FORMAT}")
-    problems: dict[str, Figures] = baseline["problems"]
+    problems: dict[str, Figures] = baseline.get(part, {})
     return problems
 
 
-def write(path: Path, counts: dict[str, Figures]) -> None:
-    problems = {name: {key: round(run[key], 3) for key in ALLOWED} for name, run in counts.items()}
-    path.write_text(json.dumps({"format": FORMAT, "problems": problems}, indent=2) + "\n")
+def write(path: Path, counts: dict[str, Figures], part: str = CPU) -> None:
+    """Keeps the file's other part."""
+    parts = {name: read(path, name) for name in (CPU, GPU)} if path.exists() else {}
+    parts[part] = {
+        name: {key: round(run[key], 3) for key in LIMITS if key in run}
+        for name, run in counts.items()
+    }
+    path.write_text(json.dumps({"format": FORMAT} | parts, indent=2) + "\n")
 
 
 def regressions(baseline: dict[str, Figures], counts: dict[str, Figures]) -> list[str]:
     found = [f"{name} is on one side only" for name in sorted(baseline.keys() ^ counts.keys())]
     for name in sorted(baseline.keys() & counts.keys()):
-        for key, (factor, extra) in ALLOWED.items():
+        for key, (factor, extra) in LIMITS.items():
+            if key not in baseline[name]:
+                continue
             before, now = baseline[name][key], counts[name][key]
             if not now <= factor * before + extra:
                 found.append(f"{name}: {key} rose from {before} to {now}")

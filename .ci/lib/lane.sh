@@ -13,15 +13,6 @@ export PYTHONDONTWRITEBYTECODE=1
 
 locked "$cache" install_packages run test ci
 
-# keep_options FOLDER SETUP_OPTION...: as if scripts/setup had been given them for that folder.
-keep_options() {
-  mkdir -p "$1"
-  if ! printf '%s\n' "${@:2}" | cmp -s - "$1/setup-options"; then
-    rm -f "$1/setup-state"
-    printf '%s\n' "${@:2}" >"$1/setup-options"
-  fi
-}
-
 # Configures, without building, for the list of sources. Sets `kokkos_prefix`.
 list_sources() {
   local folder=$work/sources

@@ -40,6 +40,15 @@ locked() {
   ) 9>"$1/.lock"
 }
 
+# keep_options FOLDER SETUP_OPTION...: as if scripts/setup had been given them for that folder.
+keep_options() {
+  mkdir -p "$1"
+  if ! printf '%s\n' "${@:2}" | cmp -s - "$1/setup-options"; then
+    rm -f "$1/setup-state"
+    printf '%s\n' "${@:2}" >"$1/setup-options"
+  fi
+}
+
 # build_targets [TARGET...]: silent when there is nothing to do; progress only on a terminal.
 build_targets() {
   local command=(cmake --build "$build" --parallel "$jobs" --target "${@:-all}")
