@@ -7,6 +7,7 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <set>
 #include <string>
 
@@ -19,6 +20,13 @@ struct Events {
   std::vector<std::string> allocations, kernels, copies;
   /// Beside each kernel, the number of its execution-space instance.
   std::vector<std::uint32_t> instances;
+  /// Those that are open.
+  std::vector<std::string> regions;
+
+  /// Kokkos Kernels chooses its own labels and, for some routines, the default instance.
+  bool are_ours() const {
+    return std::count(regions.begin(), regions.end(), "anisoflux::linalg::kokkos_kernels") == 0;
+  }
 };
 
 Events& recorded() {
@@ -36,14 +44,20 @@ Events record(const std::function<void()>& work) {
   const Unhook unhook;
   recorded() = {};
   const auto on_kernel = [](const char* label, std::uint32_t instance, std::uint64_t*) {
-    recorded().kernels.emplace_back(label);
-    recorded().instances.push_back(instance);
+    if (recorded().are_ours()) {
+      recorded().kernels.emplace_back(label);
+      recorded().instances.push_back(instance);
+    }
   };
+  tools::set_push_region_callback([](const char* name) { recorded().regions.emplace_back(name); });
+  tools::set_pop_region_callback([] { recorded().regions.pop_back(); });
   tools::set_begin_parallel_for_callback(on_kernel);
   tools::set_begin_parallel_reduce_callback(on_kernel);
   tools::set_begin_parallel_scan_callback(on_kernel);
   tools::set_allocate_data_callback([](Space, const char* label, const void*, std::uint64_t) {
-    recorded().allocations.emplace_back(label);
+    if (recorded().are_ours()) {
+      recorded().allocations.emplace_back(label);
+    }
   });
   tools::set_begin_deep_copy_callback([](Space, const char*, const void*, Space, const char* label,
                                          const void*,
