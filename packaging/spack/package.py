@@ -34,7 +34,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
     depends_on("kokkos@4:")
     depends_on("kokkos-kernels@4:")
     depends_on("eigen@3.4:", type="build", when="+direct")
-    for _name in ("iconv", "libpng", "lz4", "pugixml", "voropp", "xz", "zlib-api"):
+    for _name in ("iconv", "libpng", "lz4", "pugixml", "xz", "zlib-api"):
         depends_on(_name, when="+io")
     depends_on("libtiff@4.5:", when="+tiff")
     depends_on("netcdf-c", when="+exodus")

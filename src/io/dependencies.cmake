@@ -19,7 +19,6 @@ function(anisoflux_find_plain_library name header)
 endfunction()
 
 anisoflux_find_plain_library(lz4 lz4.h)
-anisoflux_find_plain_library(voro++ voro++.hh)
 
 # Without it, TIFF files are refused.
 find_package(TIFF 4.5 QUIET)
