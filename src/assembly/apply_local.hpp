@@ -101,39 +101,22 @@ void apply_local_matrices(const ExecutionSpace& space, const Problem& problem,
            ApplyLocalMatrix<Problem>{problem, x, cell_values, gradients});
 }
 
-/// After apply_local_matrices: the diffusive flux through a face, given from its first side.
-template <class Problem>
-KOKKOS_FORCEINLINE_FUNCTION double local_flux(const Problem& problem, const HalfFace& half) {
-  const double own = problem.at(half, LocalMatrix::share);
-  // With unknowns on faces each cell gives the whole flux, and they agree to the solver's
-  // tolerance.
-  const double weight = Problem::on_faces ? 0.5 : 1;
-  return half.on_boundary()
-             ? -own
-             : weight * (problem.at(problem.geometry.opposite(half), LocalMatrix::share) - own);
-}
-
-/// After apply_local_matrices: the diffusive fluxes through the faces whose cells all have one.
+/// After apply_local_matrices: the diffusive flux through each face.
 template <class Problem>
 void local_fluxes(const ExecutionSpace& space, const Problem& problem,
                   const Array<double>& fluxes) {
-  const char* const label = "anisoflux::assembly::local_fluxes";
-  if (problem.matrices.count() == problem.geometry.cell_count) {
-    for_each(
-        space, label, problem.geometry.face_count, KOKKOS_LAMBDA(Index face) {
-          fluxes(face) = local_flux(problem, problem.geometry.first_half(face));
-        });
-    return;
-  }
+  // With unknowns on faces each cell gives the whole flux, and they agree to the solver's
+  // tolerance.
+  const double weight = Problem::on_faces ? 0.5 : 1;
   for_each(
-      space, label, problem.matrices.count(), KOKKOS_LAMBDA(Index k) {
-        const Index cell = problem.matrices.cells(k);
-        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
-          const HalfFace half = problem.geometry.half_face(cell, a);
-          if (half.on_boundary() || (half.side == 0 && problem.matrices.has(half.neighbour))) {
-            fluxes(half.face) = local_flux(problem, half);
-          }
-        }
+      space, "anisoflux::assembly::local_fluxes", problem.geometry.face_count,
+      KOKKOS_LAMBDA(Index face) {
+        const HalfFace half = problem.geometry.first_half(face);
+        const double own = problem.at(half, LocalMatrix::share);
+        fluxes(face) =
+            half.on_boundary()
+                ? -own
+                : weight * (problem.at(problem.geometry.opposite(half), LocalMatrix::share) - own);
       });
 }
 

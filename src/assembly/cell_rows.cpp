@@ -128,10 +128,9 @@ template <int D> struct CellRow {
 } // namespace
 
 PlacedPattern cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
-                           const Array<const Index>& rows, const Array<Index>& offsets,
-                           const ColumnWriter& write_others) {
-  return build_placed_pattern(space, CellStencil{problem}, rows, problem.matrices.stride, offsets,
-                              write_others);
+                           const Array<const Index>& rows) {
+  return build_placed_pattern(space, CellStencil{problem}, rows, problem.matrices.stride,
+                              allocate_row_offsets(space, rows.extent_int(0)));
 }
 
 void assemble_cell_rows(const ExecutionSpace& space, const CellProblem& problem,

@@ -7,10 +7,9 @@
 
 namespace anisoflux::detail {
 
-/// As build_placed_pattern, with `rows` following from the local matrices.
+/// `rows` are all the cells.
 PlacedPattern cell_pattern(const ExecutionSpace& space, const CellProblem& problem,
-                           const Array<const Index>& rows, const Array<Index>& offsets,
-                           const ColumnWriter& write_others);
+                           const Array<const Index>& rows);
 
 /// Diffusion and the diagonal term, from the local matrices.
 void assemble_cell_rows(const ExecutionSpace& space, const CellProblem& problem,

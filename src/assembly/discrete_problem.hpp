@@ -22,7 +22,7 @@ struct DiscreteProblem {
   /// With convection, each boundary face's drift: the flux that leaves for each unit of its δ. It
   /// is not zero only on flux and Robin faces, whose δ comes out of the local matrix.
   Array<double> drifts{};
-  /// Of the cells that have a local matrix.
+  /// Empty for a scheme without local matrices.
   Links links{};
 
   KOKKOS_FORCEINLINE_FUNCTION LocalMatrix local(Index cell) const {

@@ -30,9 +30,6 @@ LocalMatrices allocate_local_matrices(const ExecutionSpace& space, const Geometr
 
   const auto offsets =
       allocate<Index>(space, "anisoflux::assembly::local_offsets", geometry.cell_count);
-  if (count < geometry.cell_count) {
-    fill(space, offsets, -1);
-  }
   for_each(
       space, "anisoflux::assembly::place_local_matrices", count,
       KOKKOS_LAMBDA(Index k) { offsets(cells(k)) = records.start(k); });

@@ -93,20 +93,19 @@ template <int D> struct FactorSums {
 /// The dimensions for which the kernels that read factors are compiled. Meshes of others are boxes.
 constexpr bool has_factors(int dimension) { return dimension == 2 || dimension == 3; }
 
-/// The local matrices of some or all cells, in an Interleaving.
+/// The local matrices of all cells, in an Interleaving.
 struct LocalMatrices {
   Array<const Index> cells;
-  /// For each cell of the mesh, or −1 if it has no local matrix.
+  /// For each cell.
   Array<const Index> offsets;
   Array<double> data;
   int stride = 1;
   /// If not, only the diagonal of M is kept.
   bool dense = true;
-  /// For each cell that has a local matrix. Empty if none is factored.
+  /// For each cell. Empty if none is factored.
   Array<const bool> is_factored{};
 
   KOKKOS_FUNCTION Index count() const { return cells.extent_int(0); }
-  KOKKOS_FUNCTION bool has(Index cell) const { return offsets(cell) >= 0; }
   KOKKOS_FORCEINLINE_FUNCTION LocalMatrix of(const Geometry& geometry, Index cell) const {
     return {data.data() + offsets(cell), stride, geometry.faces_of(cell),
             geometry.dimension,          dense,  is_factored.extent(0) != 0 && is_factored(cell)};

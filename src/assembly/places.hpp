@@ -175,13 +175,13 @@ struct PlacedPattern {
   Places places;
 };
 
-/// As build_pattern, and keeps the places. `stencil.most(row)` must be the exact number of terms,
-/// and for each of them `stencil.collect(row, set)` must call `set.insert(column)` or `set.skip()`.
+/// As build_pattern for all rows, and keeps the places. `stencil.most(row)` must be the exact
+/// number of terms, and for each of them `stencil.collect(row, set)` must call `set.insert(column)`
+/// or `set.skip()`.
 template <class RowStencil>
 PlacedPattern build_placed_pattern(const ExecutionSpace& space, const RowStencil& stencil,
                                    const Array<const Index>& rows, int stride,
-                                   const Array<Index>& offsets,
-                                   const ColumnWriter& write_others = {}) {
+                                   const Array<Index>& offsets) {
   const char* const label = "anisoflux::assembly::places";
   const Interleaving records = interleave(
       space, label, rows.extent_int(0), stride,
@@ -203,9 +203,6 @@ PlacedPattern build_placed_pattern(const ExecutionSpace& space, const RowStencil
   }
   const auto write_the_rest = [&](const Array<const Index>& starts, const Array<Index>& columns) {
     place_columns(space, stencil, rows, places, starts, columns);
-    if (write_others) {
-      write_others(starts, columns);
-    }
   };
   return {build_pattern(space, stencil, long_rows, offsets, write_the_rest), places};
 }

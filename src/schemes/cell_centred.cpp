@@ -89,8 +89,7 @@ CellCentred::CellCentred(const SchemeInput& input, const Traits& traits)
 void CellCentred::assemble_matrix(const Terms& terms) {
   problem_.terms = terms;
   if (matrix_.offsets.extent(0) == 0) {
-    pattern_ = cell_pattern(space_, problem_, problem_.matrices.cells,
-                            allocate_row_offsets(space_, problem_.geometry.cell_count), {});
+    pattern_ = cell_pattern(space_, problem_, problem_.matrices.cells);
     matrix_ = pattern_.matrix;
   }
   build(problem_);
