@@ -9,17 +9,6 @@ namespace example::upscaling {
 constexpr double low = 1;
 constexpr double high = 10;
 
-/// Along an axis of the unit square, cut into n by n cells.
-double mean_flux(const anisoflux::Mesh& mesh, const Array<const double>& fluxes, int axis,
-                 Index n) {
-  const auto normals = mesh.arrays().face_normals;
-  double total = 0;
-  Kokkos::parallel_reduce(
-      "example::mean_flux", fluxes.extent(0),
-      KOKKOS_LAMBDA(Index face, double& sum) { sum += fluxes(face) * normals(face, axis); }, total);
-  return total / n;
-}
-
 double error_at(Index n) {
   anisoflux::Box box{{n, n}};
   box.periodic = {true, true};
@@ -32,14 +21,11 @@ double error_at(Index n) {
   const double normal[] = {1 / std::sqrt(5.0), 2 / std::sqrt(5.0)};
   const double along = (low + high) / 2;
   const double across = low * high / along;
-  anisoflux::Solver solver;
+  const std::vector<double> tensor = anisoflux::upscale(problem).entries;
   double error = 0;
   for (int j = 0; j < 2; ++j) {
-    problem.mean_gradient = {0, 0};
-    problem.mean_gradient[j] = -1;
-    const auto fluxes = solver.solve(problem).fluxes;
     for (int i = 0; i < 2; ++i) {
-      const double effective = mean_flux(problem.mesh, fluxes, i, n);
+      const double effective = tensor[2 * i + j];
       const double exact = (i == j ? along : 0) + (across - along) * normal[i] * normal[j];
       std::printf("K%d%d = %.4f; ", i + 1, j + 1, effective);
       error = std::hypot(error, effective - exact);

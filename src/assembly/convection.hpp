@@ -79,11 +79,16 @@ KOKKOS_INLINE_FUNCTION FaceConvection face_convection(const Problem& problem, In
   }
   const double far = second_scale * conduction(half.neighbour) / distances.other;
   const double flow = problem.terms.flow(face);
+  const Contacts& contacts = problem.terms.contacts;
+  const double area = geometry.areas(face);
   if (Problem::on_faces) {
-    return {fitted_conductance(scheme, flow, near) - near,
-            fitted_conductance(scheme, -flow, far) - far};
+    const double first = near / (1 + near / area * contacts.added(face, area / near));
+    const double second = far / (1 + far / area * contacts.added(face, area / far));
+    return {fitted_conductance(scheme, flow, first) - first,
+            fitted_conductance(scheme, -flow, second) - second};
   }
-  const double series = 1 / (1 / near + 1 / far);
+  const double rho = area / near + area / far;
+  const double series = area / rho * contacts.factor(face, rho);
   const double own = fitted_conductance(scheme, flow, series) - series;
   return {own, flow - own};
 }

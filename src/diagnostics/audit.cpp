@@ -74,14 +74,16 @@ Interval Audit::range_of(const Array<const double>& values,
 
 Interval Audit::range_of_boundary_data() const {
   const BoundaryData boundary = terms.boundary;
-  return over_ranks(ranks, reduce<Extremes>(
-                               space, "anisoflux::diagnostics::boundary_range",
-                               boundary.kinds.extent_int(0),
-                               KOKKOS_LAMBDA(Index slot, Extremes::value_type & extremes) {
-                                 if (has_value(boundary.kinds(slot))) {
-                                   include(extremes, boundary.values(slot));
-                                 }
-                               }));
+  const Array<const double> fixed = terms.fixed;
+  const Index slots = boundary.kinds.extent_int(0);
+  return over_ranks(
+      ranks, reduce<Extremes>(
+                 space, "anisoflux::diagnostics::boundary_range", slots + fixed.extent_int(0),
+                 KOKKOS_LAMBDA(Index k, Extremes::value_type & extremes) {
+                   if (k < slots ? has_value(boundary.kinds(k)) : is_finite(fixed(k - slots))) {
+                     include(extremes, k < slots ? boundary.values(k) : fixed(k - slots));
+                   }
+                 }));
 }
 
 double Audit::distance(const Array<const double>& values, const Array<const double>& others) const {
@@ -158,8 +160,9 @@ double Audit::unanchored_peclet() const {
   const char* const label = "anisoflux::diagnostics::inlets";
   const Index slots = terms.has_flow() ? faces.extent_int(0) : 0;
   const double sinks = sum(
-      space, label, geometry.cell_count,
-      KOKKOS_LAMBDA(Index cell) { return given.diagonal(cell) > 0 ? 1.0 : 0.0; });
+      space, label, geometry.cell_count, KOKKOS_LAMBDA(Index cell) {
+        return given.diagonal(cell) > 0 || given.is_fixed(cell) ? 1.0 : 0.0;
+      });
   const auto inlets =
       sums<Inlets::count>(space, label, slots, Inlets{geometry, given, owns, faces});
   const double volume = sum(

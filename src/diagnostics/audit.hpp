@@ -64,14 +64,15 @@ struct Audit {
   const Terms& terms;
   const std::vector<BoundaryPart>& parts;
   Flags flags;
-  /// The ratio of the greatest trace of a tensor to the least one that is not zero.
+  /// The ratio of the greatest trace of a tensor to the least one that is not zero, times the
+  /// contrast of the contacts.
   double contrast;
 
   bool has(Flags wanted) const { return (flags & wanted) != 0; }
 
   /// Of the values in the cells that are neither left out nor `skipped`.
   Interval range_of(const Array<const double>& values, const Array<const bool>& skipped = {}) const;
-  /// Of the Dirichlet and Robin values.
+  /// Of the Dirichlet and Robin values, and those of the fixed cells.
   Interval range_of_boundary_data() const;
   /// The L² distance between two sets of cell values, relative to how far the first strays from its
   /// mean.

@@ -126,7 +126,7 @@ FluxErrors Audit::balance(const Fields& fields, Report& report) const {
   // Where the true fluxes may vanish, what rounding u causes in them is no error.
   // They do where nothing percolates, but under a contrast a true flux may be as small.
   const bool may_be_blocked =
-      contrast < notable_contrast && has(flag::zero_tensor | flag::zero_axis);
+      contrast < notable_contrast && has(flag::zero_tensor | flag::zero_axis | flag::sealed_face);
   bool fluxes_may_vanish = has(flag::time_step | flag::sink) || may_be_blocked;
   if (!fluxes_may_vanish && !has(flag::forcing)) {
     const Interval data = range_of_boundary_data();

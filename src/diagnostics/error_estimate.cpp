@@ -34,7 +34,8 @@ KOKKOS_FUNCTION double squared_jump(const DiscreteProblem& problem, const Fields
   const Geometry& geometry = problem.geometry;
   const int dim = geometry.dimension;
   const Index cell = geometry.cell_of(half);
-  if (half.on_boundary() || is_interface(problem.terms.tensors, cell, half.neighbour, dim)) {
+  if (half.on_boundary() || problem.terms.contacts.at(half.face) ||
+      is_interface(problem.terms.tensors, cell, half.neighbour, dim)) {
     return 0;
   }
   const HalfFace other = geometry.opposite(half);

@@ -12,11 +12,11 @@ void warn_of_idle_conditions(const Audit& audit, const Problem& problem, Report&
         found != problem.boundary.end() && ((found->second.kind != Condition::Kind::flux &&
                                              found->second.kind != Condition::Kind::total_flux) ||
                                             found->second.value.uniform() != std::vector{0.0});
-    if (audit.has(flag::zero_tensor) && audit.ranks.any(acts) &&
+    if ((audit.has(flag::zero_tensor) || problem.axisymmetric) && audit.ranks.any(acts) &&
         !audit.reaches_a_cell(group.name)) {
-      report.warnings.push_back(
-          message("the condition on \"", group.name,
-                  "\" has no effect: the tensor is zero in every cell along that boundary"));
+      report.warnings.push_back(message("the condition on \"", group.name, "\" has no effect: ",
+                                        problem.axisymmetric ? "it lies on the axis, or " : "",
+                                        "the tensor is zero in every cell along that boundary"));
     }
   }
 }
@@ -88,7 +88,8 @@ void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFa
 std::string blame_for_rounding(const Audit& audit, const Report& report) {
   const double offset = std::max(-report.min, report.max) / (report.max - report.min);
   if (audit.contrast >= notable_contrast) {
-    return message(", at a contrast of ", brief(audit.contrast), " between the cells' tensors");
+    return message(", at a contrast of ", brief(audit.contrast), " between the cells' tensors",
+                   audit.has(flag::contact) ? " and across the contacts" : "");
   }
   return offset >= notable_offset
              ? ", as u varies by little beside its size"
@@ -104,6 +105,10 @@ void add_warnings(const Audit& audit, const Problem& problem, const Options& opt
   if (audit.has(flag::blocked_flow)) {
     report.warnings.emplace_back("the flow meets cells whose tensor is zero and that are left out. "
                                  "They pass nothing, so u piles up before them");
+  }
+  if (audit.has(flag::fixed_left_out)) {
+    report.warnings.emplace_back("cells whose tensor is zero are left out, and so is their fixed "
+                                 "value: give them a diffusion to hold u there");
   }
   if (const double error = facts.flux_errors.of_boundary_fluxes();
       !(error <= FluxErrors::allowed(options.solver.tolerance))) {

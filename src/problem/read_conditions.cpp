@@ -71,6 +71,8 @@ struct ReadCondition {
   LeanGeometry geometry;
   Tensors tensors;
   BoundaryData data;
+  /// As in Terms.
+  Array<const double> girths;
   /// `interior` stands for a missing condition.
   FaceKind given_kind = FaceKind::interior;
   /// Each is zero for a condition that has none.
@@ -80,7 +82,9 @@ struct ReadCondition {
   KOKKOS_FUNCTION Flags operator()(Index k) const {
     const Index slot = slots(k);
     const Index face = faces(slot);
-    FaceKind kind = tensors.is_zero(geometry.face_cells(face, 0)) ? FaceKind::wall : given_kind;
+    const bool is_on_axis = girths.extent(0) != 0 && girths(face) == 0;
+    FaceKind kind =
+        is_on_axis || tensors.is_zero(geometry.face_cells(face, 0)) ? FaceKind::wall : given_kind;
     double value = kind == FaceKind::wall ? 0 : given_value(face, slot);
     const double coefficient = kind == FaceKind::wall ? 0 : given_coefficient(face, slot);
     if (kind == FaceKind::interior || !is_finite(value) || !is_finite(coefficient) ||
@@ -104,8 +108,8 @@ Flags read_part(const ExecutionSpace& space, const Problem& problem, const Bound
                 const Terms& terms) {
   const Mesh& mesh = problem.mesh;
   const std::string name = governing_name(problem, part);
-  ReadCondition read{part.slots, mesh.boundary_faces(), LeanGeometry(mesh), terms.tensors,
-                     terms.boundary};
+  ReadCondition read{part.slots,    mesh.boundary_faces(), LeanGeometry(mesh),
+                     terms.tensors, terms.boundary,        terms.face_girths};
   if (is_wall(part)) {
     read.given_kind = FaceKind::wall;
   } else if (!name.empty()) {

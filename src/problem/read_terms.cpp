@@ -44,7 +44,7 @@ FieldValues coefficient(const Problem& problem, Field Problem::*field, const Tim
   for (const CoefficientInfo& info : coefficient_table) {
     const Field& field = problem.*info.field;
     if (info.rank == CoefficientInfo::Rank::scalar && info.site == CoefficientInfo::Site::cell &&
-        is_read(info, time) && !field.empty()) {
+        info.sign != CoefficientInfo::Sign::any_or_nan && is_read(info, time) && !field.empty()) {
       const double value =
           field.is_uniform() ? field.uniform()[0] : to_host(space, field.rows(), cell)[0];
       const bool any_sign = info.sign == CoefficientInfo::Sign::any;
@@ -154,7 +154,9 @@ Flags read_flow(const ExecutionSpace& space, const Problem& problem, const Terms
                            is_crossed(geometry, given, by_face, geometry.opposite(outer))));
           return store(flow(face), 0.0, flag::new_values) | when(is_blocked, flag::blocked_flow);
         }
-        const double through = by_face ? given(face) : flow_of_velocity(geometry, given, half);
+        const double through =
+            by_face ? given(face)
+                    : terms.face_girth(face) * flow_of_velocity(geometry, given, half);
         return store(flow(face), through, flag::new_values) | when(through != 0, flag::flow) |
                when(!is_finite(through), flag::invalid) |
                // Where the total flux is given, an inflow dilutes u and an outflow piles it up.
@@ -202,16 +204,27 @@ TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
 
 Flags TermReader::read_diffusion(Ranks& ranks, const Problem& problem, const TimeTerm* time) {
   const bool had_new_tensors = std::exchange(has_new_tensors_, true);
-  Flags flags = tensors_.read(space_, problem.mesh, problem.diffusion);
+  if (!problem.axisymmetric) {
+    revolution_.reset();
+  } else if (!revolution_) {
+    revolution_.emplace(space_, problem.mesh);
+  }
+  terms_.cell_girths = revolution_ ? revolution_->cell_girths() : Array<const double>();
+  terms_.face_girths = revolution_ ? revolution_->face_girths() : Array<const double>();
+  Flags flags =
+      tensors_.read(space_, problem.mesh,
+                    revolution_ ? revolution_->weigh_diffusion(problem) : problem.diffusion);
   terms_.tensors = tensors_.tensors();
   flags = stand_ins_.apply(space_, ranks, problem, time, flags, terms_.tensors);
   has_new_tensors_ = had_new_tensors || (flags & flag::changes) != 0;
-  return flags;
+  return flags | interior_.read(space_, problem, terms_);
 }
 
-Flags TermReader::read(const Problem& problem, const TimeTerm& time, bool with_moments) {
+Flags TermReader::read(const Problem& given, const TimeTerm& time, bool with_moments) {
+  const Problem& problem = revolution_ ? revolution_->weigh(given) : given;
   Flags flags = read_conditions(space_, problem, parts_, terms_);
   flags |= read_cell_terms(space_, problem, time, terms_);
+  flags |= flags_of_fixed_cells(space_, terms_);
   terms_.moments = nullptr;
   if (with_moments) {
     if (!moments_) {

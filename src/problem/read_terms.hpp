@@ -1,8 +1,10 @@
 #pragma once
 
 #include "problem/read_conditions.hpp"
+#include "problem/read_interior.hpp"
 #include "problem/read_moments.hpp"
 #include "problem/read_tensors.hpp"
+#include "problem/revolution.hpp"
 #include "problem/stand_ins.hpp"
 
 namespace anisoflux::detail {
@@ -22,13 +24,13 @@ class TermReader {
 public:
   TermReader(const ExecutionSpace& space, const Mesh& mesh);
 
-  /// Comes first, and is all that the choice of a scheme needs. `time` is null if no more is
-  /// wanted than that.
+  /// Comes first. It reads the contacts and the fixed cells too, and so all that the choice of a
+  /// scheme needs. `time` is null if no more is wanted than that.
   Flags read_diffusion(Ranks& ranks, const Problem& problem, const TimeTerm* time);
   /// The next time step is the first.
   void forget_steps() { stand_ins_.forget(); }
   /// Reads the rest, and the Moments if asked.
-  Flags read(const Problem& problem, const TimeTerm& time, bool with_moments = false);
+  Flags read(const Problem& given, const TimeTerm& time, bool with_moments = false);
 
   const Terms& terms() const { return terms_; }
   const std::vector<BoundaryPart>& boundary_parts() const { return parts_; }
@@ -38,6 +40,9 @@ private:
   std::vector<BoundaryPart> parts_;
   TensorReader tensors_;
   StandIns stand_ins_;
+  InteriorReader interior_;
+  /// Set while the problems are axisymmetric.
+  std::optional<Revolution> revolution_;
   /// Outlives `terms_.flow`, which is emptied while the flow is zero.
   Array<double> flow_;
   Terms terms_;

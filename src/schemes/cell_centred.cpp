@@ -1,6 +1,7 @@
 #include "schemes/cell_centred.hpp"
 
 #include "assembly/cell_rows.hpp"
+#include "assembly/contacts.hpp"
 #include "mesh/mesh_data.hpp"
 
 namespace anisoflux::detail {
@@ -29,7 +30,7 @@ struct StabilisationRow {
       const double consistent =
           (half.on_boundary() ? 0 : consistent_share(problem.geometry.opposite(half))) -
           consistent_share(half);
-      total += problem.openness(half) * (diffusive - consistent);
+      total += is_contact(problem, half) ? 0 : problem.openness(half) * (diffusive - consistent);
     }
     rhs(cell) = total;
   }

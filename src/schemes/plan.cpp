@@ -40,6 +40,21 @@ bool same_tensor_across(const ExecutionSpace& space, const Mesh& mesh, const Ten
              }) < 0;
 }
 
+/// Cells that share their point are one only if they have the same tensor, no contact between them,
+/// and are both fixed or both free.
+bool can_merge_across(const ExecutionSpace& space, const Mesh& mesh, const Terms& terms,
+                      const Array<const Index>& faces) {
+  const Geometry geometry(mesh);
+  return same_tensor_across(space, mesh, terms.tensors, faces) &&
+         find_first(
+             space, "anisoflux::schemes::compare_cells", faces.extent_int(0),
+             KOKKOS_LAMBDA(Index k) {
+               const HalfFace half = geometry.first_half(faces(k));
+               return terms.contacts.at(half.face) ||
+                      terms.is_fixed(geometry.cell_of(half)) != terms.is_fixed(half.neighbour);
+             }) < 0;
+}
+
 /// `leaders` may be uninitialised unless `are_set`.
 ControlVolumes volumes_of_active_cells(const ExecutionSpace& space, const Mesh& mesh,
                                        const Tensors& tensors, const Array<Index>& leaders,
@@ -77,13 +92,14 @@ bool has_fault_beyond_merging(const ExecutionSpace& space, const Mesh& mesh, con
              }) >= 0;
 }
 
-void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
-                 const Tensors& tensors, Plan& plan) {
+void try_merging(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Terms& terms,
+                 Plan& plan) {
+  const Tensors& tensors = terms.tensors;
   const auto joins = faces_between_coincident_points(space, mesh);
   plan.coincident_faces = select_where(
       space, "anisoflux::schemes::coincident_faces", mesh.face_count(),
       KOKKOS_LAMBDA(Index face) { return joins(face) != 0; });
-  plan.can_merge = ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces));
+  plan.can_merge = ranks.all(can_merge_across(space, mesh, terms, plan.coincident_faces));
   if (ranks.any(plan.coincident_faces.extent(0) != 0) && plan.can_merge &&
       !ranks.any(has_fault_beyond_merging(space, mesh, tensors, joins))) {
     ControlVolumes volumes =
@@ -125,13 +141,15 @@ void refuse_inadmissible(const ExecutionSpace& space, const Mesh& mesh, const Pl
   if (admissibility.worst_faces.empty()) {
     return; // another rank has the fault
   }
-  throw InputError(message(
-      "the scheme \"", name(plan.options.name),
-      "\" needs an admissible mesh, and this one is not: ",
-      admissibility.worst_faces.front().description,
-      plan.can_merge ? ""
-                     : " (cells that share their point are merged only if their tensors agree)",
-      ". Use the scheme \"hybrid\" or \"auto\", which take any mesh"));
+  throw InputError(
+      message("the scheme \"", name(plan.options.name),
+              "\" needs an admissible mesh, and this one is not: ",
+              admissibility.worst_faces.front().description,
+              plan.can_merge
+                  ? ""
+                  : " (cells that share their point are merged only if their tensors agree, and no "
+                    "contact or fixed value parts them)",
+              ". Use the scheme \"hybrid\" or \"auto\", which take any mesh"));
 }
 
 Anisotropy anisotropy_of(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
@@ -152,13 +170,41 @@ std::string obstacle_to(const ExecutionSpace& space, Ranks& ranks, const Mesh& m
   return anywhere && own.empty() ? "another rank's part of the mesh does not allow it" : own;
 }
 
+/// The same for the contacts.
+std::string obstacle_in_contacts(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                                 const Terms& terms, Scheme scheme) {
+  const auto find = definition_of(scheme).contact_obstacle;
+  const std::string own = find != nullptr && terms.contacts.any() ? find(space, mesh, terms) : "";
+  const bool anywhere = ranks.any(!own.empty());
+  return anywhere && own.empty() ? "a contact on another rank does not allow it" : own;
+}
+
+/// Moves on from a scheme that cannot take the contacts, or refuses it if it was named.
+void fit_to_contacts(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
+                     const Terms& terms, const SchemeOptions& given, Plan& plan) {
+  const std::string obstacle = obstacle_in_contacts(space, ranks, mesh, terms, plan.options.name);
+  if (obstacle.empty()) {
+    return;
+  }
+  if (given.name != Scheme::automatic) {
+    throw InputError(message("the scheme \"", name(given.name), "\" cannot take this problem: ",
+                             obstacle, ". Use the scheme \"hybrid\" or \"auto\""));
+  }
+  plan.options = given;
+  plan.options.name =
+      obstacle_to(space, ranks, mesh, Scheme::mpfa).empty() ? Scheme::mpfa : Scheme::hybrid;
+  plan.reason = "a face with a multiplier or a resistance lies obliquely to the tensor's axes";
+  plan.merged.reset();
+}
+
 /// Settles the scheme for a mesh that may or may not be admissible.
-void fit_to_mesh(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
-                 const Tensors& tensors, Plan& plan) {
+void fit_to_mesh(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Terms& terms,
+                 Plan& plan) {
+  const Tensors& tensors = terms.tensors;
   const bool is_automatic = plan.options.name == Scheme::automatic;
   const bool admissible = ranks.all(is_admissible(space, mesh));
   if (!admissible) {
-    try_merging(space, ranks, mesh, tensors, plan);
+    try_merging(space, ranks, mesh, terms, plan);
   }
   if (!admissible && !plan.merged) {
     if (!is_automatic) {
@@ -167,7 +213,7 @@ void fit_to_mesh(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
     plan.options.name = Scheme::hybrid;
     plan.reason = plan.can_merge ? "the mesh is not admissible"
                                  : "the mesh is not admissible, and cells that share their "
-                                   "circumcentre differ in their tensors";
+                                   "circumcentre differ in their tensors or conditions";
     return;
   }
   if (is_automatic) {
@@ -188,8 +234,9 @@ void fit_to_mesh(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
 
 } // namespace
 
-Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
+Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Terms& terms,
                const SchemeOptions& options) {
+  const Tensors& tensors = terms.tensors;
   if (!(options.alpha > 0 && is_finite(options.alpha))) {
     throw InputError(message("alpha is ", options.alpha, "; it must be positive and finite"));
   }
@@ -205,7 +252,7 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
           message("the scheme \"", name(options.name), "\" cannot take this mesh: ", obstacle));
     }
     if (definition_of(options.name).meshes == SchemeDefinition::Meshes::admissible) {
-      fit_to_mesh(space, ranks, mesh, tensors, plan);
+      fit_to_mesh(space, ranks, mesh, terms, plan);
     }
   } else if (plan.anisotropy == Anisotropy::oblique &&
              obstacle_to(space, ranks, mesh, Scheme::mpfa).empty()) {
@@ -213,8 +260,9 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
     plan.reason = message("the cells are boxes, and the tensor has a ratio above ", mild_ratio,
                           " along other axes than theirs");
   } else {
-    fit_to_mesh(space, ranks, mesh, tensors, plan);
+    fit_to_mesh(space, ranks, mesh, terms, plan);
   }
+  fit_to_contacts(space, ranks, mesh, terms, options, plan);
 
   const SchemeDefinition definition = definition_of(plan.options.name);
   plan.points = definition.points;
@@ -226,10 +274,12 @@ Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, cons
 }
 
 std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
-                                Plan& plan, const std::string& reason) {
+                                const Terms& terms, Plan& plan, const std::string& reason) {
   const Scheme scheme = high_order_scheme;
   if (plan.dead_end.empty()) {
-    const std::string obstacle = obstacle_to(space, ranks, mesh, scheme);
+    std::string obstacle = obstacle_to(space, ranks, mesh, scheme);
+    obstacle =
+        obstacle.empty() ? obstacle_in_contacts(space, ranks, mesh, terms, scheme) : obstacle;
     plan.dead_end =
         obstacle.empty() ? "" : message("\"", name(scheme), "\" cannot take over: ", obstacle);
   }
@@ -245,13 +295,13 @@ std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const
 }
 
 bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, const Mesh& mesh,
-                 const Tensors& tensors) {
+                 const Terms& terms) {
   // The lower limit keeps an iteration on the tensor from flipping between two schemes.
   const double limit = plan.anisotropy == Anisotropy::mild ? mild_ratio : mild_ratio / 2;
-  return anisotropy_of(space, ranks, mesh, tensors, limit) == plan.anisotropy &&
+  return anisotropy_of(space, ranks, mesh, terms.tensors, limit) == plan.anisotropy &&
+         obstacle_in_contacts(space, ranks, mesh, terms, plan.options.name).empty() &&
          (ranks.all(plan.coincident_faces.extent(0) == 0) ||
-          plan.can_merge ==
-              ranks.all(same_tensor_across(space, mesh, tensors, plan.coincident_faces)));
+          plan.can_merge == ranks.all(can_merge_across(space, mesh, terms, plan.coincident_faces)));
 }
 
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,

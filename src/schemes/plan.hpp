@@ -24,7 +24,8 @@ struct Plan {
   bool needs_estimate = false;
   /// Why no better scheme can take over, or "" if one may.
   std::string dead_end{};
-  /// The faces between cells that share their point, and whether each has one tensor on both sides.
+  /// The faces between cells that share their point, and whether nothing tells any two such cells
+  /// apart.
   Array<const Index> coincident_faces{};
   bool can_merge = false;
   /// Set if such cells are merged.
@@ -32,12 +33,12 @@ struct Plan {
 };
 
 /// Throws InputError if the options are out of range or name a scheme that the mesh forbids.
-Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Tensors& tensors,
+Plan make_plan(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh, const Terms& terms,
                const SchemeOptions& options);
 
 /// Whether new values in the tensors leave the plan as it is.
 bool still_holds(const ExecutionSpace& space, Ranks& ranks, const Plan& plan, const Mesh& mesh,
-                 const Tensors& tensors);
+                 const Terms& terms);
 
 ControlVolumes control_volumes_for(const ExecutionSpace& space, const Plan& plan, const Mesh& mesh,
                                    const Tensors& tensors, Flags flags);
@@ -47,6 +48,6 @@ SchemeChoice choice_of(const ExecutionSpace& space, const Plan& plan, const Mesh
 /// The plan that `auto` moves to when the error is too great. `reason` says what was found. Returns
 /// nothing if there is no such scheme for the mesh, and then sets the plan's `dead_end`.
 std::optional<Plan> raise_order(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh,
-                                Plan& plan, const std::string& reason);
+                                const Terms& terms, Plan& plan, const std::string& reason);
 
 } // namespace anisoflux::detail

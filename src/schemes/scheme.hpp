@@ -149,6 +149,9 @@ struct SchemeDefinition {
                           const Ownership& owns) = nullptr;
   /// Whether it needs Terms::moments.
   bool reads_moments = false;
+  /// Why the scheme cannot take the contacts of this rank's terms, or "". May be null.
+  std::string (*contact_obstacle)(const ExecutionSpace& space, const Mesh& mesh,
+                                  const Terms& terms) = nullptr;
 };
 
 template <class Kind> std::unique_ptr<Discretization> discretize_as(const SchemeInput& input) {

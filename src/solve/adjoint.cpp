@@ -8,6 +8,10 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   if (!ranks_->is_alone()) {
     throw InputError("sensitivities are not available on more than one MPI rank");
   }
+  if (assembler_.audit().has(flag::contact)) {
+    throw InputError(
+        "sensitivities are not available with a face multiplier or a contact resistance");
+  }
   Assembler::Structure& structure = assembler_.structure();
   const Mesh& mesh = assembler_.mesh();
   Discretization& discretization = *structure.discretization;
@@ -48,6 +52,9 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   structure.renumbering.spread(by_load, source, false);
   structure.null_space.centre(source);
   multiply(space_, mesh.cell_measures(), source);
+  if (const auto girths = assembler_.audit().terms.cell_girths; girths.extent(0) != 0) {
+    multiply(space_, girths, source);
+  }
   structure.renumbering.spread(by_tensor, diffusion, true);
   return {source, diffusion};
 }

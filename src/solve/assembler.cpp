@@ -2,6 +2,7 @@
 
 #include "mesh/lean_geometry.hpp"
 #include "schemes/box/box.hpp"
+#include "schemes/fixed_cells.hpp"
 #include "solve/export_system.hpp"
 #include "support/message.hpp"
 #include "support/stopwatch.hpp"
@@ -41,19 +42,22 @@ const Plan& Assembler::make_plan_for(const Problem& problem, const TimeTerm* tim
     if (greatest_trace_ == 0) { // nothing diffuses
       least_trace_ = greatest_trace_ = 1;
     }
+    contact_contrast_ =
+        ranks_->fold(Ranks::Fold::max, contrast_of_contacts(space_, mesh_, reader_.terms()));
   }
-  if (changes == 0 ||
-      (changes == flag::new_values && still_holds(space_, *ranks_, *kept, mesh_, tensors))) {
+  if (changes == 0 || (changes == flag::new_values &&
+                       still_holds(space_, *ranks_, *kept, mesh_, reader_.terms()))) {
     pending_ = unfinished | changes;
     plan_ = std::move(kept);
   } else {
-    plan_ = std::make_unique<Plan>(make_plan(space_, *ranks_, mesh_, tensors, options_));
+    plan_ = std::make_unique<Plan>(make_plan(space_, *ranks_, mesh_, reader_.terms(), options_));
   }
   return *plan_;
 }
 
 bool Assembler::raise_order(const std::string& reason) {
-  std::optional<Plan> raised = detail::raise_order(space_, *ranks_, mesh_, *plan_, reason);
+  std::optional<Plan> raised =
+      detail::raise_order(space_, *ranks_, mesh_, reader_.terms(), *plan_, reason);
   if (raised) {
     first_plan_ = std::exchange(*plan_, std::move(*raised));
     pending_ = flag::new_structure;
@@ -95,7 +99,7 @@ void Assembler::read(const Problem& problem, const TimeTerm& time) {
 
 bool Assembler::has_unresolved_contrast() const {
   constexpr double resolved = 1e14; // up to here refinement finds the level of a sealed conductor
-  return (flags_ & flag::time_step) == 0 && greatest_trace_ / least_trace_ > resolved;
+  return (flags_ & flag::time_step) == 0 && contrast() > resolved;
 }
 
 void Assembler::rebuild_structure(Report& report) {
@@ -105,9 +109,9 @@ void Assembler::rebuild_structure(Report& report) {
   const bool has_sealed_conductor =
       has_unresolved_contrast() &&
       count_floating_conductors(space_, *ranks_, mesh_, reader_.terms(),
-                                std::sqrt(least_trace_) * std::sqrt(greatest_trace_)) >
+                                greatest_trace_ / std::sqrt(contrast())) >
           ((flags_ & flag::anchor) != 0 ? 0 : 1);
-  NullSpace null_space(space_, *ranks_, mesh_, tensors, flags_);
+  NullSpace null_space(space_, *ranks_, mesh_, reader_.terms(), flags_);
   // The kernels of the estimate, of a flow and of MPI know nothing of rows that are left out.
   const bool keeps_all_rows = (flags_ & flag::zero_tensor) != 0 && ranks_->is_alone() &&
                               !plan_->needs_estimate && !reader_.terms().has_flow() &&
@@ -143,6 +147,7 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
   }
   Structure& structure = *structure_;
   const Terms& terms = reader_.terms();
+  fixed_supply_.clear();
   structure.wells.add(space_, *ranks_, problem, terms);
   data_imbalance_ = structure.null_space.pin(terms, flags_);
 
@@ -156,9 +161,9 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
             : carried;
     if (!structure.discretization) {
       structure.discretization =
-          definition_of(plan_->options.name)
-              .discretize({space_, structure.renumbering.volumes().mesh, plan_->options, working,
-                           tuning_, plan_->points, &structure.renumbering.volumes()});
+          discretize(definition_of(plan_->options.name),
+                     {space_, structure.renumbering.volumes().mesh, plan_->options, working,
+                      tuning_, plan_->points, &structure.renumbering.volumes()});
     }
     if (pending_ != 0) {
       structure.discretization->assemble_matrix(working);

@@ -2,6 +2,7 @@
 
 #include "assembly/total_flux.hpp"
 #include "diagnostics/audit.hpp"
+#include "diagnostics/fixed_supply.hpp"
 #include "problem/read_terms.hpp"
 #include "problem/wells.hpp"
 #include "schemes/plan.hpp"
@@ -58,19 +59,15 @@ public:
   const Plan& plan() const { return *plan_; }
   Structure& structure() const { return *structure_; }
   Audit audit() const {
-    return {space_,
-            *ranks_,
-            mesh_,
-            reader_.terms(),
-            reader_.boundary_parts(),
-            flags_,
-            greatest_trace_ / least_trace_};
+    return {space_, *ranks_, mesh_, reader_.terms(), reader_.boundary_parts(), flags_, contrast()};
   }
+  FixedSupply& fixed_supply() { return fixed_supply_; }
   /// The greatest relative imbalance that was taken out of the data in the null space.
   double data_imbalance() const { return data_imbalance_; }
 
 private:
   void read(const Problem& problem, const TimeTerm& time);
+  double contrast() const { return greatest_trace_ / least_trace_ * contact_contrast_; }
   bool has_unresolved_contrast() const;
   void rebuild_structure(Report& report);
 
@@ -95,6 +92,8 @@ private:
   /// Of the tensors that are not zero.
   double least_trace_ = 1;
   double greatest_trace_ = 1;
+  double contact_contrast_ = 1;
+  FixedSupply fixed_supply_;
 };
 
 inline constexpr const char* no_system_yet =

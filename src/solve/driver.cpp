@@ -167,13 +167,11 @@ Sensitivity Driver::sensitivity(const Field& weights) {
 
 SchemeChoice choose_scheme_on(const ExecutionSpace& space, Decomposition& ranks,
                               const Problem& problem, const SchemeOptions& options) {
-  TensorReader reader;
-  Flags flags = 0;
   ranks.require_own(problem.mesh);
-  ranks.agree([&] { flags = reader.read(space, problem.mesh, problem.diffusion); });
-  Tensors tensors = reader.tensors();
-  StandIns().apply(space, ranks, problem, nullptr, flags, tensors);
-  return choice_of(space, make_plan(space, ranks, problem.mesh, tensors, options), problem.mesh);
+  TermReader reader(space, problem.mesh);
+  ranks.agree([&] { reader.read_diffusion(ranks, problem, nullptr); });
+  return choice_of(space, make_plan(space, ranks, problem.mesh, reader.terms(), options),
+                   problem.mesh);
 }
 
 } // namespace anisoflux::detail

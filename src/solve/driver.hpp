@@ -31,6 +31,7 @@ public:
   void assemble(const Problem& problem);
   LinearSystem system() const;
   Sensitivity sensitivity(const Field& weights);
+  EffectiveTensor upscale(const Problem& given);
 
   /// Makes one of the calls above so that it fails on all ranks or on none.
   void agree(const std::function<void()>& call) { ranks_->agree(call); }

@@ -2,6 +2,7 @@
 
 #include "diagnostics/error_estimate.hpp"
 #include "diagnostics/warnings.hpp"
+#include "mesh/lean_geometry.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
 #include "support/stopwatch.hpp"
@@ -68,6 +69,12 @@ void LinearStage::solve(Report& report) {
     structure.renumbering.guess(discretization.sites(), work_.x);
   }
   const LinearOutcome outcome = solve_and_refine(report);
+  if (!outline_ && ranks_->any(LeanGeometry(assembler_.mesh()).is_periodic())) {
+    outline_ = find_outline(space_, *ranks_, assembler_.mesh());
+  }
+  if (outline_) {
+    report.mean_flux = mean_flux(audit, *outline_, fields());
+  }
   structure.null_space.centre(fields().values);
   ranks_->share(fields().values, fields().gradients, fields().fluxes);
   has_guess_ = outcome.converged;

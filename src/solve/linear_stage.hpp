@@ -1,5 +1,6 @@
 #pragma once
 
+#include "diagnostics/mean_flux.hpp"
 #include "solve/assembler.hpp"
 
 namespace anisoflux::detail {
@@ -64,6 +65,8 @@ private:
   Assembler::Change stale_ = Assembler::Change::pattern;
   bool symmetric_ = true;
   bool has_guess_ = false;
+  /// Of a periodic mesh.
+  std::optional<Outline> outline_;
   FluxErrors flux_errors_;
 };
 

@@ -33,16 +33,15 @@ std::string describe_piece(const ExecutionSpace& space, const Mesh& mesh, const 
 }
 
 /// Spreads minus each floating piece's sum over its cells, evenly by volume.
-void subtract_sums(const ExecutionSpace& space, const Mesh& mesh, const Pieces& pieces,
+void subtract_sums(const ExecutionSpace& space, const BodyVolumes& volumes, const Pieces& pieces,
                    const Array<double>& values, bool integrated) {
-  const LeanGeometry geometry(mesh);
   for_each(
-      space, "anisoflux::solve::subtract_piece_means", mesh.cell_count(),
+      space, "anisoflux::solve::subtract_piece_means", values.extent_int(0),
       KOKKOS_LAMBDA(Index cell) {
         if (pieces.floats(cell)) {
           const Index piece = pieces.of_cell(cell);
-          values(cell) -= (integrated ? geometry.volumes(cell) : 1) * pieces.sums(piece) /
-                          pieces.volumes(piece);
+          values(cell) -=
+              (integrated ? volumes(cell) : 1) * pieces.sums(piece) / pieces.volumes(piece);
         }
       });
 }
@@ -96,12 +95,13 @@ std::pair<bool, double> mark_pores(const ExecutionSpace& space, Decomposition& r
 } // namespace
 
 NullSpace::NullSpace(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh,
-                     const Tensors& tensors, Flags flags)
+                     const Terms& terms, Flags flags)
     : space_(space), ranks_(&ranks), mesh_(std::move(mesh)),
       connected_(ranks.is_alone() && data_of(mesh_).box &&
-                 (flags & (flag::zero_tensor | flag::zero_axis)) == 0) {
+                 (flags & (flag::zero_tensor | flag::zero_axis | flag::sealed_face)) == 0),
+      girths_(terms.cell_girths) {
   if (!connected_) {
-    pieces_ = pieces_of(space, ranks, mesh_, tensors);
+    pieces_ = pieces_of(space, ranks, mesh_, terms);
     connected_ = count_whole_pieces(space, ranks, pieces_) == 1;
   }
 }
@@ -113,10 +113,10 @@ double NullSpace::pin(const Terms& terms, Flags flags) {
     return 0;
   }
   if (!pieces_.of_cell.is_allocated()) {
-    pieces_ = pieces_of(space_, *ranks_, mesh_, terms.tensors);
+    pieces_ = pieces_of(space_, *ranks_, mesh_, terms);
   }
   if (!is_measured_) {
-    measure_pieces(space_, *ranks_, mesh_, pieces_);
+    measure_pieces(space_, *ranks_, BodyVolumes{LeanGeometry(mesh_), girths_}, pieces_);
     is_measured_ = true;
   }
   const Pieces pieces = pieces_;
@@ -158,7 +158,7 @@ double NullSpace::pin(const Terms& terms, Flags flags) {
         greatest =
             max(greatest, counts ? math::fabs(pieces.sums(piece)) / pieces.magnitudes(piece) : 0);
       });
-  subtract_sums(space_, mesh_, pieces, terms.load, true);
+  subtract_sums(space_, {LeanGeometry(mesh_), girths_}, pieces, terms.load, true);
   find_pores(terms);
   set_pins(space_, mesh_, pieces, terms, 1);
   any_floats_ = true;
@@ -213,18 +213,18 @@ void NullSpace::release(const Terms& terms) {
 
 void NullSpace::centre(const Array<double>& values) {
   if (any_floats_) {
-    const LeanGeometry geometry(mesh_);
+    const BodyVolumes volumes{LeanGeometry(mesh_), girths_};
     sum_by_piece(
         space_, *ranks_, pieces_, pieces_.sums,
-        KOKKOS_LAMBDA(Index cell) { return geometry.volumes(cell) * values(cell); });
-    subtract_sums(space_, mesh_, pieces_, values, false);
+        KOKKOS_LAMBDA(Index cell) { return volumes(cell) * values(cell); });
+    subtract_sums(space_, {LeanGeometry(mesh_), girths_}, pieces_, values, false);
   }
 }
 
 void NullSpace::balance(const Array<double>& integrals) {
   if (any_floats_) {
     sum_by_piece(space_, *ranks_, pieces_, pieces_.sums, integrals);
-    subtract_sums(space_, mesh_, pieces_, integrals, true);
+    subtract_sums(space_, {LeanGeometry(mesh_), girths_}, pieces_, integrals, true);
   }
 }
 

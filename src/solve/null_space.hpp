@@ -6,14 +6,14 @@
 namespace anisoflux::detail {
 
 /// The null space of the problem: the constants on each floating piece of the mesh. A connected
-/// piece floats if nothing in it fixes the level of u: no Dirichlet or Robin face, reaction or
-/// storage.
+/// piece floats if nothing in it fixes the level of u: no Dirichlet or Robin face, fixed cell,
+/// reaction or storage.
 ///
 /// Its data must then balance. A reaction in one of its cells, the pin, makes the matrix definite.
 /// It changes nothing else, since balanced data leaves u zero in that cell.
 class NullSpace {
 public:
-  NullSpace(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh, const Tensors& tensors,
+  NullSpace(const ExecutionSpace& space, Decomposition& ranks, Mesh mesh, const Terms& terms,
             Flags flags);
 
   /// Balances the load of each floating piece and pins it. Returns the greatest relative imbalance
@@ -43,6 +43,8 @@ private:
   bool connected_;
   Pieces pieces_;
   bool is_measured_ = false;
+  /// As in Terms.
+  Array<const double> girths_;
   bool any_floats_ = false;
   bool any_anchored_ = true;
   double pore_count_ = 0;

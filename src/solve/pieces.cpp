@@ -1,20 +1,42 @@
 #include "solve/pieces.hpp"
 
 #include "mesh/connected_pieces.hpp"
+#include "problem/read_interior.hpp"
 #include "support/select_where.hpp"
 
 namespace anisoflux::detail {
+namespace {
+
+/// For the interior faces that are not sealed.
+Array<double> contact_factors(const ExecutionSpace& space, const Mesh& mesh, const Terms& terms) {
+  const Geometry geometry(mesh, Points::centroids);
+  const char* const label = "anisoflux::solve::contact_factors";
+  auto factors = allocate<double>(space, label, geometry.face_count);
+  for_each(
+      space, label, geometry.face_count, KOKKOS_LAMBDA(Index face) {
+        const bool is_open =
+            !geometry.first_half(face).on_boundary() && !terms.contacts.seals(face);
+        factors(face) = is_open ? contact_factor(geometry, terms, face) : 0;
+      });
+  return factors;
+}
+
+} // namespace
 
 Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
-                 const Tensors& tensors, double least) {
+                 const Terms& terms, double least) {
+  const Tensors tensors = terms.tensors;
   const LeanGeometry geometry(mesh);
+  const bool weighs_contacts = least != 0 && terms.contacts.any();
+  const auto factors = weighs_contacts ? contact_factors(space, mesh, terms) : Array<double>();
   const auto joins = KOKKOS_LAMBDA(Index first, const HalfFace& half) {
     const int dim = geometry.dimension;
+    const double factor = weighs_contacts ? factors(half.face) : 1;
     const auto takes_part = [&](Index cell) {
       return tensors.conducts(cell, geometry.normals(), half.face, dim) &&
-             (least == 0 || tensors.trace(cell, dim) >= least);
+             (least == 0 || tensors.trace(cell, dim) * factor >= least);
     };
-    return takes_part(first) && takes_part(half.neighbour);
+    return !terms.contacts.seals(half.face) && takes_part(first) && takes_part(half.neighbour);
   };
   const Array<Index> of_cell = pieces_joined_by(space, geometry, joins);
   Array<const Index> piece_of_leader;
@@ -43,22 +65,19 @@ double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, con
   return ranks.fold(Ranks::Fold::sum, own);
 }
 
-void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
+void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const BodyVolumes& volumes,
                     Pieces& pieces) {
   if (pieces.count() != 1) {
     pieces.cells =
         group_by_key(space, "anisoflux::solve::piece_cells", pieces.of_cell, pieces.count());
   }
-  const LeanGeometry geometry(mesh);
-  sum_by_piece(
-      space, ranks, pieces, pieces.volumes,
-      KOKKOS_LAMBDA(Index cell) { return geometry.volumes(cell); });
+  sum_by_piece(space, ranks, pieces, pieces.volumes, volumes);
 }
 
 double count_floating_conductors(const ExecutionSpace& space, Decomposition& ranks,
                                  const Mesh& mesh, const Terms& terms, double least) {
-  Pieces pieces = pieces_of(space, ranks, mesh, terms.tensors, least);
-  measure_pieces(space, ranks, mesh, pieces);
+  Pieces pieces = pieces_of(space, ranks, mesh, terms, least);
+  measure_pieces(space, ranks, {LeanGeometry(mesh), terms.cell_girths}, pieces);
   sum_by_piece(space, ranks, pieces, pieces.anchors,
                Tally{Tally::anchors, LeanGeometry(mesh), terms});
   const Ownership owns = ranks.ownership();

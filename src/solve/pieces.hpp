@@ -33,6 +33,17 @@ struct Pieces {
   }
 };
 
+/// The volume of each cell, which in an axisymmetric problem is a ring.
+struct BodyVolumes {
+  LeanGeometry geometry;
+  /// As in Terms.
+  Array<const double> girths;
+
+  KOKKOS_FUNCTION double operator()(Index cell) const {
+    return geometry.volumes(cell) * (girths.extent(0) == 0 ? 1 : girths(cell));
+  }
+};
+
 template <class Term>
 void sum_by_piece(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces,
                   const Array<double>& sums, const Term& term) {
@@ -61,8 +72,8 @@ struct Tally {
   Terms terms;
 
   KOKKOS_FUNCTION double operator()(Index cell) const {
-    double tallies[] = {terms.diagonal(cell) != 0 ? 1.0 : 0.0, terms.load(cell),
-                        math::fabs(terms.load(cell)), 0, 0};
+    double tallies[] = {terms.diagonal(cell) != 0 || terms.is_fixed(cell) ? 1.0 : 0.0,
+                        terms.load(cell), math::fabs(terms.load(cell)), 0, 0};
     for (int a = 0; a < geometry.faces_of(cell) && terms.has_flow(); ++a) {
       tallies[flow] += math::fabs(terms.flow(geometry.half_face(cell, a).face));
     }
@@ -70,7 +81,9 @@ struct Tally {
       const HalfFace half = geometry.half_face(cell, a);
       if (!half.on_boundary()) {
         tallies[periodic_rise] +=
-            terms.tensors.is_zero(half.neighbour) ? 0 : math::fabs(terms.jump(geometry, half.face));
+            terms.tensors.is_zero(half.neighbour) || terms.contacts.seals(half.face)
+                ? 0
+                : math::fabs(terms.jump(geometry, half.face));
       } else {
         const FaceKind face = terms.boundary.kind(half);
         const double given = geometry.areas(half.face) * terms.boundary.value(half.face);
@@ -90,16 +103,17 @@ struct Tally {
   }
 };
 
-/// Faces join two cells if both conduct across them, and have a trace of at least `least`. The
-/// ranks can hold only the pieces that were found last.
+/// Faces join two cells if both conduct across them, and the face is not sealed. If `least` is not
+/// 0, their traces must reach it, even times the factor of a contact. The ranks can hold only the
+/// pieces that were found last.
 Pieces pieces_of(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
-                 const Tensors& tensors, double least = 0);
+                 const Terms& terms, double least = 0);
 
 /// Over all ranks: each piece counts where its pin is owned.
 double count_whole_pieces(const ExecutionSpace& space, Decomposition& ranks, const Pieces& pieces);
 
 /// Prepares for sums by piece, and finds the volume of each.
-void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const Mesh& mesh,
+void measure_pieces(const ExecutionSpace& space, Decomposition& ranks, const BodyVolumes& volumes,
                     Pieces& pieces);
 
 /// The pieces of the cells with a trace of at least `least` that would float without the other

@@ -118,6 +118,7 @@ LinearOutcome LinearStage::solve_and_refine(Report& report) {
     }
     evaluate();
     structure.renumbering.carry_back(audit.terms);
+    assembler_.fixed_supply().balance(audit, fields(), report);
     flux_errors_ = audit.balance(fields(), report);
     flux_errors_.in_values = error_in_u;
     flux_errors_.is_refined = refines;

@@ -33,6 +33,28 @@ void sum_by_volume(const ExecutionSpace& space, const VolumeMaps& maps,
       });
 }
 
+/// `to` is as empty as `from`. `pick` gives each of its `count` entries its place in `from`.
+template <class Pick>
+void carry_optional(const ExecutionSpace& space, const Array<const double>& from, Index count,
+                    const Pick& pick, Array<double>& to) {
+  const char* const label = "anisoflux::solve::carry_interior_conditions";
+  if (from.extent(0) == 0) {
+    to = {};
+    return;
+  }
+  if (to.extent(0) == 0) {
+    to = allocate<double>(space, label, count);
+  }
+  const Array<double> carried = to;
+  for_each(
+      space, label, count, KOKKOS_LAMBDA(Index k) { carried(k) = from(pick(k)); });
+}
+
+struct LeaderOf {
+  VolumeMaps maps;
+  KOKKOS_FUNCTION Index operator()(Index volume) const { return maps.leader(volume); }
+};
+
 void carry_tensors(const ExecutionSpace& space, const ControlVolumes& volumes, const Tensors& from,
                    Tensors& to) {
   if (from.step == 0) {
@@ -98,10 +120,15 @@ const Terms& Renumbering::carry_over(const Terms& terms, bool with_matrix) {
           to.coefficients(slot) = from.coefficient(origin);
         }
       });
+  carry_optional(space_, terms.fixed, volumes_.mesh.cell_count(), LeaderOf{maps}, working_.fixed);
   if (!with_matrix) {
     return working_;
   }
 
+  carry_optional(space_, terms.contacts.multipliers, volumes_.mesh.face_count(), maps.face_origin,
+                 working_.contacts.multipliers);
+  carry_optional(space_, terms.contacts.resistances, volumes_.mesh.face_count(), maps.face_origin,
+                 working_.contacts.resistances);
   sum_by_volume(space_, maps, terms.diagonal, working_.diagonal);
   carry_tensors(space_, volumes_, terms.tensors, working_.tensors);
   working_.flow = {};

@@ -73,6 +73,17 @@ LinearSystem Solver::system() const { return driver_->system(); }
 
 Sensitivity Solver::sensitivity(const Field& weights) { return driver_->sensitivity(weights); }
 
+EffectiveTensor Solver::upscale(const Problem& problem) {
+  EffectiveTensor tensor;
+  driver_->agree([&] { tensor = driver_->upscale(problem); });
+  return tensor;
+}
+
+EffectiveTensor upscale(const Problem& problem, const Options& options,
+                        const ExecutionSpace& space) {
+  return Solver(options, space).upscale(problem);
+}
+
 Solution solve(const Problem& problem, const Options& options, const ExecutionSpace& space) {
   return Solver(options, space).solve(problem);
 }

@@ -1,7 +1,9 @@
 #include "assembly/build_local.hpp"
+#include "assembly/contacts.hpp"
 #include "problem/spectrum.hpp"
 #include "schemes/box/box.hpp"
 #include "schemes/cell_centred.hpp"
+#include "schemes/contact_obstacles.hpp"
 #include "schemes/egh/formulas.hpp"
 
 namespace anisoflux::detail {
@@ -33,7 +35,9 @@ template <int D> struct EghCell {
     return terms;
   }
 
-  KOKKOS_FUNCTION void adjust(const LocalMatrix& /*local*/) const {}
+  KOKKOS_FUNCTION void adjust(const LocalMatrix& local) const {
+    scale_across_contacts(problem, cell, local);
+  }
 };
 
 /// α_K is `alpha` times the least eigenvalue of the cell's tensor.
@@ -73,8 +77,10 @@ private:
 } // namespace
 
 SchemeDefinition egh_scheme() {
-  return {Scheme::egh, "egh", SchemeDefinition::Meshes::admissible, Points::cell_points,
-          discretize_box_or<Egh>};
+  SchemeDefinition definition{Scheme::egh, "egh", SchemeDefinition::Meshes::admissible,
+                              Points::cell_points, discretize_box_or<Egh>};
+  definition.contact_obstacle = oblique_contact;
+  return definition;
 }
 
 } // namespace anisoflux::detail

@@ -5,8 +5,10 @@
 //     a(u, u) = Σ_K [m_K Λ_K ∇_K u·∇_K u + alpha Σ_σ m_σ d_K λ (s − ∇_K u·n)²].
 
 #include "assembly/build_local.hpp"
+#include "assembly/contacts.hpp"
 #include "schemes/box/box.hpp"
 #include "schemes/cell_centred.hpp"
+#include "schemes/contact_obstacles.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -36,7 +38,9 @@ template <int D> struct EghNormalCell {
     return terms;
   }
 
-  KOKKOS_FUNCTION void adjust(const LocalMatrix& /*local*/) const {}
+  KOKKOS_FUNCTION void adjust(const LocalMatrix& local) const {
+    scale_across_contacts(problem, cell, local);
+  }
 };
 
 /// A factor on a cell's tensor also moves the harmonic weights on both sides of its faces.
@@ -83,8 +87,11 @@ private:
 } // namespace
 
 SchemeDefinition egh_normal_scheme() {
-  return {Scheme::egh_normal, "egh-normal", SchemeDefinition::Meshes::admissible,
-          Points::cell_points, discretize_box_or<EghNormal>};
+  SchemeDefinition definition{Scheme::egh_normal, "egh-normal",
+                              SchemeDefinition::Meshes::admissible, Points::cell_points,
+                              discretize_box_or<EghNormal>};
+  definition.contact_obstacle = oblique_contact;
+  return definition;
 }
 
 } // namespace anisoflux::detail

@@ -13,6 +13,8 @@
 // Projecting √Λ G rather than integrating ΛG·G puts fewer constraints on u along the strong
 // direction, which is what keeps the scheme from locking.
 
+#include "assembly/contacts.hpp"
+#include "assembly/convection.hpp"
 #include "problem/spectrum.hpp"
 #include "schemes/hho/local_system.hpp"
 
@@ -87,7 +89,10 @@ public:
         if (l >= problem_.given_modes(half)) {
           system_.exchange(problem_.place(a) + l);
         } else if (problem_.kind(half) == FaceKind::robin) {
-          system_.put_in_series(problem_.place(a) + l, problem_.film_conductance(half));
+          const double film = problem_.film_conductance(half);
+          system_.put_in_series(problem_.place(a) + l, film, film);
+        } else if (is_contact(problem_, half)) {
+          add_contact(half, problem_.place(a) + l);
         }
       }
     }
@@ -263,6 +268,17 @@ private:
     for (int k = problem_.place(a); k < problem_.place(a + 1); ++k) {
       system_(k, k) += inward;
     }
+  }
+
+  /// The face's unknown is the value in the middle of the contact. A flow crosses each half of it
+  /// as it does a thin layer.
+  KOKKOS_FUNCTION void add_contact(const HalfFace& half, int row) const {
+    const double rho = problem_.distance(half) / normal_conduction(problem_, half);
+    const double conductance =
+        geometry_.areas(half.face) / problem_.terms.contacts.added(half.face, rho);
+    const double flow = problem_.outflow(half);
+    system_.put_in_series(row, fitted_conductance(problem_.options.convection, flow, conductance),
+                          fitted_conductance(problem_.options.convection, -flow, conductance));
   }
 
   /// Where a single value stands off the centroid, the face's first unknown becomes the value

@@ -1,5 +1,6 @@
 #include "assembly/face_rows.hpp"
 #include "linalg/block/two_level.hpp"
+#include "schemes/contact_obstacles.hpp"
 #include "schemes/hho/face_system.hpp"
 
 #include <anisoflux/errors.hpp>
@@ -114,6 +115,7 @@ SchemeDefinition hho_scheme() {
   definition.error_per_jump = 0;
   definition.obstacle = hho_obstacle;
   definition.reads_moments = true;
+  definition.contact_obstacle = amplifying_contact;
   return definition;
 }
 

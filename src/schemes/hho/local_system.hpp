@@ -61,19 +61,19 @@ public:
   }
 
   /// Moves input k to the far side of a conductance. Output k stays the flux, so that it never has
-  /// to be found from a small difference times a huge conductance.
-  KOKKOS_FUNCTION void put_in_series(int k, double conductance) const {
+  /// to be found from a small difference times a huge conductance. What leaves is
+  /// `conductance` times the near value, less `back` times the far one; they differ by a flow.
+  KOKKOS_FUNCTION void put_in_series(int k, double conductance, double back) const {
     const double per_pivot = 1 / ((*this)(k, k) + conductance);
-    const double kept = conductance * per_pivot;
     for (int i = 0; i < size_; ++i) {
       if (i != k) {
         const double coupling = (*this)(i, k);
         add_row(i, -coupling * per_pivot, k);
-        (*this)(i, k) = coupling * kept;
+        (*this)(i, k) = coupling * (back * per_pivot);
       }
     }
     for (int j = 0; j < size_; ++j) {
-      (*this)(k, j) *= kept;
+      (*this)(k, j) *= (j == k ? back : conductance) * per_pivot;
     }
   }
 

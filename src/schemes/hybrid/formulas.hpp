@@ -7,6 +7,7 @@
 //     a(u, u) = Σ_K [m_K Λ_K ∇_K u·∇_K u + alpha Σ_σ (m_σ λ / d_K) (δ − ∇_K u·(x_σ − x_K))²].
 
 #include "assembly/build_local.hpp"
+#include "assembly/contacts.hpp"
 
 namespace anisoflux::detail {
 
@@ -86,6 +87,7 @@ template <int D> struct HybridCell {
 
   KOKKOS_FUNCTION void adjust(const LocalMatrix& local) const {
     Fading(problem, cell).apply(local);
+    put_contacts_in_series(problem, cell, local);
   }
 };
 

@@ -13,8 +13,11 @@ void condense_stabilisation(const ExecutionSpace& space, const FaceProblem& prob
       space, "anisoflux::schemes::stabilisation_cells", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
         const LocalMatrix local = problem.local(cell);
+        // What a contact adds to the gradient's energy is no stabilisation.
+        const double counts = has_contact(problem, cell) ? 0 : 1;
         for (int a = 0; a < local.faces(); ++a) {
           local.at(a, LocalMatrix::share) -= problem.consistent_share(cell, a, gradients);
+          local.at(a, LocalMatrix::share) *= counts;
           cell_loads(cell) -= problem.openness(problem.geometry.half_face(cell, a)) *
                               local.at(a, LocalMatrix::share);
         }

@@ -12,6 +12,7 @@
 
 #include "assembly/apply_local.hpp"
 #include "assembly/build_local.hpp"
+#include "assembly/contacts.hpp"
 #include "schemes/mpfa/regions.hpp"
 #include "support/unroll.hpp"
 
@@ -93,6 +94,10 @@ public:
                      corners.shares[slot][i]);
       }
     }
+    for (int k = 0; k < slots * D && problem_.terms.contacts.any(); ++k) {
+      corners.differences[k / D][k % D] -=
+          resistances_[k / D][k % D] * corners.shares[k / D][k % D];
+    }
     return corners;
   }
 
@@ -139,6 +144,16 @@ private:
         local(i, j) =
             volume * (slopes[i] * slopes[j]) * problem_.terms.tensors(cells_[slot], i, j, D);
       }
+    }
+    const auto half_of = [&](int i) { return halves_[slot][i]; };
+    for (int i = 0; i < D && problem_.terms.contacts.any(); ++i) {
+      if (is_contact(problem_, half_of(i))) {
+        resistances_[slot][i] =
+            series_resistance(problem_, local, i, half_of, 1 / math::fabs(slopes[i]), part);
+      }
+    }
+    for (int i = 0; i < D && problem_.terms.contacts.any(); ++i) {
+      put_in_series(local, i, resistances_[slot][i]);
     }
     for (int i = 0; i < D; ++i) {
       eliminate_face(problem_, halves_[slot][i], part, local, i);
@@ -222,6 +237,8 @@ private:
   /// Whether every subface is interior.
   bool is_inner_ = true;
   double matrices_[slots][D * D]{};
+  /// Of the contacts, between each corner and the values on its subfaces.
+  double resistances_[slots][D]{};
   double factors_[subfaces][subfaces]{};
 };
 
