@@ -46,6 +46,9 @@ struct TableOptions {
   std::optional<double> no_data{};
   /// Whether a value may be NaN, as a solution is in the cells that were left out.
   bool allows_nan = false;
+  /// For a corner-point grid, `MeshFile::grid_axes`: an Eclipse file's permeabilities lie along
+  /// these, and are turned to x, y and z.
+  std::vector<double> grid_axes{};
 };
 
 /// What read_table found in a file.

@@ -42,6 +42,9 @@ struct MeshFile {
   /// For `Problem::face_multiplier`: the file's factors on the flow through the faces. Empty if it
   /// has none but 0 and 1, as a face with 0 is a wall of the mesh.
   Field face_multiplier{};
+  /// Of a corner-point grid, nine numbers for each cell: the orthonormal directions that stand for
+  /// I, J and K in it.
+  std::vector<double> grid_axes{};
 };
 
 /// How read_mesh treats what a file holds.

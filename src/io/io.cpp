@@ -85,7 +85,8 @@ std::vector<double> fetch_in_space(const ExecutionSpace& space, const Mesh& mesh
 
 void fetch_points(const ExecutionSpace& space, const Mesh& mesh, const CellResults& results,
                   HostResults& host) {
-  const auto& points = results.points.size() != 0 ? results.points : points_of(mesh, Points::cell_points);
+  const auto& points =
+      results.points.size() != 0 ? results.points : points_of(mesh, Points::cell_points);
   host.points = fetch_in_space(space, mesh, points, true);
 }
 
@@ -162,8 +163,14 @@ MeshFile read_mesh(const std::filesystem::path& path, const ExecutionSpace& spac
     for (const auto& faces : source.box) {
       source.grid.push_back(static_cast<std::int64_t>(faces.size()) - 1);
     }
-    return {std::move(mesh), std::move(source.fields), source.warnings, std::move(source.grid),
-            std::move(source.grid_cells)};
+    Field multiplier = detail::find_face_multipliers(space, mesh, source);
+    return {std::move(mesh),
+            std::move(source.fields),
+            source.warnings,
+            std::move(source.grid),
+            std::move(source.grid_cells),
+            std::move(multiplier),
+            std::move(source.grid_axes)};
   } catch (const InputError& error) {
     std::string text = path.string() + ": " + error.what();
     for (const auto& warning : source.warnings) { // one of them may be the cause

@@ -9,6 +9,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace anisoflux::detail {
@@ -18,6 +19,8 @@ struct PeriodicLink {
   std::array<double, 3> translation{};
   /// The vertices of both parts, ascending. Empty if the file does not list them.
   std::vector<Index> vertices;
+  /// Whether it is an error if a side among those vertices finds no partner.
+  bool must_match = false;
 };
 
 /// What a mesh file holds, before any geometry.
@@ -32,9 +35,12 @@ struct MeshSource {
   std::vector<PeriodicLink> periodic;
   /// Pairs of cells whose common faces pass nothing.
   std::vector<std::array<Index, 2>> sealed;
+  /// Pairs of cells, the lower first, and the factor on the flow through their common faces.
+  std::vector<std::pair<std::array<Index, 2>, double>> multipliers;
   /// Of a corner-point grid, as in MeshFile. Otherwise empty.
   std::vector<std::int64_t> grid;
   std::vector<std::int64_t> grid_cells;
+  std::vector<double> grid_axes;
 };
 
 /// What a parser is given.

@@ -118,7 +118,9 @@ TEST(Eclipse, NamesWhatItDoesNotApply) {
               ElementsAre(HasSubstr("MINPV and NNC")));
   EXPECT_THAT(detail::parse_table(permx + permx, box).warnings, ElementsAre(HasSubstr("twice")));
   EXPECT_THAT(detail::parse_mesh(bricks("MULTZ\n4*0.1 /\nTRANX\n4*1 /")).warnings,
-              ElementsAre(HasSubstr("MULTZ"), HasSubstr("TRANX")));
+              ElementsAre(HasSubstr("TRANX")));
+  EXPECT_THAT(parsing_grid(bricks("MULTZ\n1 -2 2*1 /")),
+              is_refused_with("MULTZ is -2", "(2, 1, 1)"));
 }
 
 TEST(Eclipse, RefusesWithThePlace) {

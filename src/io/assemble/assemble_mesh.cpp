@@ -30,8 +30,18 @@ void scale_source(const std::vector<double>& scale, MeshSource& source) {
   }
 }
 
-Mesh make_box_with_regions(const ExecutionSpace& space, MeshSource& source) {
+std::vector<bool> wrap_by_axis(const std::vector<bool>& wrap, std::size_t axes) {
+  if (wrap.size() > 1 && wrap.size() != axes) {
+    throw InputError(message("the mesh has ", axes, " axes, but ", wrap.size(),
+                             " are said to be periodic or not"));
+  }
+  return wrap.size() == 1 ? std::vector<bool>(axes, wrap[0]) : wrap;
+}
+
+Mesh make_box_with_regions(const ExecutionSpace& space, MeshSource& source,
+                           const std::vector<bool>& wrap) {
   Box box;
+  box.periodic = wrap_by_axis(wrap, source.box.size());
   box.coordinates = source.box;
   Mesh plain = make_box(box, space);
   if (source.connectivity.regions.empty()) {
@@ -114,7 +124,7 @@ void seal_faces(const ExecutionSpace& space, const std::vector<std::array<Index,
 Mesh assemble_mesh(const ExecutionSpace& space, MeshSource& source, const MeshOptions& options) {
   scale_source(options.scale, source);
   if (!source.box.empty()) {
-    return make_box_with_regions(space, source);
+    return make_box_with_regions(space, source, options.wrap);
   }
   Connectivity& mesh = source.connectivity;
   MeshDraft draft = draft_without_flat_cells(space, source);
@@ -135,10 +145,40 @@ Mesh assemble_mesh(const ExecutionSpace& space, MeshSource& source, const MeshOp
   if (!source.sealed.empty()) {
     seal_faces(space, source.sealed, draft);
   }
+  if (source.periodic.empty()) {
+    const bool is_in_space = options.wrap.size() == 3 || draft.frame.tilted;
+    source.periodic = link_bounding_box(
+        mesh, wrap_by_axis(options.wrap, is_in_space ? 3 : draft.surface.dimension));
+  }
   if (options.periodic && !source.periodic.empty()) {
     join_periodic_sides(space, source.periodic, options.boundaries, tags, draft);
   }
   return finish_mesh(space, std::move(mesh), std::move(draft));
+}
+
+Field find_face_multipliers(const ExecutionSpace& space, const Mesh& mesh, MeshSource& source) {
+  auto& pairs = source.multipliers;
+  if (pairs.empty()) {
+    return {};
+  }
+  std::sort(pairs.begin(), pairs.end());
+  const std::size_t count = mesh.face_count();
+  const auto cells = to_host(space, mesh.arrays().face_cells);
+  const auto shifts = to_host(space, mesh.arrays().face_shifts);
+  std::vector<double> factors(count, 1);
+  for (std::size_t face = 0; face < count; ++face) {
+    bool is_periodic = false;
+    for (std::size_t entry = face; entry < shifts.size(); entry += count) {
+      is_periodic = is_periodic || shifts[entry] != 0;
+    }
+    const std::array<Index, 2> pair{std::min(cells[face], cells[count + face]),
+                                    std::max(cells[face], cells[count + face])};
+    const auto found = std::lower_bound(pairs.begin(), pairs.end(), std::pair{pair, 0.0});
+    if (found != pairs.end() && found->first == pair && !is_periodic) {
+      factors[face] = found->second;
+    }
+  }
+  return to_device(space, "anisoflux::io::face_multipliers", factors);
 }
 
 } // namespace anisoflux::detail

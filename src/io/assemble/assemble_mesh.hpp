@@ -13,6 +13,13 @@ namespace anisoflux::detail {
 /// Leaves the fields and the warnings in `source`, as they are after any repair.
 Mesh assemble_mesh(const ExecutionSpace& space, MeshSource& source, const MeshOptions& options);
 
+/// As in MeshFile, for the mesh that was assembled from the source.
+Field find_face_multipliers(const ExecutionSpace& space, const Mesh& mesh, MeshSource& source);
+
+/// Links the opposite sides of the bounding box, along the axes that `wrap` flags.
+std::vector<PeriodicLink> link_bounding_box(const Connectivity& mesh,
+                                            const std::vector<bool>& wrap);
+
 /// Makes each vertex into `targets[vertex]`, and drops the tagged faces that this collapses.
 void renumber_vertices(const std::vector<Index>& targets, int dimension, Connectivity& mesh);
 

@@ -5,6 +5,8 @@
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
+#include <anisoflux/errors.hpp>
+
 #include <algorithm>
 #include <set>
 
@@ -73,6 +75,29 @@ void set_partners(const ExecutionSpace& space, const std::vector<Index>& mates,
 
 } // namespace
 
+std::vector<PeriodicLink> link_bounding_box(const Connectivity& mesh,
+                                            const std::vector<bool>& wrap) {
+  std::vector<PeriodicLink> links;
+  for (std::size_t axis = 0; axis < wrap.size(); ++axis) {
+    const auto [lowest, highest] =
+        std::minmax_element(mesh.vertices.begin(), mesh.vertices.end(),
+                            [&](const auto& a, const auto& b) { return a[axis] < b[axis]; });
+    const double period = (*highest)[axis] - (*lowest)[axis];
+    if (!wrap[axis] || period == 0) {
+      continue;
+    }
+    PeriodicLink& link = links.emplace_back(PeriodicLink{{}, {}, true});
+    link.translation.at(axis) = period;
+    for (Index vertex = 0; vertex < static_cast<Index>(mesh.vertices.size()); ++vertex) {
+      const double x = mesh.vertices[vertex][axis];
+      if (std::min(x - (*lowest)[axis], (*highest)[axis] - x) <= 1e-6 * period) {
+        link.vertices.push_back(vertex);
+      }
+    }
+  }
+  return links;
+}
+
 void join_periodic_sides(const ExecutionSpace& space, const std::vector<PeriodicLink>& links,
                          const std::vector<std::string>& kept, const std::vector<int>& tags,
                          MeshDraft& draft) {
@@ -114,6 +139,16 @@ void join_periodic_sides(const ExecutionSpace& space, const std::vector<Periodic
         mates[side] = other;
         mates[other] = side;
         draft.is_periodic = true;
+      }
+    }
+    for (Index side = 0; side < surface.corners.size() && link.must_match; ++side) {
+      const double facing = dot(surface.sides[side].normal, translation) / length(translation);
+      if (!matches || (std::abs(facing) > 0.999 && is_listed(side) &&
+                       matcher.image_of(side, translation * (facing < 0 ? 1 : -1)) < 0)) {
+        throw InputError(
+            message("the mesh cannot be made periodic along ",
+                    format_point({link.translation.begin(), link.translation.end()}),
+                    ": the faces on those two sides of its bounding box do not match"));
       }
     }
     if (!matches) {

@@ -169,7 +169,7 @@ private:
         }
         tag_face(face, tag);
         if (other != nullptr) {
-          seal(a.cell, one.face, b->cell, other->face);
+          note_multiplier(a.cell, one.face, b->cell, other->face);
         }
       }
     }
@@ -244,12 +244,19 @@ private:
     }
   }
 
-  void seal(Index a, int face_of_a, Index b, int face_of_b) {
-    const auto is_closed = [&](Index cell, int face) {
-      return !deck_.multipliers[face].empty() && deck_.multipliers[face][grid_.numbers[cell]] == 0;
+  /// The factors of the two sides multiply.
+  void note_multiplier(Index a, int face_of_a, Index b, int face_of_b) {
+    if (a == no_cell || b == no_cell) {
+      return;
+    }
+    const auto factor_of = [&](Index cell, int face) {
+      return deck_.multipliers[face].empty() ? 1 : deck_.multipliers[face][grid_.numbers[cell]];
     };
-    if (a != no_cell && b != no_cell && (is_closed(a, face_of_a) || is_closed(b, face_of_b))) {
+    const double factor = factor_of(a, face_of_a) * factor_of(b, face_of_b);
+    if (factor == 0) {
       source_.sealed.push_back({a, b});
+    } else if (factor != 1) {
+      source_.multipliers.push_back({{std::min(a, b), std::max(a, b)}, factor});
     }
   }
 
@@ -314,7 +321,7 @@ private:
       const bool touches =
           above != no_cell && std::equal(corners, corners + 4, &grid_.corners[above][4]);
       if (touches) {
-        seal(above, 5, cell, 4);
+        note_multiplier(above, 5, cell, 4);
       } else if (above != no_cell &&
                  grid_.numbers[cell] - grid_.numbers[above] == grid_.columns.size()) {
         gaps_.push_back(grid_.numbers[above]);

@@ -35,7 +35,7 @@ CornerPoints find_corner_points(const Deck& deck, ExpansionBudget& budget,
                                 std::vector<std::string>& warnings);
 
 /// Makes the cells into hexahedra, or into polyhedra where a fault divides their faces, and notes
-/// the faces that `deck` seals.
+/// the faces that `deck` seals or gives a multiplier.
 void connect_corner_points(CornerPoints grid, const Deck& deck, ExpansionBudget& budget,
                            MeshSource& source);
 

@@ -478,7 +478,11 @@ private:
       factors.assign(deck_.cells, 1);
     }
     factors[cell] *= factor;
-    (factor == 0 ? deck_.sealing_keywords : deck_.scaling_keywords).insert(keyword);
+    deck_.multiplying_keywords.insert(keyword);
+    if (!(factor >= 0 && std::isfinite(factors[cell]))) {
+      throw InputError(message(keyword, " is ", factor, " in cell ", deck_.describe_cell(cell),
+                               "; a multiplier must be finite and not negative"));
+    }
   }
 
   void collect_multipliers() {

@@ -45,9 +45,8 @@ struct Deck {
   /// The factors on the flow through each cell's faces I−, I+, J−, J+, K−, K+, from MULTX and its
   /// kin and from MULTFLT. Empty where all are 1.
   std::array<std::vector<double>, 6> multipliers;
-  /// The keywords that gave factors between 0 and 1 or above, and those that gave 0.
-  std::set<std::string> scaling_keywords;
-  std::set<std::string> sealing_keywords;
+  /// The keywords that gave factors other than 1.
+  std::set<std::string> multiplying_keywords;
   /// The keywords met that change the cells or their connections, and are not applied.
   std::set<std::string> unapplied;
   std::vector<std::string> warnings;

@@ -2,6 +2,7 @@
 
 #include "io/formats/eclipse/corner_points.hpp"
 #include "io/formats/eclipse/deck_words.hpp"
+#include "io/formats/eclipse/grid_axes.hpp"
 #include "io/image.hpp"
 #include "io/text.hpp"
 
@@ -38,7 +39,7 @@ void add_properties(const Deck& deck, MeshSource& source) {
 }
 
 /// Makes the field PERM, the whole tensor, and scales the components along the layers by NTG.
-void add_permeability(const Deck& deck, MeshSource& source) {
+void add_permeability(MeshSource& source) {
   auto& fields = source.fields;
   const auto find = [&](std::initializer_list<const char*> names) -> const std::vector<double>* {
     for (const char* name : names) {
@@ -61,7 +62,7 @@ void add_permeability(const Deck& deck, MeshSource& source) {
   CellTable tensor{is_full ? 6 : 3, {}};
   for (std::size_t cell = 0; cell < parts[0]->size(); ++cell) {
     const double along = ratios != nullptr ? (*ratios)[cell] : 1;
-    const double mixed = std::sqrt(std::abs(along)) * (deck.z_is_up ? 1 : -1); // z is −depth
+    const double mixed = std::sqrt(std::abs(along));
     const std::array<double, 6> factors{along, along, mixed, along, mixed, 1};
     for (std::size_t i = 0; i < 6; ++i) {
       if (is_full || parts[i] != nullptr) {
@@ -75,49 +76,7 @@ void add_permeability(const Deck& deck, MeshSource& source) {
       fields[name].values[cell] *= (*ratios)[cell];
     }
   }
-  fields["PERM"] = std::move(tensor);
-}
-
-/// The x and y of the direction in which I runs through each cell.
-std::vector<std::array<double, 2>> directions_of_i(const CornerPoints& grid) {
-  std::vector<std::array<double, 2>> directions;
-  directions.reserve(grid.corners.size());
-  for (const auto& corners : grid.corners) {
-    std::array<double, 2> step{};
-    for (int corner = 0; corner < 8; ++corner) {
-      const double sign = corner % 4 == 1 || corner % 4 == 2 ? 1 : -1;
-      step[0] += sign * grid.vertices[corners[corner]][0];
-      step[1] += sign * grid.vertices[corners[corner]][1];
-    }
-    directions.push_back(step);
-  }
-  return directions;
-}
-
-/// Eclipse means PERMX along I, and a tensor here is along x.
-void warn_of_turned_cells(const std::vector<std::array<double, 2>>& directions,
-                          MeshSource& source) {
-  const auto x = source.fields.find("PERMX");
-  const auto y = source.fields.find("PERMY");
-  if (x == source.fields.end() || y == source.fields.end()) {
-    return;
-  }
-  std::size_t count = 0;
-  for (std::size_t cell = 0; cell < directions.size(); ++cell) {
-    const double along = x->second.values[cell];
-    const double across = y->second.values[cell];
-    const auto [dx, dy] = directions[cell];
-    // The tensor turned by that angle would differ from this one by more than a twentieth.
-    count += std::abs((along - across) * dy) > 0.05 * std::max(along, across) * std::hypot(dx, dy)
-                 ? 1
-                 : 0;
-  }
-  if (count > 0) {
-    source.warnings.push_back(
-        message("in ", count,
-                " cells PERMX and PERMY differ and I does not "
-                "run along x: they are taken along x and y, not along I and J"));
-  }
+  fields["PERM"] = turn_from_grid_axes(tensor, source.grid_axes);
 }
 
 } // namespace
@@ -148,15 +107,10 @@ MeshSource parse_eclipse_grid(const MeshInput& input) {
   MeshSource source;
   source.warnings = std::move(deck.warnings);
   CornerPoints grid = find_corner_points(deck, budget, source.warnings);
-  const auto directions = directions_of_i(grid);
+  source.grid_axes = find_grid_axes(grid);
   connect_corner_points(std::move(grid), deck, budget, source);
   add_properties(deck, source);
-  add_permeability(deck, source);
-  warn_of_turned_cells(directions, source);
-  if (!deck.scaling_keywords.empty()) {
-    source.warnings.push_back(message("the multipliers of ", list_keywords(deck.scaling_keywords),
-                                      " are not applied, except where they are 0"));
-  }
+  add_permeability(source);
   if (!deck.unapplied.empty()) {
     source.warnings.push_back(
         message("not applied, though it may change the answer: ", list_keywords(deck.unapplied)));

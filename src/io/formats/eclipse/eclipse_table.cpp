@@ -2,6 +2,7 @@
 
 #include "io/formats/eclipse/deck.hpp"
 #include "io/formats/eclipse/deck_words.hpp"
+#include "io/formats/eclipse/grid_axes.hpp"
 #include "io/tables/columns.hpp"
 #include "io/tables/grid_order.hpp"
 #include "io/tables/table.hpp"
@@ -92,6 +93,7 @@ public:
     fill(columns);
     if (options_.tensor_dimension) {
       check_connections();
+      turn_to_space(columns);
     }
     order_layers(columns.back() == "PERMZ");
     if (options_.select.empty()) {
@@ -160,14 +162,28 @@ private:
     }
   }
 
+  void turn_to_space(const std::vector<std::string>& columns) {
+    const auto is_permeability = [](const std::string& name) { return starts_with(name, "PERM"); };
+    CellTable& table = file_.table;
+    if (options_.grid_axes.empty() || options_.tensor_dimension != 3 ||
+        (table.columns != 3 && table.columns != 6) ||
+        !std::all_of(columns.begin(), columns.end(), is_permeability)) {
+      return;
+    }
+    if (options_.grid_axes.size() != 9 * table.rows()) {
+      throw InputError(message("grid_axes has ", options_.grid_axes.size(),
+                               " numbers, but needs 9 for each of ", table.rows(), " rows"));
+    }
+    table = turn_from_grid_axes(table, options_.grid_axes);
+  }
+
   /// A table holds values of cells, and so cannot carry what the deck says of faces.
   void check_connections() {
-    auto of_faces = deck_.scaling_keywords;
-    of_faces.insert(deck_.sealing_keywords.begin(), deck_.sealing_keywords.end());
+    auto of_faces = deck_.multiplying_keywords;
     if (!of_faces.empty() && !is_corner_point()) {
       throw InputError(message("the multipliers of ", list_keywords(of_faces),
                                " are not applied to a table; read the deck with its grid as the "
-                               "mesh, where a multiplier of 0 seals a face"));
+                               "mesh"));
     }
     of_faces.insert(deck_.unapplied.begin(), deck_.unapplied.end());
     // A deck with a grid is the mesh's own, whose reader has applied or named these.

@@ -21,7 +21,8 @@ public:
     entry.entity = integer("an entity number");
     integer("an entity number");
     const bool has_map = read_affine_map(entry);
-    auto& [translation, listed] = entry.link;
+    auto& translation = entry.link.translation;
+    auto& listed = entry.link.vertices;
     for (Index left = count("the number of node pairs"); left > 0; --left) {
       const Index copy = nodes.find(node());
       const Index original = nodes.find(node());
@@ -97,7 +98,8 @@ void add_gmsh_links(const std::vector<GmshLink>& links, int dimension, MeshSourc
   std::map<std::array<double, 3>, PeriodicLink> by_translation;
   std::vector<std::int64_t> others;
   for (const GmshLink& entry : links) {
-    const auto& [translation, vertices] = entry.link;
+    const auto& translation = entry.link.translation;
+    const auto& vertices = entry.link.vertices;
     if (entry.dimension != dimension - 1) {
       continue;
     }
