@@ -174,7 +174,13 @@ enum anisoflux_coefficient {
   /** Instead of the velocity: its flux, a row for each face. */
   ANISOFLUX_FLOW,
   /** The mean gradient of u in a periodic box: one row. */
-  ANISOFLUX_MEAN_GRADIENT
+  ANISOFLUX_MEAN_GRADIENT,
+  /** A factor on what diffuses through each interior face, a row for each face. 0 seals it. */
+  ANISOFLUX_FACE_MULTIPLIER,
+  /** The drop of u across each interior face for a unit flux density, a row for each face. */
+  ANISOFLUX_CONTACT_RESISTANCE,
+  /** The value at which each cell is held, or NaN where it is free. */
+  ANISOFLUX_FIXED_VALUE
 };
 
 /** The kinds of boundary condition. */
@@ -197,7 +203,7 @@ ANISOFLUX_STATUS anisoflux_problem_create(const anisoflux_mesh* mesh, anisoflux_
 void anisoflux_problem_destroy(anisoflux_problem* problem);
 
 /** Sets one of anisoflux_coefficient, from one row for the whole mesh or a row for each cell. No
- * rows remove a velocity or a flow. */
+ * rows remove a velocity, a flow, the multipliers, the resistances or the fixed values. */
 ANISOFLUX_STATUS anisoflux_problem_set(anisoflux_problem* problem, int coefficient, int32_t rows,
                                        int32_t components, const double* values);
 /** Sets the condition of a named boundary, from one row, or one for each boundary face, or one for
@@ -216,6 +222,8 @@ ANISOFLUX_STATUS anisoflux_problem_set_aligned_diffusion(anisoflux_problem* prob
 ANISOFLUX_STATUS anisoflux_problem_set_rotated_diffusion(anisoflux_problem* problem, int32_t rows,
                                                          const double* values,
                                                          const double* angles);
+/** If `axisymmetric` is not 0, turns a 1D or 2D mesh about the axis x = 0. */
+ANISOFLUX_STATUS anisoflux_problem_set_axisymmetric(anisoflux_problem* problem, int axisymmetric);
 /** Replaces the point sources. */
 ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates);
@@ -295,7 +303,11 @@ enum anisoflux_result {
   /** The gradient of u in each cell. */
   ANISOFLUX_GRADIENTS,
   /** The flux through each face along its normal, integrated over the face. */
-  ANISOFLUX_FLUXES
+  ANISOFLUX_FLUXES,
+  /** On a periodic mesh, the mean of the flux density: d entries. */
+  ANISOFLUX_MEAN_FLUX,
+  /** What enters the domain through the fixed cells, and what leaves it so: 2 entries. */
+  ANISOFLUX_FIXED_FLOWS
 };
 
 /** The options of a solver, as in options.hpp. Start from anisoflux_default_options. */
@@ -407,6 +419,12 @@ ANISOFLUX_STATUS anisoflux_solver_solve(anisoflux_solver* solver, const anisoflu
 /** Advances by `dt`. The problem holds the data at the end of the step. */
 ANISOFLUX_STATUS anisoflux_solver_step(anisoflux_solver* solver, const anisoflux_problem* problem,
                                        double dt);
+
+/** Fills `tensor`, of d*d entries, with the problem's effective tensor by rows, as Solver::upscale
+ * does. It leaves a report and warnings, but no solution. */
+ANISOFLUX_STATUS anisoflux_solver_upscale(anisoflux_solver* solver,
+                                          const anisoflux_problem* problem, double* tensor,
+                                          int64_t size);
 
 /** Fills `array` with one of anisoflux_result. Fails unless the last solve or step succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_read(const anisoflux_solver* solver, int result, double* array,

@@ -16,6 +16,8 @@ module anisoflux
   public :: anisoflux_face_measures, anisoflux_face_normals
   public :: anisoflux_diffusion, anisoflux_source, anisoflux_reaction, anisoflux_storage
   public :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
+  public :: anisoflux_face_multiplier, anisoflux_contact_resistance, anisoflux_fixed_value
+  public :: anisoflux_mean_flux, anisoflux_fixed_flows
   public :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
   public :: anisoflux_total_flux, anisoflux_balance
   public :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
@@ -48,6 +50,7 @@ module anisoflux
     procedure :: set_aligned_diffusion => problem_set_aligned
     procedure :: set_rotated_diffusion => problem_set_rotated
     procedure :: set_boundary => problem_set_boundary
+    procedure :: set_axisymmetric => problem_set_axisymmetric
     procedure :: set_wells => problem_set_wells
     procedure :: set_well_flows => problem_set_well_flows
     procedure :: destroy => problem_destroy
@@ -62,6 +65,7 @@ module anisoflux
     procedure :: start => solver_start
     procedure :: solve => solver_solve
     procedure :: step => solver_step
+    procedure :: upscale => solver_upscale
     procedure :: read => solver_read
     procedure :: boundary_flux => solver_boundary_flux
     procedure :: balance => solver_balance
@@ -230,7 +234,8 @@ contains
     rows = 1
     if (rank(values) > 0) rows = size(values, rank(values))
     select case (coefficient)
-    case (anisoflux_source, anisoflux_reaction, anisoflux_storage, anisoflux_flow)
+    case (anisoflux_source, anisoflux_reaction, anisoflux_storage, anisoflux_flow, &
+          anisoflux_face_multiplier, anisoflux_contact_resistance, anisoflux_fixed_value)
       rows = size(values)
     case (anisoflux_velocity, anisoflux_mean_gradient)
       if (rank(values) == 1 .and. size(values) == self%dimension) rows = 1
@@ -282,6 +287,13 @@ contains
     if (differs(shape(values), [self%dimension, rows], 'values', stat)) return
     if (differs(shape(angles), [merge(1, 3, self%dimension == 2), rows], 'angles', stat)) return
     call conclude(c_problem_set_rotated(self%handle, rows, values, angles), stat)
+  end subroutine
+
+  subroutine problem_set_axisymmetric(self, axisymmetric, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    logical, intent(in) :: axisymmetric
+    integer, intent(out), optional :: stat
+    call conclude(c_problem_set_axisymmetric(self%handle, merge(1, 0, axisymmetric)), stat)
   end subroutine
 
   subroutine problem_set_wells(self, positions, rates, stat)
@@ -369,6 +381,19 @@ contains
       if (transposed(shape(array), self%dimension, stat)) return
     end if
     call conclude(c_solver_read(self%handle, what, c_loc(array), size(array, kind=c_int64_t)), stat)
+  end subroutine
+
+  subroutine solver_upscale(self, problem, tensor, stat)
+    class(anisoflux_solver), intent(inout) :: self
+    type(anisoflux_problem), intent(in) :: problem
+    real(c_double), intent(out) :: tensor(:, :)
+    integer, intent(out), optional :: stat
+    real(c_double) :: rows(problem%dimension, problem%dimension)
+    if (differs(shape(tensor), shape(rows), 'tensor', stat)) return
+    rows = 0
+    call conclude(c_solver_upscale(self%handle, problem%handle, rows, size(rows, kind=c_int64_t)), &
+                  stat)
+    tensor = transpose(rows)
   end subroutine
 
   subroutine solver_boundary_flux(self, name, outflow, stat)

@@ -14,6 +14,7 @@ module anisoflux_binding
   enum, bind(c)
     enumerator :: anisoflux_diffusion = 200, anisoflux_source, anisoflux_reaction, anisoflux_storage
     enumerator :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
+    enumerator :: anisoflux_face_multiplier, anisoflux_contact_resistance, anisoflux_fixed_value
   end enum
   enum, bind(c)
     enumerator :: anisoflux_dirichlet = 300, anisoflux_flux, anisoflux_robin, anisoflux_outflow
@@ -41,6 +42,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_values = 400, anisoflux_gradients, anisoflux_fluxes
+    enumerator :: anisoflux_mean_flux, anisoflux_fixed_flows
   end enum
 
   type, bind(c) :: c_cells
@@ -192,6 +194,13 @@ module anisoflux_binding
       real(c_double), intent(in) :: flows(*), values(*)
     end function
 
+    integer(c_int) function c_problem_set_axisymmetric(problem, axisymmetric) &
+        bind(c, name='anisoflux_problem_set_axisymmetric')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int), value :: axisymmetric
+    end function
+
     integer(c_int) function c_problem_set_wells(problem, count, positions, rates) &
         bind(c, name='anisoflux_problem_set_wells')
       import
@@ -246,6 +255,14 @@ module anisoflux_binding
       import
       type(c_ptr), value :: solver, array
       integer(c_int), value :: what
+      integer(c_int64_t), value :: size
+    end function
+
+    integer(c_int) function c_solver_upscale(solver, problem, tensor, size) &
+        bind(c, name='anisoflux_solver_upscale')
+      import
+      type(c_ptr), value :: solver, problem
+      real(c_double), intent(inout) :: tensor(*)
       integer(c_int64_t), value :: size
     end function
 

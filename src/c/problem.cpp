@@ -101,6 +101,11 @@ anisoflux_status anisoflux_problem_set_rotated_diffusion(anisoflux_problem* prob
   });
 }
 
+anisoflux_status anisoflux_problem_set_axisymmetric(anisoflux_problem* problem, int axisymmetric) {
+  return guarded(__func__,
+                 [&] { require(problem, "problem").problem.axisymmetric = axisymmetric != 0; });
+}
+
 anisoflux_status anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates) {
   return guarded(__func__, [&] {

@@ -1,5 +1,7 @@
 #include "c/handles.hpp"
 
+#include <algorithm>
+
 namespace anisoflux::detail::c {
 namespace {
 
@@ -90,6 +92,12 @@ void advance(anisoflux_solver& handle, const anisoflux_problem* given, std::opti
   keep_report(handle, problem.mesh, handle.solution->report);
 }
 
+void hand_over(const std::vector<double>& numbers, double* array, std::int64_t size) {
+  const auto count = static_cast<std::int64_t>(numbers.size());
+  require_range(size, count, count, "size");
+  std::copy(numbers.begin(), numbers.end(), &require(array, "array"));
+}
+
 const Solution& solution_of(const anisoflux_solver* solver) {
   const std::optional<Solution>& solution = require(solver, "solver").solution;
   if (!solution) {
@@ -161,6 +169,25 @@ anisoflux_status anisoflux_solver_step(anisoflux_solver* solver, const anisoflux
   return guarded(__func__, [&] { advance(require(solver, "solver"), problem, dt); });
 }
 
+anisoflux_status anisoflux_solver_upscale(anisoflux_solver* solver,
+                                          const anisoflux_problem* problem, double* tensor,
+                                          int64_t size) {
+  return guarded(__func__, [&] {
+    forget_results(require(solver, "solver"));
+    const Problem& sample = require(problem, "problem").problem;
+    const std::size_t dimension = sample.mesh.dimension();
+    hand_over(std::vector<double>(dimension * dimension), tensor, size); // refuses before the work
+    try {
+      const EffectiveTensor found = solver->solver.upscale(sample);
+      keep_report(*solver, sample.mesh, found.report);
+      hand_over(found.entries, tensor, size);
+    } catch (const ConvergenceError& error) {
+      keep_report(*solver, sample.mesh, error.report());
+      throw;
+    }
+  });
+}
+
 anisoflux_status anisoflux_solver_read(const anisoflux_solver* solver, int result, double* array,
                                        int64_t size) {
   return guarded(__func__, [&] {
@@ -172,6 +199,13 @@ anisoflux_status anisoflux_solver_read(const anisoflux_solver* solver, int resul
       return download(solution.gradients, array, size);
     case ANISOFLUX_FLUXES:
       return download(solution.fluxes, array, size);
+    case ANISOFLUX_MEAN_FLUX:
+      if (solution.report.mean_flux.empty()) {
+        throw InputError("only a periodic mesh has a mean flux");
+      }
+      return hand_over(solution.report.mean_flux, array, size);
+    case ANISOFLUX_FIXED_FLOWS:
+      return hand_over({solution.report.fixed_inflow, solution.report.fixed_outflow}, array, size);
     default:
       throw InputError(message(result, " is no anisoflux_result"));
     }

@@ -23,6 +23,8 @@ public:
   virtual bool owns(Index /*cell*/) const { return true; }
   /// Each cell's number in the whole mesh; null if this is the whole.
   virtual const std::vector<std::int64_t>* numbers() const { return nullptr; }
+  /// From a value for each face of the whole, those of this part. Not for a box that was divided.
+  virtual std::vector<double> own_faces(const std::vector<double>& values) const { return values; }
 
   virtual MeshSummary whole() const {
     return {mesh_.dimension(), mesh_.cell_count(), mesh_.volume()};

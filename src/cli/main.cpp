@@ -76,6 +76,13 @@ Case read_mesh_or_case(const Arguments& arguments) {
 int run_command(const std::string& command, const Arguments& arguments) {
   const auto extension =
       CLI::detail::to_lower(std::filesystem::path(arguments.file).extension().string());
+  if (command == "upscale") {
+    Case sample =
+        (extension == ".toml" ? read_case : case_of_mesh)(arguments.file, arguments.assignments);
+    const KokkosSession session;
+    const SolveSummary summary = upscale_case(std::move(sample));
+    return print_summary(summary, summary.report.warnings, summary.failure, arguments.json);
+  }
   if (command != "check" && (extension == ".msh" || extension == ".vtu" || extension == ".vtk")) {
     throw InputError(arguments.file + " is a mesh, and " + command +
                      " needs a case file that names it in mesh.file");
@@ -119,6 +126,7 @@ int run_program(int count, char** words) {
   app.require_subcommand(0, 1);
   add_command(app, "solve", "Solve a case and write its outputs", "CASE.toml", arguments)
       ->add_flag("--profile", arguments.profile, "Tell where the time and the memory went");
+  add_command(app, "upscale", "Find the effective tensor of a sample", "MESH_OR_CASE", arguments);
   add_command(app, "check", "Describe a mesh: counts, names, admissibility", "MESH_OR_CASE",
               arguments);
   add_command(app, "converge", "Refine a generated mesh: errors and fitted orders", "CASE.toml",
@@ -130,7 +138,7 @@ int run_program(int count, char** words) {
   try {
     app.parse(count, words);
     if (app.get_subcommands().empty()) {
-      throw CLI::RequiredError("A command (solve, check or converge)");
+      throw CLI::RequiredError("A command (solve, upscale, check or converge)");
     }
     int status = solved;
     run_together(

@@ -1,5 +1,6 @@
 #include "cli/distribution.hpp"
 #include "cli/mpi_world.hpp"
+#include "cli/sampling/host_copies.hpp"
 
 #include <anisoflux/mpi_io.hpp>
 
@@ -16,6 +17,14 @@ public:
   Array<const bool> owned() const override { return subdomain_.owned(); }
   bool owns(Index cell) const override { return subdomain_.owners()[cell] == rank_; }
   const std::vector<std::int64_t>* numbers() const override { return &subdomain_.numbers(); }
+
+  std::vector<double> own_faces(const std::vector<double>& values) const override {
+    std::vector<double> own;
+    for (const Index face : download(subdomain_.face_numbers())) {
+      own.push_back(values[face]);
+    }
+    return own.empty() ? values : own;
+  }
 
   MeshSummary whole() const override {
     return {mesh().dimension(), subdomain_.whole_cell_count(), subdomain_.whole_volume(), ghosts_};

@@ -252,6 +252,28 @@ TEST_F(CInterface, ImposesAMeanGradientOnAPeriodicBox) {
   EXPECT_NEAR(gradients[9], -1, 1e-10);
 }
 
+TEST_F(CInterface, UpscalesAndHoldsCells) {
+  const std::array<int32_t, 2> periodic{0, 1};
+  pose_on_box({2, 1}, periodic.data());
+  set(ANISOFLUX_CONTACT_RESISTANCE, 0.5);
+  set(ANISOFLUX_FACE_MULTIPLIER, 0.5);
+  std::array<double, 4> tensor{};
+  refused(anisoflux_solver_upscale(solver, problem, tensor.data(), 3), "size is 3");
+  ok(anisoflux_solver_upscale(solver, problem, tensor.data(), 4));
+  EXPECT_THAT(tensor, Pointwise(DoubleNear(1e-8), {0.5, 0.0, 0.0, 0.4}));
+
+  const std::array<double, 2> fixed{3, NAN};
+  ok(anisoflux_problem_set(problem, ANISOFLUX_FIXED_VALUE, 2, 1, fixed.data()));
+  bound("xmin", ANISOFLUX_FLUX, 0);
+  bound("xmax", ANISOFLUX_FLUX, 1);
+  ok(anisoflux_solver_solve(solver, problem));
+  EXPECT_THAT(read(ANISOFLUX_MEAN_FLUX, 2), Pointwise(DoubleNear(1e-8), {0.75, 0.0}));
+  ok(anisoflux_problem_set_axisymmetric(problem, 1));
+  ok(anisoflux_solver_solve(solver, problem));
+  EXPECT_THAT(read(ANISOFLUX_FIXED_FLOWS, 2),
+              Pointwise(DoubleNear(1e-7), {2 * std::acos(-1.0), 0.0}));
+}
+
 TEST_F(CInterface, HandsOutNoUnconvergedAnswer) {
   options.preconditioner = ANISOFLUX_NO_PRECONDITIONER;
   options.max_iterations = 2;

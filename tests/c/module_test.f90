@@ -22,6 +22,7 @@ program module_test
   call test_failures()
   call test_shapes_and_defaults()
   call test_oriented_tensors()
+  call test_upscaling_and_fixed_cells()
   call solver%destroy()
   call problem%destroy()
   call mesh%destroy()
@@ -45,6 +46,24 @@ contains
     character(*), intent(in) :: words
     call expect(stat == anisoflux_bad_input, words)
     call expect(index(anisoflux_last_error(), words) > 0, words)
+  end subroutine
+
+  subroutine test_upscaling_and_fixed_cells()
+    real(dp) :: tensor(2, 2), flows(2)
+
+    call mesh%from_box([2, 2])
+    call problem%create(mesh)
+    call problem%set(anisoflux_contact_resistance, 3.0_dp)
+    call solver%create()
+    call solver%upscale(problem, tensor)
+    call expect_near([tensor], [0.25_dp, 0.0_dp, 0.0_dp, 0.25_dp], 'an effective tensor')
+    call problem%set(anisoflux_fixed_value, [1.0_dp, 1.0_dp, 1.0_dp, 1.0_dp])
+    call problem%set(anisoflux_source, 2.0_dp)
+    call problem%set_boundary('default', anisoflux_flux, 0.0_dp)
+    call problem%set_axisymmetric(.true.)
+    call solver%solve(problem)
+    call solver%read(anisoflux_fixed_flows, flows)
+    call expect_near(flows, [0.0_dp, 2 * acos(-1.0_dp)], 'what fixed cells take from a cylinder')
   end subroutine
 
   subroutine test_shapes_and_defaults()

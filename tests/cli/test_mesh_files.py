@@ -110,6 +110,51 @@ def test_layers_meet_across_a_pinched_one_and_layer_one_is_on_top(program):
 
 
 @pytest.mark.parametrize(
+    ("keywords", "axis", "factor"),
+    [
+        ("MULTX\n4*0.1 4*0.1 /", 0, 0.1),
+        ("MULTY\n8*8 /\nMULTY-\n8*0.5 /", 1, 4),
+        ("MULTZ\n4*0.2 4*7 /", 2, 0.2),
+        ("EQUALS\nMULTZ- 0.2 4* 2 2 /\n/", 2, 0.2),
+        ("MULTX\n8*0.5 /\nFAULTS\nA 2 2 1 2 1 2 X- /\n/\nMULTFLT\nA 0.3 /\n/", 0, 0.15),
+    ],
+)
+def test_multipliers_scale_the_flow_between_two_cells(program, keywords, axis, factor):
+    keywords += "\nPERMX\n8*1 /"
+    mesh = write_grid(program, (2, 2, 2), upright, lambda _i, _j, k, *_: k, keywords)
+    report = program.report("upscale", mesh["file"])
+    expected = [2 / (1 + 1 / factor) if i == axis else 1 for i in range(3)]
+    assert [report["effective_tensor"][i][i] for i in range(3)] == pytest.approx(expected)
+    assert report["warnings"] == []
+
+
+@pytest.mark.parametrize("diffusion", [{"field": "PERM"}, {"file": "grid.grdecl"}])
+def test_permeabilities_lie_along_the_grid(program, diffusion):
+    # A block of 3 by 2 by 2, whose I, J and K run along these three.
+    axes = [(2 / 7, 3 / 7, 6 / 7), (3 / 7, -6 / 7, 2 / 7), (-6 / 7, -2 / 7, 3 / 7)]
+
+    def corner(*steps):
+        return [sum(n * axis[c] for n, axis in zip(steps, axes, strict=True)) for c in range(3)]
+
+    mesh = write_grid(
+        program,
+        (3, 2, 2),
+        lambda i, j: corner(i, j, 0) + corner(i, j, 2),
+        lambda i, j, k, a, b: corner(i + a, j + b, k)[2],
+        "PERMX\n12*5 /\nPERMY\n12*3 /\nPERMZ\n12*1 /",
+    )
+    for (inlet, outlet), flow in (("imin", "imax"), 5 * 4 / 3), (("top", "bottom"), 1 * 6 / 2):
+        sides = {inlet: {"dirichlet": 1}, outlet: {"dirichlet": 0}, "default": {"flux": 0}}
+        assert drop(program, mesh, diffusion, sides)["boundary_flux"][outlet] == pytest.approx(flow)
+    case = {"mesh": mesh, "equation": {"diffusion": diffusion}}
+    row = program.report("upscale", case)["effective_tensor"][0]
+    expected = [
+        sum(k * a[0] * a[c] for k, a in zip((5, 3, 1), axes, strict=True)) for c in range(3)
+    ]
+    assert row == pytest.approx([expected[0], expected[1], -expected[2]])  # z is minus the depth
+
+
+@pytest.mark.parametrize(
     "seal",
     [
         "MULTX\n0 5*1 /",
@@ -296,19 +341,13 @@ def test_public_meshes_reproduce_a_linear_field(program, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "lengths", "published"),
-    [
-        ("EightCells", (1, 1, 1), (8.96511, 8.80634, 6.52958)),
-        ("Hummocky", (0.09, 0.1, 0.0564), (146.257, 149.446, 10.063)),
-    ],
+    ("name", "published"),
+    [("EightCells", (8.96511, 8.80634, 6.52958)), ("Hummocky", (146.257, 149.446, 10.063))],
 )
-def test_effective_permeabilities_are_near_those_of_opm(program, name, lengths, published):
-    mesh = public_file(f"eclipse/{name}.grdecl")
-    for axis, length, expected in zip("xyz", lengths, published, strict=True):
-        sides = {key.replace("x", axis, 1): DROP[key] for key in DROP}
-        report = drop(program, mesh, {"field": "PERM"}, sides)
-        found = report["boundary_flux"][f"{axis}max"] * length**2 / report["volume"]
-        assert found == pytest.approx(expected, rel=0.03)
+def test_effective_permeabilities_are_near_those_of_opm(program, name, published):
+    report = program.report("upscale", public_file(f"eclipse/{name}.grdecl")["file"])
+    found = [report["effective_tensor"][axis][axis] for axis in range(3)]
+    assert found == pytest.approx(published, rel=0.03)
 
 
 def test_a_mesh_too_large_for_its_solve_is_refused(program):

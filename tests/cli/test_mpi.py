@@ -212,3 +212,30 @@ def test_a_program_without_mpi_refuses_several_ranks(tmp_path):
     result = launched.run("solve", launched.write({**FVCA5_1_1, "mesh": box(4, 4)}))
     assert result.returncode == 1
     assert "needs " + str(tmp_path / "anisoflux-mpi") in result.stderr
+
+
+@pytest.mark.parametrize(("scheme", "mesh"), [("auto", box(12, 8)), ("hybrid", VORONOI)])
+def test_contacts_and_fixed_cells_about_an_axis(program, scheme, mesh):
+    case = {
+        "mesh": mesh | {"axisymmetric": True},
+        "region": {
+            "core": {"where": "x < 0.5"},
+            "wire": {"where": "x + y < 0.5", "fixed_value": 2},
+        },
+        "contact": {"gap": {"between": ["core"], "resistance": "1 + y"}},
+        "boundary": WALLS | {"xmax": {"dirichlet": 0}},
+        "scheme": {"name": scheme},
+    }
+    report = compare(program, case, 3)
+    assert report["fixed_cells"]["inflow"] == pytest.approx(report["boundary_flux"]["xmax"])
+
+
+def test_a_sample_is_upscaled(program):
+    deck = "DIMENS\n6 3 2 /\nDX\n36*1 /\nDY\n36*1 /\nDZ\n36*2 /\nTOPS\n18*0 /\nMULTX\n"
+    deck += " ".join(str(0.1 + cell % 7 / 5) for cell in range(36)) + " /\n"
+    diffusion = [["2 + sin(6*x + 12*y)", 0.5, 0], [0.5, 2, 0.2], [0, 0.2, 1]]
+    thin = {"mesh": box(14, 6, 1, periodic=True), "equation": {"diffusion": diffusion}}
+    for case in (thin, thin | {"scheme": {"name": "hybrid"}}, program.write(deck, "a.grdecl")):
+        alone = program.report("upscale", case)["effective_tensor"]
+        found = Launched(program.folder, 2).report("upscale", case)["effective_tensor"]
+        assert found == [pytest.approx(row, abs=1e-6) for row in alone]

@@ -103,7 +103,9 @@ Coefficients read_coefficients(const Setting& section, const std::string& other_
   for (const CoefficientInfo& info : coefficient_table) {
     const Setting* entry = section.find(info.name);
     if (entry != nullptr && entry != find_flow_case(section)) {
-      const Scope scope = info.field == &Problem::velocity ? Scope::velocity : Scope::coefficient;
+      const Scope scope = info.field == &Problem::velocity      ? Scope::velocity
+                          : info.field == &Problem::fixed_value ? Scope::space_and_time
+                                                                : Scope::coefficient;
       coefficients[entry->name] = read_coefficient(*entry, info.rank, scope, folder);
       if (info.field == &Problem::source) {
         coefficients[entry->name].expression.timing = Expression::Timing::supply;
@@ -153,6 +155,26 @@ BoundarySpec read_boundary(const Setting& section) {
   return boundary;
 }
 
+ContactSpec read_contact(const Setting& section) {
+  section.allow_only({"between", "where", "resistance", "multiplier"});
+  ContactSpec contact{section.place(), section.name, {}, read_where(section), {}, {}};
+  if (const Setting* between = section.find("between")) {
+    for (const Setting& name : between->as_list()) {
+      contact.between.push_back(
+          name.kind == Setting::Kind::number ? fmt::format("{:.0f}", name.number) : name.as_text());
+    }
+    if (contact.between.size() > 2) {
+      between->fail_expecting("two regions, or one for its whole surface");
+    }
+  } else if (!contact.where) {
+    section.fail("select the faces with between, where or both");
+  }
+  const Setting& value = section.one_of({"resistance", "multiplier"});
+  (value.name == "resistance" ? contact.resistance : contact.multiplier) =
+      read_expression(value, Scope::space_and_time);
+  return contact;
+}
+
 ExactSpec read_exact(const Setting& section, const CaseFolder& folder) {
   section.allow_only({"u", "gradient"});
   ExactSpec exact;
@@ -200,6 +222,10 @@ void read_section(const Setting& section, const CaseFolder& folder, Case& result
     for (const Setting& boundary : section.entries()) {
       result.boundaries.push_back(read_boundary(boundary));
     }
+  } else if (section.name == "contact") {
+    for (const Setting& contact : section.entries()) {
+      result.contacts.push_back(read_contact(contact));
+    }
   } else if (section.name == "well") {
     if (section.kind != Setting::Kind::list) {
       section.fail_expecting("a [[well]] section, in double brackets, for each well");
@@ -222,8 +248,8 @@ void read_section(const Setting& section, const CaseFolder& folder, Case& result
 }
 
 Case read_sections(Setting& root, const std::filesystem::path& path) {
-  root.allow_only({"mesh", "equation", "region", "boundary", "well", "scheme", "solver", "picard",
-                   "time", "series", "exact", "output"});
+  root.allow_only({"mesh", "equation", "region", "boundary", "contact", "well", "scheme", "solver",
+                   "picard", "time", "series", "exact", "output"});
   Case result;
   result.inputs.push_back(path);
   const CaseFolder folder(path.parent_path(), result.inputs);
@@ -315,6 +341,11 @@ Case read_case(const std::filesystem::path& path, const std::vector<std::string>
     warn_of_exact_selections(result);
   }
   return result;
+}
+
+Case case_of_mesh(const std::filesystem::path& path, const std::vector<std::string>& assignments) {
+  Setting root = settings_of_mesh(path, assignments);
+  return read_sections(root, path);
 }
 
 } // namespace anisoflux::cli

@@ -57,6 +57,17 @@ struct BoundarySpec {
   Expression coefficient;
 };
 
+/// Interior faces with a resistance or a multiplier. They are those that meet both selections.
+struct ContactSpec {
+  std::string place;
+  std::string name;
+  /// The regions on the two sides, or on one side only.
+  std::vector<std::string> between;
+  std::optional<Expression> where;
+  std::optional<Expression> resistance;
+  std::optional<Expression> multiplier;
+};
+
 struct WellSpec {
   std::string place;
   std::vector<double> position;
@@ -109,6 +120,7 @@ struct Case {
   std::vector<double> mean_gradient;
   std::vector<RegionSpec> regions;
   std::vector<BoundarySpec> boundaries;
+  std::vector<ContactSpec> contacts;
   std::vector<WellSpec> wells;
   /// The steady case whose face fluxes are this one's velocity.
   std::shared_ptr<const Case> flow;
@@ -130,5 +142,7 @@ struct Case {
 
 /// `assignments` have the form section.key=VALUE. Throws InputError.
 Case read_case(const std::filesystem::path& path, const std::vector<std::string>& assignments);
+/// The case that has nothing but that mesh file and the assignments.
+Case case_of_mesh(const std::filesystem::path& path, const std::vector<std::string>& assignments);
 
 } // namespace anisoflux::cli

@@ -2,6 +2,7 @@
 
 #include "cli/case/problem_size.hpp"
 #include "cli/case/setting.hpp"
+#include "cli/sampling/host_copies.hpp"
 
 #include <anisoflux/errors.hpp>
 #include <anisoflux/io.hpp>
@@ -63,8 +64,11 @@ MeshFile generate_mesh(const MeshSpec& spec, Extent extent,
 }
 
 MeshFile read_mesh_file(const std::filesystem::path& path, const Case& description) {
-  MeshOptions options{
-      description.mesh.join, description.mesh.periodic.value_or(true), {}, description.mesh.scale};
+  MeshOptions options{description.mesh.join,
+                      description.mesh.periodic.value_or(true),
+                      {},
+                      description.mesh.scale,
+                      description.mesh.wrap};
   for (const BoundarySpec& boundary : description.boundaries) {
     options.boundaries.push_back(boundary.name);
   }
@@ -121,7 +125,12 @@ CaseMesh make_case_mesh(const Case& description, Extent extent) {
                   {},
                   std::move(file.warnings),
                   std::move(file.grid),
-                  std::move(file.grid_cells)};
+                  std::move(file.grid_cells),
+                  std::move(file.grid_axes),
+                  spec.axisymmetric};
+  if (!file.face_multiplier.empty()) {
+    result.face_multipliers = distribution->own_faces(download(file.face_multiplier.rows()));
+  }
   for (auto& [name, table] : file.fields) {
     result.fields[name] = result.own_rows(std::move(table));
   }

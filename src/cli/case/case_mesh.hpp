@@ -21,6 +21,10 @@ struct CaseMesh {
   /// Of the whole, as in TableOptions.
   std::vector<std::int64_t> grid;
   std::vector<std::int64_t> grid_cells;
+  std::vector<double> grid_axes;
+  bool axisymmetric = false;
+  /// The mesh file's, for each face of this process's part. Empty if it has none.
+  std::vector<double> face_multipliers{};
 
   MeshSummary summary() const { return distribution->whole(); }
   /// From a table with a row for each cell of the whole, the rows of this process's part.

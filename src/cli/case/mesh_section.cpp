@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace anisoflux::cli {
 namespace {
 
@@ -94,6 +96,7 @@ MeshSpec read_mesh_spec(const Setting& section, const CaseFolder& folder) {
   const std::vector<std::string> file_keys{"join", "periodic", "scale"};
   std::vector<std::string> keys = mesh_kinds();
   keys.insert(keys.end(), file_keys.begin(), file_keys.end());
+  keys.emplace_back("axisymmetric");
   section.allow_only(keys);
   const Setting& source = section.one_of(mesh_kinds());
   for (const std::string& key : file_keys) {
@@ -102,18 +105,26 @@ MeshSpec read_mesh_spec(const Setting& section, const CaseFolder& folder) {
              fmt::format("{} goes with a mesh file, not with {}", key, source.name));
     }
   }
+  MeshSpec spec{source.place(), {}};
   if (source.name == "box") {
-    return {source.place(), read_box(source)};
+    spec.source = read_box(source);
+  } else if (source.name == "voronoi") {
+    spec.source = read_voronoi(source, folder);
+  } else {
+    spec.source = folder.input(source);
   }
-  if (source.name == "voronoi") {
-    return {source.place(), read_voronoi(source, folder)};
+  if (const Setting* axisymmetric = section.find("axisymmetric")) {
+    spec.axisymmetric = axisymmetric->as_boolean();
   }
-  MeshSpec spec{source.place(), folder.input(source)};
   if (const Setting* join = section.find("join")) {
     spec.join = join->as_boolean();
   }
   if (const Setting* periodic = section.find("periodic")) {
-    spec.periodic = periodic->as_boolean();
+    const bool by_axis = periodic->kind == Setting::Kind::list;
+    for (const Setting& axis : by_axis ? periodic->as_list() : std::vector{*periodic}) {
+      spec.wrap.push_back(axis.as_boolean());
+    }
+    spec.periodic = std::count(spec.wrap.begin(), spec.wrap.end(), true) != 0;
   }
   if (const Setting* scale = section.find("scale")) {
     spec.scale = scale->kind == Setting::Kind::list ? read_numbers(*scale)

@@ -48,6 +48,8 @@ struct MeshSpec {
   bool join = false;
   std::optional<bool> periodic{};
   std::vector<double> scale{};
+  std::vector<bool> wrap{};
+  bool axisymmetric = false;
 };
 
 } // namespace anisoflux::cli

@@ -63,5 +63,8 @@ std::vector<std::string> condition_kinds();
 /// Reads a TOML file and applies assignments of the form section.key=VALUE.
 Setting read_settings(const std::filesystem::path& path,
                       const std::vector<std::string>& assignments);
+/// The same for a file beside that mesh file, which only names it.
+Setting settings_of_mesh(const std::filesystem::path& path,
+                         const std::vector<std::string>& assignments);
 
 } // namespace anisoflux::cli

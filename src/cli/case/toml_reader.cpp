@@ -239,4 +239,15 @@ Setting read_settings(const std::filesystem::path& path,
   return root;
 }
 
+Setting settings_of_mesh(const std::filesystem::path& path,
+                         const std::vector<std::string>& assignments) {
+  Setting root;
+  convert(toml::table{{"mesh", toml::table{{"file", path.filename().string()}}}},
+          std::string(command_line_origin), root);
+  for (const std::string& assignment : assignments) {
+    assign(root, assignment);
+  }
+  return root;
+}
+
 } // namespace anisoflux::cli

@@ -36,6 +36,9 @@ std::vector<Expression> expressions_in_time(const Case& description) {
   for (const BoundarySpec& boundary : description.boundaries) {
     all.insert(all.end(), {boundary.value, boundary.coefficient});
   }
+  for (const ContactSpec& contact : description.contacts) {
+    all.push_back(contact.resistance.value_or(contact.multiplier.value_or(Expression{})));
+  }
   for (const WellSpec& well : description.wells) {
     all.insert(all.end(), {well.supply(), well.draw()});
   }

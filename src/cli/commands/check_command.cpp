@@ -26,6 +26,10 @@ Mesh apply_sections(const Case& description, const CaseMesh& domain, CheckSummar
         summary.regions[description.regions[i].name] = count_members(regions[i]);
       }
     }
+    for (const ContactSpec& contact : description.contacts) {
+      summary.contacts[contact.name] =
+          count_members(find_contact_faces(contact, description, domain, regions));
+    }
     const Boundaries boundaries = find_boundaries(description, domain);
     const auto bare = std::count(boundaries.sections.begin(), boundaries.sections.end(), -1);
     if (bare > 0 && !description.boundaries.empty()) {
@@ -64,7 +68,7 @@ void read_tables(const Case& description, const CaseMesh& domain, CheckSummary& 
   };
   for (const CoefficientInfo& info : coefficient_table) {
     for (const Coefficient* coefficient : description.coefficients(info.name)) {
-      read(*coefficient, info.rank, false);
+      read(*coefficient, info.rank, info.sign == CoefficientInfo::Sign::any_or_nan);
     }
   }
   read(description.initial.value_or(Coefficient{}), Rank::scalar, true);

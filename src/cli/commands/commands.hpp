@@ -1,6 +1,6 @@
 #pragma once
 
-// The three commands. Each needs Kokkos to be running, and throws InputError for bad input. A
+// The commands. Each needs Kokkos to be running, and throws InputError for bad input. A
 // missed tolerance is not thrown: it is the summary's `failure`.
 
 #include "cli/case/case.hpp"
@@ -17,6 +17,9 @@ public:
 };
 
 SolveSummary solve_case(const Case& description);
+
+/// Finds the effective tensor of the case's mesh, diffusion and contacts. Writes no output.
+SolveSummary upscale_case(Case description);
 
 /// A case with nothing but a mesh will do.
 CheckSummary check_case(const Case& description);

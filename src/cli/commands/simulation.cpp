@@ -6,7 +6,6 @@
 #include <fmt/core.h>
 
 namespace anisoflux::cli {
-namespace {
 
 Solver make_solver(const Distribution& distribution, Options options, Progress& progress) {
   options.solver.progress = [&progress](int iteration, double residual) {
@@ -15,8 +14,6 @@ Solver make_solver(const Distribution& distribution, Options options, Progress& 
   };
   return distribution.make_solver(options);
 }
-
-} // namespace
 
 Simulation::Simulation(const Case& description, const CaseMesh& domain,
                        const Array<const double>& flow, Progress& progress)

@@ -7,6 +7,9 @@
 
 namespace anisoflux::cli {
 
+/// A solver that shows its progress, and stops when the user interrupts.
+Solver make_solver(const Distribution& distribution, Options options, Progress& progress);
+
 /// Samples a case on its mesh, and takes it through its solve or its time steps.
 class Simulation {
 public:

@@ -49,6 +49,8 @@ struct SolveSummary {
   /// The value of u at each probe, by name.
   std::vector<std::pair<std::string, double>> probes;
   ErrorNorms error;
+  /// Of `upscale`, by rows. It stands in for all that the report says of u.
+  std::vector<double> effective_tensor;
   Stage::Seconds stage_seconds{};
   /// Unless the run failed before it had its fluxes.
   std::optional<SecondsToFluxes> seconds_to_fluxes;
@@ -75,6 +77,7 @@ struct CheckSummary {
   /// The cells, and the faces, of each name.
   std::map<std::string, std::int64_t> regions;
   std::map<std::string, std::int64_t> boundaries;
+  std::map<std::string, std::int64_t> contacts;
   std::int64_t unnamed_boundary_faces = 0;
   /// The columns of each field of the mesh file.
   std::map<std::string, std::int64_t> fields;

@@ -47,6 +47,18 @@ Json profile_object(const Profile& profile) {
   return object;
 }
 
+void add_solution(Json& object, const Report& report) {
+  object["min"] = report.min;
+  object["max"] = report.max;
+  object["boundary_flux"] = report.boundary_flux;
+  if (!report.mean_flux.empty()) {
+    object["mean_flux"] = report.mean_flux;
+  }
+  if (report.fixed_inflow != 0 || report.fixed_outflow != 0) {
+    object["fixed_cells"] = {{"inflow", report.fixed_inflow}, {"outflow", report.fixed_outflow}};
+  }
+}
+
 Json solve_object(const SolveSummary& summary) {
   const Report& report = summary.report;
   Json object = mesh_object(summary.mesh);
@@ -77,12 +89,16 @@ Json solve_object(const SolveSummary& summary) {
                          {"drawn", balance.drawn},       {"outflow", balance.outflow},
                          {"error", balance.error}};
   }
-  object["min"] = report.min;
-  object["max"] = report.max;
+  if (summary.effective_tensor.empty()) {
+    add_solution(object, report);
+  }
+  const std::size_t dimension = summary.mesh.dimension;
+  for (std::size_t k = 0; k < summary.effective_tensor.size(); ++k) {
+    object["effective_tensor"][k / dimension][k % dimension] = summary.effective_tensor[k];
+  }
   for (const auto& [probe, value] : summary.probes) {
     object["probes"][probe] = value;
   }
-  object["boundary_flux"] = report.boundary_flux;
   object["imbalance"] = report.imbalance;
   if (report.error_estimate != 0) {
     object["error_estimate"] = report.error_estimate;
@@ -117,6 +133,7 @@ std::string to_json(const CheckSummary& summary) {
   object["faces"] = summary.faces;
   object["regions"] = summary.regions;
   object["boundaries"] = summary.boundaries;
+  object["contacts"] = summary.contacts;
   object["unnamed_boundary_faces"] = summary.unnamed_boundary_faces;
   object["fields"] = summary.fields;
   object["tables"] = summary.tables;

@@ -1,6 +1,7 @@
 #include "cli/report/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -56,6 +57,13 @@ std::string solution_rows(const SolveSummary& summary) {
     text += text_row(label, "{}: {:.7g}", boundary, flux);
     label = "";
   }
+  if (report.fixed_inflow != 0 || report.fixed_outflow != 0) {
+    text += text_row("fixed cells", "inflow {:.7g}, outflow {:.7g}", report.fixed_inflow,
+                     report.fixed_outflow);
+  }
+  if (!report.mean_flux.empty()) {
+    text += text_row("mean flux", "{:.7g}", fmt::join(report.mean_flux, ", "));
+  }
   text += text_row("imbalance", "{:.1e}", report.imbalance);
   if (summary.steps) {
     text += balance_rows(report);
@@ -83,6 +91,16 @@ std::string seconds_rows(const SolveSummary& summary) {
     ++count;
   }
   return text_row("seconds", "{:.3f}: {}", summary.total_seconds(), parts);
+}
+
+std::string tensor_rows(const SolveSummary& summary) {
+  std::string text;
+  const auto& entries = summary.effective_tensor;
+  for (auto row = entries.begin(); row != entries.end(); row += summary.mesh.dimension) {
+    text += text_row(text.empty() ? "tensor" : "", "{:<14.7g}",
+                     fmt::join(row, row + summary.mesh.dimension, " "));
+  }
+  return text;
 }
 
 /// An error, and its order since the level before.
@@ -129,7 +147,7 @@ std::string to_text(const SolveSummary& summary) {
     text += text_row("", "within {} Picard iterations", report.picard_iterations);
   }
   if (report.converged) {
-    text += solution_rows(summary);
+    text += summary.effective_tensor.empty() ? solution_rows(summary) : tensor_rows(summary);
   }
   text += seconds_rows(summary);
   if (summary.ranks > 1) {
@@ -149,6 +167,7 @@ std::string to_text(const CheckSummary& summary) {
     text += text_row("unnamed", "{} boundary faces, for [boundary.default] or a where key",
                      summary.unnamed_boundary_faces);
   }
+  text += count_rows("contacts", summary.contacts, "face");
   text += count_rows("fields", summary.fields, "column");
   if (summary.tables > 0) {
     text += text_row("tables", "read for {} key{}", summary.tables, summary.tables == 1 ? "" : "s");

@@ -14,7 +14,7 @@ namespace {
 
 Coefficient constant_coefficient(double value, Rank rank, const Placement& placement) {
   Coefficient constant;
-  constant.expression = constant_expression(value, "");
+  constant.expression.constant = value;
   if (rank == Rank::vector) {
     constant.size = placement.coordinates();
     constant.parts = std::vector(constant.size, constant);
@@ -54,6 +54,7 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
   options.rows = domain_->summary().cells;
   options.grid = domain_->grid;
   options.grid_cells = domain_->grid_cells;
+  options.grid_axes = domain_->grid_axes;
   options.columns = wanted.columns;
   options.tensor_dimension = wanted.tensor_dimension;
   options.no_data = wanted.no_data;
@@ -136,6 +137,7 @@ SampledField CoefficientBuilder::combine(const std::vector<const Coefficient*>& 
     const bool of_solution = part->uses().solution;
     piece.left_out = of_solution && rank != Rank::tensor ? Piece::LeftOut::skip : left_out;
     piece.allows_gaps = rank != Rank::tensor && left_out == Piece::LeftOut::sample;
+    piece.is_gap = std::isnan(part->expression.constant);
     if (rank == Rank::tensor) {
       // A zero would leave the cell out, with no u from which to take it back in.
       piece.refuses_zero = of_solution;
@@ -203,7 +205,7 @@ SampledField CoefficientBuilder::piecewise(const Case& description,
         fmt::format("{:.0f} cells get no {} from a region or from [equation]: it is {}", uncovered,
                     key, fallback));
   }
-  return combine(parts, rank, Piece::LeftOut::sample, std::move(owners), false);
+  return combine(parts, rank, Piece::LeftOut::sample, std::move(owners), std::isnan(fallback));
 }
 
 } // namespace anisoflux::cli

@@ -21,7 +21,7 @@ public:
   void check(const Coefficient& coefficient, Rank rank) const;
 
   /// A key of [equation] and of the regions, whose cells `regions` holds. Where none of them gives
-  /// it, every component is `fallback`.
+  /// it, every component is `fallback`. If that is NaN, tables may hold NaN too.
   SampledField piecewise(const Case& description, const std::vector<std::vector<bool>>& regions,
                          const std::string& key, Rank rank, double fallback) const;
 

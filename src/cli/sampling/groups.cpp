@@ -83,9 +83,9 @@ Mesh add_selections(const std::vector<BoundarySpec>& sections, const CaseMesh& d
     if (!section.where) {
       continue;
     }
-    const auto faces =
-        select_where(section, *section.where, domain.mesh.boundaries(), domain, sites,
-                     off_cut_faces(std::vector<int>(owners.size()), download(mesh.boundary_tags())));
+    const auto faces = select_where(
+        section, *section.where, domain.mesh.boundaries(), domain, sites,
+        off_cut_faces(std::vector<int>(owners.size()), download(mesh.boundary_tags())));
     for (Index face = 0; face < static_cast<Index>(faces.size()); ++face) {
       if (faces[face] && owners[face] != nullptr) {
         refuse(section.place,
@@ -125,6 +125,43 @@ std::vector<std::vector<bool>> find_regions(const Case& description, const CaseM
             : group_members(find_group(mesh.regions(), region.name, region.place, "region"), tags));
   }
   return regions;
+}
+
+std::vector<bool> find_contact_faces(const ContactSpec& contact, const Case& description,
+                                     const CaseMesh& domain,
+                                     const std::vector<std::vector<bool>>& regions) {
+  const MeshArrays& arrays = domain.mesh.arrays();
+  std::vector<std::vector<bool>> sides;
+  for (const std::string& name : contact.between) {
+    const auto& sections = description.regions;
+    const auto section =
+        std::find_if(sections.begin(), sections.end(),
+                     [&](const RegionSpec& region) { return region.name == name; });
+    sides.push_back(section != sections.end()
+                        ? regions[section - sections.begin()]
+                        : group_members(find_group(arrays.regions, name, contact.place, "region"),
+                                        download(arrays.cell_tags)));
+  }
+  const auto leads_across = [&](Index from, Index to) {
+    return sides.empty() || (sides[0][from] && (sides.size() == 1 ? !sides[0][to] : sides[1][to]));
+  };
+  const auto firsts = download(arrays.face_cells);
+  const auto seconds = download(Kokkos::subview(arrays.face_cells, Kokkos::ALL, 1));
+  std::vector<int> pieces(firsts.size());
+  for (std::size_t face = 0; face < pieces.size(); ++face) {
+    const bool counts = seconds[face] != no_cell && (leads_across(firsts[face], seconds[face]) ||
+                                                     leads_across(seconds[face], firsts[face]));
+    pieces[face] = counts ? 0 : SampledField::no_piece;
+  }
+  const Expression where = contact.where.value_or(constant_expression(1, contact.place));
+  SampledField test(domain.placement, 1, {{where.place, {where}}}, std::move(pieces));
+  const auto values = download(test.tabulate(face_sites(domain.mesh), {}));
+  std::vector<bool> selected(values.size());
+  std::transform(values.begin(), values.end(), selected.begin(), [](double v) { return v != 0; });
+  if (count_everywhere(domain, selected) == 0) {
+    refuse(contact.place, "the contact selects no interior face");
+  }
+  return selected;
 }
 
 Boundaries find_boundaries(const Case& description, const CaseMesh& domain) {

@@ -5,11 +5,34 @@
 #include <cmath>
 
 namespace anisoflux::cli {
+namespace {
 
-void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
+/// The factor that turns a measure at a point into that of its ring, or 1 in the plane.
+struct RingFactor {
+  double offset = 1;
+  double slopes[2]{};
+
+  RingFactor(const Mesh& mesh, bool axisymmetric) {
+    const double turn = 2 * std::acos(-1.0);
+    for (int i = 0; i < 2 && i < mesh.dimension() && axisymmetric; ++i) {
+      offset = turn * mesh.frame().origin[0];
+      slopes[i] = turn * mesh.frame().axes.at(i)[0];
+    }
+  }
+
+  KOKKOS_FUNCTION double operator()(const Table<const double>& points, Index row) const {
+    return offset + slopes[0] * points(row, 0) + (slopes[1] != 0 ? slopes[1] * points(row, 1) : 0);
+  }
+};
+
+} // namespace
+
+void integrate_over_faces(const Mesh& mesh, bool axisymmetric, const Table<const double>& velocity,
                           const Array<double>& flow) {
   const Table<const double> normals = mesh.arrays().face_normals;
   const Array<const double> measures = mesh.arrays().face_measures;
+  const Table<const double> centroids = mesh.arrays().face_centroids;
+  const RingFactor ring(mesh, axisymmetric);
   const int dimension = mesh.dimension();
   Kokkos::parallel_for(
       "anisoflux::cli::face_flow", mesh.face_count(), KOKKOS_LAMBDA(Index face) {
@@ -17,11 +40,11 @@ void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
         for (int axis = 0; axis < dimension; ++axis) {
           normal += velocity(face, axis) * normals(face, axis);
         }
-        flow(face) = measures(face) * normal;
+        flow(face) = ring(centroids, face) * measures(face) * normal;
       });
 }
 
-void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
+void reconstruct_velocity(const Mesh& mesh, bool axisymmetric, const Array<const double>& flow,
                           const Table<double>& velocity) {
   const MeshArrays& arrays = mesh.arrays();
   const Array<const Index> offsets = arrays.cell_face_offsets;
@@ -31,6 +54,7 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
   const Table<const double> centroids = arrays.face_centroids;
   const Table<const double> shifts = arrays.face_shifts;
   const Table<const Index> cells = arrays.face_cells;
+  const RingFactor ring(mesh, axisymmetric);
   const bool periodic = shifts.extent(0) > 0;
   const int dimension = mesh.dimension();
   Kokkos::parallel_for(
@@ -40,12 +64,14 @@ void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
           for (Index entry = offsets(cell); entry < offsets(cell + 1); ++entry) {
             const Index face = faces(entry);
             const double arm = centroids(face, axis) - centres(cell, axis);
+            const double girth = ring(centroids, face);
+            const double through = girth > 1e-6 * ring(centres, cell) ? flow(face) / girth : 0;
             if (cells(face, 0) == cells(face, 1)) {
-              moment += flow(face) * shifts(face, axis) / 2; // the cell lists such a face twice
+              moment += through * shifts(face, axis) / 2; // the cell lists such a face twice
             } else if (cells(face, 0) == cell) {
-              moment += flow(face) * arm;
+              moment += through * arm;
             } else {
-              moment -= flow(face) * (periodic ? arm - shifts(face, axis) : arm);
+              moment -= through * (periodic ? arm - shifts(face, axis) : arm);
             }
           }
           velocity(cell, axis) = moment / measures(cell);

@@ -7,11 +7,11 @@
 namespace anisoflux::cli {
 
 /// The flux through each face of a velocity given at the face centroids.
-void integrate_over_faces(const Mesh& mesh, const Table<const double>& velocity,
+void integrate_over_faces(const Mesh& mesh, bool axisymmetric, const Table<const double>& velocity,
                           const Array<double>& flow);
 
 /// The velocity in each cell that the face fluxes imply. It is exact for a uniform one.
-void reconstruct_velocity(const Mesh& mesh, const Array<const double>& flow,
+void reconstruct_velocity(const Mesh& mesh, bool axisymmetric, const Array<const double>& flow,
                           const Table<double>& velocity);
 
 /// Writes the values to those rows of the table's first column.

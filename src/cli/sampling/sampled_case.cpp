@@ -21,6 +21,7 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
     prepare_time();
   }
   problem_.mean_gradient = description.mean_gradient;
+  problem_.axisymmetric = domain.axisymmetric;
   for (const WellSpec& well : description.wells) {
     problem_.wells.push_back(
         {domain.placement.project_point(well.position, mesh_size(domain.summary()), well.place)});
@@ -34,7 +35,8 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
   }
   sample_wells();
   prepare_coefficients(flow);
-  if (!description.time && (uses_.time || conditions_.depends_on_time())) {
+  if (!description.time &&
+      (uses_.time || conditions_.depends_on_time() || interior_.depends_on_time())) {
     warnings_.emplace_back("the case names t but has no [time] section: it is steady, at t = 0");
   }
 
@@ -46,7 +48,12 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
   }
   sample_coefficients([](const Uses&) { return true; });
   refuse_gaps(initial);
+  interior_.apply_contacts(problem_, state_.time);
+  if (!description.coefficients("fixed_value").empty()) { // the scheme must know which cells
+    interior_.apply_fixed_values(problem_, problem_.mesh.cell_centroids(), state_.time);
+  }
   scheme_ = solver_->choose_scheme(problem_);
+  interior_.apply_fixed_values(problem_, scheme_.cell_points, state_.time);
   conditions_.apply(problem_, scheme_.boundary_points, state_);
   if (uses_.solution || description.time) {
     sample_initial_values(initial, scheme_.cell_points);
@@ -77,11 +84,12 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
 void SampledCase::prepare_coefficients(const Array<const double>& flow) {
   const CoefficientBuilder builder(*domain_, warnings_);
   const auto regions = find_regions(*case_, *domain_);
+  interior_ = SampledInterior(*case_, *domain_, regions, builder);
   for (const CoefficientInfo& info : coefficient_table) {
     const std::string key(info.name);
     const Field& fallback = problem_.*info.field;
     // The velocity comes apart, as the others may depend on it.
-    if (info.field == &Problem::velocity ||
+    if (info.field == &Problem::velocity || info.field == &Problem::fixed_value ||
         (fallback.empty() && case_->coefficients(key).empty())) {
       continue;
     }
@@ -147,7 +155,7 @@ void SampledCase::derive_cell_velocity(const Array<const double>& flow) {
     cell_velocity_ = Table<double>(uninitialised("anisoflux::cli::cell_velocity"),
                                    mesh.cell_count(), mesh.dimension());
   }
-  reconstruct_velocity(mesh, flow, cell_velocity_);
+  reconstruct_velocity(mesh, domain_->axisymmetric, flow, cell_velocity_);
   state_.velocity = cell_velocity_;
 }
 
@@ -158,7 +166,8 @@ void SampledCase::sample_velocity() {
     if (face_flow_.extent(0) == 0) {
       face_flow_ = Array<double>(uninitialised("anisoflux::cli::face_flow"), mesh.face_count());
     }
-    integrate_over_faces(mesh, velocity.tabulate(face_sites(mesh), state_), face_flow_);
+    integrate_over_faces(mesh, domain_->axisymmetric, velocity.tabulate(face_sites(mesh), state_),
+                         face_flow_);
     problem_.flow = face_flow_;
     derive_cell_velocity(face_flow_);
     return;
@@ -245,6 +254,9 @@ bool SampledCase::update_scheme() {
   }
   const Scheme before = scheme_.scheme;
   scheme_ = solver_->choose_scheme(problem_);
+  if (scheme_.scheme != before) {
+    interior_.apply_fixed_values(problem_, scheme_.cell_points, state_.time);
+  }
   return scheme_.scheme != before;
 }
 
@@ -266,7 +278,12 @@ void SampledCase::set_step(const Step& step) {
   }
   sample_wells();
   const auto is_stale = [](const Uses& uses) { return uses.time && !uses.solution; };
-  const bool new_scheme = sample_coefficients(is_stale) && update_scheme();
+  if (interior_.depends_on_time()) {
+    interior_.apply_contacts(problem_, time);
+    interior_.apply_fixed_values(problem_, scheme_.cell_points, time);
+  }
+  const bool new_scheme =
+      (sample_coefficients(is_stale) || interior_.depends_on_time()) && update_scheme();
   if (new_scheme || conditions_.depends_on_time()) {
     conditions_.apply(problem_, scheme_.boundary_points, state_);
   }

@@ -3,6 +3,7 @@
 #include "cli/sampling/coefficients.hpp"
 #include "cli/sampling/narrow_source.hpp"
 #include "cli/sampling/sampled_conditions.hpp"
+#include "cli/sampling/sampled_interior.hpp"
 
 namespace anisoflux::cli {
 
@@ -73,6 +74,7 @@ private:
   Array<double> face_flow_;
   Table<double> cell_velocity_;
   SampledConditions conditions_;
+  SampledInterior interior_;
   /// For each well, its supply and its draw.
   std::vector<SampledField> well_rates_;
   Schedule schedule_;

@@ -187,7 +187,7 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
     for (std::size_t k = 0; k < count; ++k) {
       given[k] = (*results[k])[i];
     }
-    bool is_gap = false;
+    bool is_gap = piece.is_gap;
     for (const auto& [table, first] : piece.tables) {
       const auto row = static_cast<std::size_t>(block.row(sites[i]));
       std::copy_n(&table->values[row * table->columns], table->columns, &given[first]);

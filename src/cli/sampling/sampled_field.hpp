@@ -34,6 +34,8 @@ struct Piece {
   bool refuses_zero = false;
   /// Whether a NaN in a table is passed on, for `refuse_gaps` to judge.
   bool allows_gaps = false;
+  /// Whether the piece is the constant NaN, which is passed on.
+  bool is_gap = false;
 };
 
 /// The points at which a quantity is wanted.
