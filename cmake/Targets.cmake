@@ -30,7 +30,7 @@ function(anisoflux_configure_target target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
-  # Intel's compiler would otherwise reorder sums and assume that there is no NaN.
+  # Intel's compiler would otherwise reorder sums and approximate divisions.
   anisoflux_set_flags(${target} "$<$<COMPILE_LANG_AND_ID:CXX,IntelLLVM>:-fp-model=precise>"
     -fno-math-errno)
   if(ANISOFLUX_TUNE_FOR_HOST AND ANISOFLUX_HAS_MARCH_NATIVE)

@@ -147,7 +147,12 @@ private:
 std::unique_ptr<GalerkinProduct> galerkin_by_entries(const ExecutionSpace& space, const Rows& fine,
                                                      const Prolongation& prolongation,
                                                      const Restriction& restriction) {
+  // SpGEMM asks how much memory is free, and on SYCL throws unless it was built for an Intel GPU.
+#if defined(KOKKOS_ENABLE_SYCL) && !defined(KOKKOS_ARCH_INTEL_GPU)
+  return galerkin_by_rows(space, fine, prolongation, restriction);
+#else
   return std::make_unique<ProductByEntries>(space, fine, prolongation, restriction);
+#endif
 }
 
 } // namespace anisoflux::detail
