@@ -122,7 +122,11 @@ def describe(name: str, run: Figures, least_share: float) -> str:
     launches = launches_by_phase(run)
     phases = [[phase, str(launches[phase]), str(run["waits"].get(phase, 0))] for phase in PHASES]
     kernels = [
-        [label.removeprefix(OURS), f"{k.share:.1%}", *map(str, (k.launches, k.width, k.rows, k.span))]
+        [
+            label.removeprefix(OURS),
+            f"{k.share:.1%}",
+            *map(str, (k.launches, k.width, k.rows, k.span)),
+        ]
         for label, k in sorted(kernels_of(run).items(), key=lambda item: -item[1].share)
         if k.share >= least_share
     ]
@@ -130,7 +134,9 @@ def describe(name: str, run: Figures, least_share: float) -> str:
         [
             f"## {name}: {run['cells']} cells, {run['iterations']} iterations",
             markdown_table(["phase", "launches", "waits"], phases),
-            markdown_table(["kernel", "work", "launches", "width", "rows", "longest item"], kernels),
+            markdown_table(
+                ["kernel", "work", "launches", "width", "rows", "longest item"], kernels
+            ),
             "",
         ]
     )

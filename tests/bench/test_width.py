@@ -1,4 +1,4 @@
-"""The rules of `scripts/bench width`, on made-up launches. The lane emulated-gpu plants real ones."""
+"""The rules of `scripts/bench width`, on made-up launches. Its lane plants real ones."""
 
 import json
 
