@@ -49,7 +49,7 @@ void warn_of_loose_inlet(const Audit& audit, Report& report) {
 
 void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFacts& facts,
                        Report& report) {
-  if ((audit.has(flag::gain) && audit.has(flag::loss)) ||
+  if (facts.is_within_bounds || (audit.has(flag::gain) && audit.has(flag::loss)) ||
       (audit.has(flag::forcing) && facts.has_null_space)) {
     return;
   }
@@ -79,7 +79,11 @@ void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFa
         "u spans [", report.min, ", ", report.max, "] and so leaves the range [", data.low, ", ",
         data.high, "] of its data, though ",
         audit.has(flag::forcing) ? "no source draws it that way: " : "there is no source: ", cause,
-        is_bdf2 ? ", and BDF2 can overshoot" : ""));
+        is_bdf2 ? ", and BDF2 can overshoot" : "",
+        options.scheme.bounds != Bounds::keep && (is_bdf2 || !facts.is_monotone) &&
+                !facts.has_null_space
+            ? "; set the scheme's bounds to \"keep\" to prevent it"
+            : ""));
   }
 }
 

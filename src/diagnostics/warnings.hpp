@@ -18,6 +18,8 @@ struct SolveFacts {
   FluxErrors flux_errors;
   /// The values at the start of the time step, if this is one.
   Array<const double> earlier;
+  /// Whether u is known to lie within the bounds of its data.
+  bool is_within_bounds = false;
 };
 
 void add_warnings(const Audit& audit, const Problem& problem, const Options& options,

@@ -96,6 +96,8 @@ public:
     negate_items(subdomain_->space, subdomain_->turned_faces, fluxes);
   }
 
+  void share_cells(const Array<double>& values) override { subdomain_->cells.share(values.data()); }
+
   void link_pieces(const Array<const Index>& piece_of_cell, const Array<Index>& pins) override {
     pieces_ = LinkedPieces(*subdomain_, piece_of_cell, pins);
   }
@@ -118,6 +120,18 @@ public:
     return engine;
   }
 
+  std::unique_ptr<LinearEngine> make_cell_engine(const ExecutionSpace& space,
+                                                 const LinearOptions& options,
+                                                 const Mesh& mesh) override {
+    Unknowns unknowns = number_volumes(*subdomain_, {mesh});
+    std::unique_ptr<LinearEngine> engine;
+    agree([&] {
+      engine = make_hypre_engine(space, *communicator_, std::move(unknowns), options,
+                                 mesh.dimension(), uncounted_nonzeros_);
+    });
+    return engine;
+  }
+
   SystemSize size_of(const Discretization& /*discretization*/) override { return size_; }
 
 private:
@@ -126,6 +140,7 @@ private:
   LinkedPieces pieces_;
   Array<double> prints_;
   SystemSize size_{};
+  std::int64_t uncounted_nonzeros_ = 0;
 };
 
 /// A single rank keeps the library's own multigrid.
@@ -142,7 +157,7 @@ template <class... Values> void require_same_options(Decomposition& ranks, Value
 
 void require_same_scheme(Decomposition& ranks, const SchemeOptions& options) {
   require_same_options(ranks, options.name, options.alpha, options.exact_boundary_flux,
-                       options.convection);
+                       options.convection, options.bounds);
 }
 
 } // namespace
@@ -159,7 +174,8 @@ Solver make_solver(const Subdomain& subdomain, Options options) {
     detail::require_same_scheme(*ranks, options.scheme);
     detail::require_same_options(*ranks, linear.method, linear.preconditioner, linear.tolerance,
                                  linear.max_iterations, linear.restart, picard.tolerance,
-                                 picard.max_iterations, picard.relaxation, options.time_method);
+                                 picard.max_iterations, picard.relaxation, picard.probe,
+                                 options.time_method);
     driver = std::make_unique<detail::Driver>(detail::Access::contents(subdomain)->space,
                                               std::move(options), ranks);
   });

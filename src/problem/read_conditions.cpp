@@ -42,24 +42,6 @@ void check_names(const Problem& problem) {
   }
 }
 
-/// A condition's field, indexed by face or by boundary slot.
-struct FaceValues {
-  FieldValues values;
-  bool by_face = false;
-
-  KOKKOS_FUNCTION double operator()(Index face, Index slot) const {
-    return values(by_face ? face : slot);
-  }
-};
-
-FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& name) {
-  const bool by_face = field.rows().extent_int(0) == mesh.face_count();
-  return {field_values(field, name,
-                       by_face ? mesh.face_count() : mesh.boundary_faces().extent_int(0),
-                       "boundary face"),
-          by_face};
-}
-
 /// How kernels know each row of the table of conditions.
 constexpr std::array face_kinds{FaceKind::dirichlet, FaceKind::flux, FaceKind::robin,
                                 FaceKind::outflow, FaceKind::total_flux};
@@ -142,6 +124,14 @@ Flags read_part(const ExecutionSpace& space, const Problem& problem, const Bound
 }
 
 } // namespace
+
+FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& name) {
+  const bool by_face = field.rows().extent_int(0) == mesh.face_count();
+  return {field_values(field, name,
+                       by_face ? mesh.face_count() : mesh.boundary_faces().extent_int(0),
+                       "boundary face"),
+          by_face};
+}
 
 std::string governing_name(const Problem& problem, const BoundaryPart& part) {
   if (is_wall(part)) {

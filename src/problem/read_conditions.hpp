@@ -2,6 +2,7 @@
 
 #include "problem/flags.hpp"
 #include "problem/terms.hpp"
+#include "support/field_values.hpp"
 
 #include <anisoflux/problem.hpp>
 
@@ -20,6 +21,19 @@ struct BoundaryPart {
 };
 
 std::vector<BoundaryPart> split_boundary(const ExecutionSpace& space, const Mesh& mesh);
+
+/// A condition's field, indexed by face or by boundary slot.
+struct FaceValues {
+  FieldValues values;
+  bool by_face = false;
+
+  KOKKOS_FUNCTION double operator()(Index face, Index slot) const {
+    return values(by_face ? face : slot);
+  }
+};
+
+/// Checks the field's size, not its values.
+FaceValues face_values(const Mesh& mesh, const Field& field, const std::string& name);
 
 /// The name of the condition that holds on a part, or "" if none does. Of two boundaries, one that
 /// lies inside the other wins.

@@ -33,7 +33,9 @@ void Driver::solve_accurately(Run& run, const Problem& problem, const TimeTerm& 
   Assembler& assembler = run.stage.assembler();
   Report& report = solution_.report;
   const auto solve_afresh = [&] {
-    fill(space_, run.stage.fields().values, 0);
+    if (!refresh) {
+      fill(space_, run.stage.fields().values, 0);
+    }
     solve_once(run, problem, time, refresh);
   };
   try {

@@ -12,6 +12,8 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
     throw InputError(
         "sensitivities are not available with a face multiplier or a contact resistance");
   }
+  Report report;
+  update_preconditioner(report);
   Assembler::Structure& structure = assembler_.structure();
   const Mesh& mesh = assembler_.mesh();
   Discretization& discretization = *structure.discretization;
@@ -36,7 +38,6 @@ Sensitivity LinearStage::sensitivity(const Field& weights) {
   const LinearOutcome outcome = (symmetric_ ? work_.engine : transposed)
                                     ->solve(discretization.adjoint_rhs(functional), adjoint);
   if (!outcome.converged) {
-    Report report;
     report.iterations = outcome.report.iterations;
     report.residual = outcome.report.residual;
     throw ConvergenceError("in the adjoint problem, " + non_convergence(outcome, options_), report);

@@ -136,7 +136,7 @@ void Assembler::rebuild_structure(Report& report) {
 }
 
 void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& report,
-                         const std::function<void(Change)>& on_change) {
+                         const std::function<void(Change)>& on_change, const Amendment& amend) {
   const Stopwatch stopwatch(space_, "anisoflux::assemble", report.seconds.assemble);
   read(problem, time);
   if ((pending_ & flag::new_structure) != 0) {
@@ -149,6 +149,12 @@ void Assembler::assemble(const Problem& problem, const TimeTerm& time, Report& r
   const Terms& terms = reader_.terms();
   fixed_supply_.clear();
   structure.wells.add(space_, *ranks_, problem, terms);
+  if (amend) {
+    const Flags raised = ranks_->unite(amend());
+    flags_ |= raised;
+    pending_ |= raised & flag::new_values;
+    on_change(pending_ != 0 ? Change::values : Change::none);
+  }
   data_imbalance_ = structure.null_space.pin(terms, flags_);
 
   ranks_->agree([&] {

@@ -45,15 +45,21 @@ public:
   /// Undoes that for good, since the better scheme has failed as `fault` says.
   void lower_order(const std::string& fault);
 
+  /// Adds to the terms once they are read, and returns the flags that this raises on this rank.
+  using Amendment = std::function<Flags()>;
+
   /// Adds its counts, time and warnings to the report. It calls `on_change` before it frees or
   /// overwrites the matrix.
   void assemble(const Problem& problem, const TimeTerm& time, Report& report,
-                const std::function<void(Change)>& on_change);
+                const std::function<void(Change)>& on_change, const Amendment& amend = {});
   LinearSystem system() const;
 
   const Mesh& mesh() const { return mesh_; }
   /// On the caller's mesh. The values start as zero.
   const Fields& fields() const { return fields_; }
+
+  /// Null if there is none yet.
+  const Plan* last_plan() const { return plan_.get(); }
 
   // These come after assemble.
   const Plan& plan() const { return *plan_; }

@@ -23,6 +23,9 @@ public:
   virtual void share(const Array<double>& /*values*/, const Table<double>& /*gradients*/,
                      const Array<double>& /*fluxes*/) {}
 
+  /// The same for one value a cell.
+  virtual void share_cells(const Array<double>& /*values*/) {}
+
   /// Learns which of the mesh's connected pieces continue on other ranks. `piece_of_cell` is
   /// negative for cells left out. `pins` holds a cell of each piece, and must come to hold the same
   /// cell on all ranks for a whole piece, or `no_cell` where this piece of it lacks that cell.
@@ -36,6 +39,13 @@ public:
                                                     const LinearOptions& options,
                                                     const ControlVolumes& /*volumes*/,
                                                     const UnknownSites& /*sites*/) {
+    return make_linear_engine(space, options);
+  }
+
+  /// The same for a second system, with an unknown in each cell, that `size_of` does not count.
+  virtual std::unique_ptr<LinearEngine> make_cell_engine(const ExecutionSpace& space,
+                                                         const LinearOptions& options,
+                                                         const Mesh& /*mesh*/) {
     return make_linear_engine(space, options);
   }
 

@@ -2,6 +2,7 @@
 
 #include "diagnostics/flow_warnings.hpp"
 #include "diagnostics/warnings.hpp"
+#include "solve/nonlinear/iteration.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
 
@@ -34,6 +35,15 @@ Driver::Run& Driver::run_on(const Mesh& mesh) {
   return *run_;
 }
 
+void Driver::begin_anew(Run& run) {
+  run.levels.clear();
+  run.data_range = {};
+  run.has_limited = false;
+  if (run.iteration) {
+    run.iteration->forget();
+  }
+}
+
 void Driver::start(const Mesh& mesh, const Field& values) {
   Run& run = run_on(mesh);
   ranks_->agree([&] {
@@ -44,49 +54,17 @@ void Driver::start(const Mesh& mesh, const Field& values) {
   run.stage.assembler().forget_steps();
   run.tensors = {};
   run.has_values = true;
-  run.levels.clear();
+  begin_anew(run);
 }
 
 void Driver::iterate(Run& run, const Problem& problem, const TimeTerm& time,
                      const Refresh& refresh) {
-  const PicardOptions& picard = options_.picard;
-  const Array<const double> values = run.stage.fields().values;
-  if (!run.iterate.is_allocated()) {
-    run.iterate = allocate<double>(space_, "anisoflux::solve::picard_iterate", values.size());
+  if (!run.iteration) {
+    run.iteration = std::make_shared<NonlinearIteration>(space_, *ranks_, run.stage, options_);
   }
-  fill(space_, run.iterate, 0);
-  approach(space_, values, 1, run.iterate);
-
-  Report& report = solution_.report;
-  double change = infinity;
-  double travel = 0; // since the first iteration, whose move says more about the guess than about u
-  for (int iteration = 1; iteration <= picard.max_iterations; ++iteration) {
-    ++report.picard_iterations;
-    ranks_->agree([&] {
-      refresh(run.iterate);
-      if (&data_of(problem.mesh) != &data_of(run.stage.assembler().mesh())) {
-        throw InputError("the update of a Picard iteration must not change the mesh");
-      }
-    });
-    run.stage.assemble(problem, time, report);
-    run.stage.solve(report);
-    const double distance =
-        ranks_->fold(Ranks::Fold::max, approach(space_, values, picard.relaxation, run.iterate));
-    // An offset in u must not loosen the test, short of asking for less than rounding.
-    travel += iteration > 1 ? distance : 0;
-    const double size = std::max(-report.min, report.max);
-    const double scale = std::min(size, std::max(report.max - report.min, travel));
-    change = distance <= 64 * epsilon * size ? 0 : distance / scale;
-    if (change <= picard.tolerance) {
-      return;
-    }
-  }
-  report.converged = false;
-  throw ConvergenceError(message("the Picard iteration did not converge: after ",
-                                 report.picard_iterations, " iterations u still changes by ",
-                                 change, " of its range, above the tolerance ", picard.tolerance,
-                                 "; try relaxation, a better first guess or shorter steps"),
-                         report);
+  const Interval start =
+      time.rate == 0 ? Interval{} : data_before(run, finite_range(space_, *ranks_, time.earlier));
+  run.iteration->solve(problem, time, refresh, start, solution_.report);
 }
 
 void Driver::solve_once(Run& run, const Problem& problem, const TimeTerm& time,
@@ -105,6 +83,10 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
   solution_ = {fields.values, fields.gradients, fields.fluxes, {}};
   run.tensors = {};
   solve_accurately(run, problem, time, refresh);
+  if (refresh && run.iteration->finish(solution_.report)) {
+    run.stage.rebalance(solution_.report);
+  }
+  const bool is_within_bounds = keep_bounds(run, problem, time, refresh);
   const Assembler& assembler = run.stage.assembler();
   const Assembler::Structure& structure = assembler.structure();
   const Audit audit = assembler.audit();
@@ -115,7 +97,8 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
   add_warnings(audit, problem, options_,
                {structure.discretization->is_monotone(),
                 structure.null_space.centres_the_solution(), structure.has_sealed_conductor,
-                assembler.data_imbalance(), run.stage.flux_errors(), run.levels.earlier()},
+                assembler.data_imbalance(), run.stage.flux_errors(), run.levels.earlier(),
+                is_within_bounds},
                solution_.report);
   add_flow_warnings(audit, problem, fields.values, structure.wells.drawing_cells(),
                     solution_.report);
@@ -127,7 +110,7 @@ const Solution& Driver::advance(Run& run, const Problem& problem, const TimeTerm
 
 const Solution& Driver::solve(const Problem& problem, const Refresh& refresh) {
   Run& run = run_on(problem.mesh);
-  run.levels.clear();
+  begin_anew(run);
   advance(run, problem, {}, refresh);
   run.has_steady_solution = true;
   return solution_;
@@ -142,6 +125,13 @@ std::vector<double> Driver::probe(const std::vector<std::vector<double>>& points
 }
 
 SchemeChoice Driver::choose_scheme(const Problem& problem) {
+  // An update may ask with trial values, which must not unsettle the plan.
+  if (run_ && run_->iteration && run_->iteration->is_probing()) {
+    const Assembler& assembler = run_->stage.assembler();
+    return assembler.last_plan() != nullptr
+               ? choice_of(space_, *assembler.last_plan(), assembler.mesh())
+               : choose_scheme_on(space_, *ranks_, problem, options_.scheme);
+  }
   return choice_of(space_, run_on(problem.mesh).stage.assembler().make_plan_for(problem),
                    problem.mesh);
 }
@@ -161,6 +151,9 @@ LinearSystem Driver::system() const {
 Sensitivity Driver::sensitivity(const Field& weights) {
   if (!run_ || !run_->has_steady_solution) {
     throw InputError("a sensitivity must follow a steady solve that converged");
+  }
+  if (run_->iteration) {
+    run_->iteration->freeze_sinks();
   }
   return run_->stage.sensitivity(weights);
 }

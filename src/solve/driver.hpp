@@ -10,6 +10,12 @@ namespace anisoflux::detail {
 /// A lower limit on the Picard iterations asks for a quick failure, and not for shorter steps.
 inline constexpr int ample_iterations = 50;
 
+/// Adds the counts and the times of one report to another's.
+void add_work(const Report& from, Report& to);
+
+class Limiter;
+class NonlinearIteration;
+
 /// Implements Solver: time steps and Picard iterations round a LinearStage.
 class Driver {
 public:
@@ -49,7 +55,14 @@ private:
     Points points = Points::centroids;
     Tensors tensors{};
     TimeLevels levels{};
-    Array<double> iterate{};
+    /// Each is made when it is first needed.
+    std::shared_ptr<NonlinearIteration> iteration{};
+    std::shared_ptr<Limiter> limiter{};
+    /// What the data has allowed u since the first step, and whether it has had to be held to that.
+    Interval data_range{};
+    bool has_limited = false;
+    /// Whether BDF2 has driven the last step out of bounds, which backward Euler would not.
+    bool overshoots = false;
   };
 
   Run& run_on(const Mesh& mesh);
@@ -64,6 +77,15 @@ private:
   /// One step, whole or not at all: if it throws or the judge refuses it, u is as before.
   bool try_step(Run& run, const Problem& problem, double dt, const Refresh& refresh,
                 const Judge& judge = {});
+  /// One step, by backward Euler if BDF2 overshoots, and in halves if its iteration fails.
+  void step_somehow(Run& run, const Problem& problem, double dt, const Refresh& refresh,
+                    int cuts_left);
+  /// Forgets the steps so far.
+  static void begin_anew(Run& run);
+  /// The range of the data up to a step that starts from values in the range `earlier`.
+  Interval data_before(const Run& run, const Interval& earlier) const;
+  /// Limits the solution, if the options ask for that. Returns whether it is within its bounds.
+  bool keep_bounds(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   void iterate(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   void solve_once(Run& run, const Problem& problem, const TimeTerm& time, const Refresh& refresh);
   /// After raise_order. Returns what went wrong, or "".

@@ -21,14 +21,23 @@ struct CellAmounts {
   Table<const double> source_moments;
   Array<const double> values;
   Array<const double> earlier;
+  LawTable law;
 
   KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
     if (!owns(cell) || terms.tensors.is_zero(cell)) {
       return;
     }
     const double volume = geometry.volumes(cell) * terms.cell_girth(cell);
-    totals[held] += volume * storage(cell) * values(cell);
-    totals[held_before] += volume * storage(cell) * earlier(cell);
+    if (law.exists()) {
+      const double before = earlier(cell);
+      const double enthalpy = volume * law.mean(cell, 0, 0, before) * before;
+      totals[held_before] += enthalpy;
+      totals[held] +=
+          enthalpy + volume * law.mean(cell, 0, before, values(cell)) * (values(cell) - before);
+    } else {
+      totals[held] += volume * storage(cell) * values(cell);
+      totals[held_before] += volume * storage(cell) * earlier(cell);
+    }
     totals[supplied] += source_moments.extent(0) != 0
                             ? geometry.volumes(cell) * source_moments(cell, 0)
                             : volume * source(cell);
@@ -50,15 +59,18 @@ void Ledger::add(const Audit& audit, const Entry& step, Report& report) {
                   field_values(problem.reaction, "the reaction", cells, "cell"),
                   field_values(problem.storage, "the storage", cells, "cell"),
                   terms.moments != nullptr ? terms.moments->source : Table<double>(), step.values,
-                  step.earlier});
+                  step.earlier, step.storage});
   sum_over_ranks(audit.ranks, totals);
 
   // Cells that join bring their initial amount.
-  if (inactive_cells_ < 0 || report.inactive_cells < inactive_cells_) {
+  const bool has_new_cells = inactive_cells_ < 0 || report.inactive_cells < inactive_cells_;
+  if (has_new_cells) {
     balance_.initial += totals[CellAmounts::held_before] - stored_;
   }
   inactive_cells_ = report.inactive_cells;
-  stored_ = totals[CellAmounts::held];
+  has_enthalpy_ = has_enthalpy_ || step.storage.exists();
+  stored_ = totals[CellAmounts::held] +
+            (has_enthalpy_ && !has_new_cells ? stored_ - totals[CellAmounts::held_before] : 0);
   balance_.source += source_.moves(totals[CellAmounts::supplied], step);
   balance_.reaction += reaction_.moves(totals[CellAmounts::reacted], step);
 

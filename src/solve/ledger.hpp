@@ -2,6 +2,7 @@
 
 #include "diagnostics/audit.hpp"
 #include "problem/wells.hpp"
+#include "solve/nonlinear/law_table.hpp"
 
 namespace anisoflux::detail {
 
@@ -19,6 +20,8 @@ public:
     double dt;
     /// As in TimeLevels::weight.
     double weight;
+    /// If the storage depends on u.
+    LawTable storage{};
   };
 
   /// Sets the report's `stored` and `balance`.
@@ -40,6 +43,8 @@ private:
   double stored_ = 0;
   /// Through all boundaries, each face once.
   double outflow_ = 0;
+  /// Whether the store has been an enthalpy, which is known by its changes only.
+  bool has_enthalpy_ = false;
   /// Negative before the first step.
   std::int64_t inactive_cells_ = -1;
   Account source_;

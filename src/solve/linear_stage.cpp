@@ -12,14 +12,16 @@
 
 namespace anisoflux::detail {
 
-void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report& report) {
-  assembler_.assemble(problem, time, report, [&](Assembler::Change change) {
+void LinearStage::assemble(const Problem& problem, const TimeTerm& time, Report& report,
+                           const Assembler::Amendment& amend) {
+  const auto follow = [&](Assembler::Change change) {
     stale_ = std::max(stale_, change);
     if (change == Assembler::Change::pattern) {
       work_ = {};
       has_guess_ = false;
     }
-  });
+  };
+  assembler_.assemble(problem, time, report, follow, amend);
 }
 
 MatrixHints LinearStage::hints() const {
@@ -60,7 +62,7 @@ void LinearStage::update_preconditioner(Report& report) {
   ++report.setups;
 }
 
-void LinearStage::solve(Report& report) {
+void LinearStage::solve(Report& report, bool polish) {
   update_preconditioner(report);
   Assembler::Structure& structure = assembler_.structure();
   const Discretization& discretization = *structure.discretization;
@@ -68,7 +70,7 @@ void LinearStage::solve(Report& report) {
   if (!std::exchange(has_guess_, false)) {
     structure.renumbering.guess(discretization.sites(), work_.x);
   }
-  const LinearOutcome outcome = solve_and_refine(report);
+  const LinearOutcome outcome = solve_and_refine(report, polish);
   if (!outline_ && ranks_->any(LeanGeometry(assembler_.mesh()).is_periodic())) {
     outline_ = find_outline(space_, *ranks_, assembler_.mesh());
   }
@@ -95,6 +97,16 @@ void LinearStage::solve(Report& report) {
                                         blame_for_rounding(audit, report)));
     }
     throw ConvergenceError(non_convergence(outcome, options_), report);
+  }
+  report.imbalance = std::max(report.imbalance, assembler_.data_imbalance());
+}
+
+void LinearStage::rebalance(Report& report) {
+  const Audit audit = assembler_.audit();
+  assembler_.fixed_supply().balance(audit, fields(), report);
+  flux_errors_.outflow = audit.balance(fields(), report).outflow;
+  if (outline_) {
+    report.mean_flux = mean_flux(audit, *outline_, fields());
   }
   report.imbalance = std::max(report.imbalance, assembler_.data_imbalance());
 }

@@ -20,12 +20,16 @@ public:
   void restart() { has_guess_ = false; }
 
   /// These add their counts, times and warnings to the report, and set the rest of it.
-  void assemble(const Problem& problem, const TimeTerm& time, Report& report);
-  /// After assemble. Throws ConvergenceError.
-  void solve(Report& report);
+  void assemble(const Problem& problem, const TimeTerm& time, Report& report,
+                const Assembler::Amendment& amend = {});
+  /// After assemble. Throws ConvergenceError. With `polish` it improves even a guess that meets
+  /// the tolerance, so that an iteration can see changes that are smaller.
+  void solve(Report& report, bool polish = false);
 
   // These come after solve.
   const FluxErrors& flux_errors() const { return flux_errors_; }
+  /// Sums the fluxes anew, after the caller has corrected the fields.
+  void rebalance(Report& report);
   /// The relative error of the scheme. In a run of time steps, each one must be estimated.
   double estimate_error(Report& report);
   Sensitivity sensitivity(const Field& weights);
@@ -46,7 +50,7 @@ private:
   void update_preconditioner(Report& report);
 
   /// Leaves the fields of the solution, and its flux errors.
-  LinearOutcome solve_and_refine(Report& report);
+  LinearOutcome solve_and_refine(Report& report, bool polish);
   /// LinearEngine::solve_until, on the report's clock.
   LinearOutcome solve_until(const Array<const double>& rhs, const Array<double>& x, double enough,
                             Report& report);

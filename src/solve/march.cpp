@@ -11,17 +11,6 @@
 namespace anisoflux::detail {
 namespace {
 
-void add_work(const Report& from, Report& to) {
-  to.iterations += from.iterations;
-  to.picard_iterations += from.picard_iterations;
-  to.assemblies += from.assemblies;
-  to.setups += from.setups;
-  to.rejected_steps += from.rejected_steps;
-  to.seconds.assemble += from.seconds.assemble;
-  to.seconds.setup += from.seconds.setup;
-  to.seconds.solve += from.seconds.solve;
-}
-
 void require_same_schedule(Ranks& ranks, const Schedule& schedule) {
   for (const double number : {schedule.end, 1.0 * schedule.steps, schedule.tolerance}) {
     ranks.require_same(number, "the schedule");
@@ -81,6 +70,10 @@ const Solution& Driver::march(const Problem& problem, const Schedule& schedule,
       }
     });
     const auto judge = [&] {
+      if (run.overshoots) {
+        run.levels.restart(); // and so takes the step again by backward Euler
+        return false;
+      }
       return !adapts || clock.adapt(step, step_error(run, problem, dt, step.weight,
                                                      clock.allowed_error(), range));
     };

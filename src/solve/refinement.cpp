@@ -95,7 +95,7 @@ double LinearStage::refine(bool has_hidden_modes, Report& report) {
   return error;
 }
 
-LinearOutcome LinearStage::solve_and_refine(Report& report) {
+LinearOutcome LinearStage::solve_and_refine(Report& report, bool polish) {
   const Assembler::Structure& structure = assembler_.structure();
   const Array<const double> rhs = structure.discretization->rhs();
   const Audit audit = assembler_.audit();
@@ -115,6 +115,11 @@ LinearOutcome LinearStage::solve_and_refine(Report& report) {
     if (refines) {
       outcome.converged = outcome.converged || error_in_u <= allowed;
       outcome.report.residual = solve_until(rhs, work_.x, infinity, report).report.residual;
+    }
+    if (polish && outcome.converged && !refines && round == 0) {
+      constexpr double enough = 1e-3;
+      evaluate();
+      correct(enough, report);
     }
     evaluate();
     structure.renumbering.carry_back(audit.terms);

@@ -1,10 +1,22 @@
 // One time step.
 
 #include "solve/driver.hpp"
+#include "solve/nonlinear/iteration.hpp"
 #include "solve/vectors.hpp"
 #include "support/message.hpp"
 
 namespace anisoflux::detail {
+
+void add_work(const Report& from, Report& to) {
+  to.iterations += from.iterations;
+  to.picard_iterations += from.picard_iterations;
+  to.assemblies += from.assemblies;
+  to.setups += from.setups;
+  to.rejected_steps += from.rejected_steps;
+  to.seconds.assemble += from.seconds.assemble;
+  to.seconds.setup += from.seconds.setup;
+  to.seconds.solve += from.seconds.solve;
+}
 
 bool Driver::try_step(Run& run, const Problem& problem, double dt, const Refresh& refresh,
                       const Judge& judge) {
@@ -32,10 +44,45 @@ bool Driver::try_step(Run& run, const Problem& problem, double dt, const Refresh
   const Assembler& assembler = run.stage.assembler();
   run.ledger.add(assembler.audit(),
                  {problem, assembler.structure().wells, run.stage.fields().values,
-                  run.levels.earlier(), run.stage.flux_errors().outflow, dt, weight},
+                  run.levels.earlier(), run.stage.flux_errors().outflow, dt, weight,
+                  refresh ? run.iteration->storage() : LawTable{}},
                  solution_.report);
   run.levels.accept(dt);
   return true;
+}
+
+void Driver::step_somehow(Run& run, const Problem& problem, double dt, const Refresh& refresh,
+                          int cuts_left) {
+  Report spent;
+  const auto reject = [&] {
+    add_work(solution_.report, spent);
+    ++spent.rejected_steps;
+  };
+  try {
+    if (!try_step(run, problem, dt, refresh, [&] { return !run.overshoots; })) {
+      reject();
+      run.levels.restart();
+      try_step(run, problem, dt, refresh);
+    }
+  } catch (const ConvergenceError&) {
+    if (cuts_left == 0) {
+      throw;
+    }
+    reject();
+    const Array<double> values = run.stage.fields().values;
+    const auto before = allocate<double>(space_, "anisoflux::solve::earlier_values", values.size());
+    copy(space_, values, before);
+    try {
+      step_somehow(run, problem, dt / 2, refresh, cuts_left - 1);
+      add_work(solution_.report, spent);
+      step_somehow(run, problem, dt / 2, refresh, cuts_left - 1);
+    } catch (...) {
+      copy(space_, before, values);
+      run.levels.restart();
+      throw;
+    }
+  }
+  add_work(spent, solution_.report);
 }
 
 Driver::Run& Driver::started_run(const Mesh& mesh) {
@@ -52,7 +99,9 @@ const Solution& Driver::step(const Problem& problem, double dt, const Refresh& r
     throw InputError(message("the time step is ", dt, "; it must be positive and finite"));
   }
   ranks_->require_same(dt, "the time step");
-  try_step(run, problem, dt, refresh);
+  constexpr int most_cuts = 10;
+  step_somehow(run, problem, dt, refresh,
+               refresh && options_.picard.max_iterations >= ample_iterations ? most_cuts : 0);
   return solution_;
 }
 

@@ -65,7 +65,6 @@ def test_values(program, expression, value):
         ("k*x", 'unknown variable "k"'),
         ("2*π", "ASCII"),
         ("y", "axis 2"),
-        ("u", "depend on u"),
         ("1/0", "infinite"),
         ("sqrt(1 - x)", "NaN) in face 1 at (2)"),
         ("max(0.1, sqrt(1 - x))", "NaN"),

@@ -161,7 +161,9 @@ def test_a_flow_case_that_fails_is_named(program):
 
 
 def test_picard_converges_at_second_order(program):
-    report = program.report("converge", NONLINEAR, "--levels", "3")
+    # Without a source the values would be exact on any mesh.
+    heated = {"equation": {"diffusion": "u", "source": -1}, "exact": {"u": "1 + x"}}
+    report = program.report("converge", NONLINEAR | heated, "--levels", "3")
     assert report["levels"][0]["picard_iterations"] > 2
     assert report["order"]["l2"] == pytest.approx(2, abs=0.15)
 

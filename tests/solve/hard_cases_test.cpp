@@ -251,7 +251,10 @@ TEST(Overshoot, IsReportedWhereThereIsNoSource) {
   set_dirichlet(problem, {}, [](const Vector& x) { return x[0] == 0 && x[1] < 0.3 ? 1.0 : 0.0; });
   EXPECT_THAT(solve(problem).report.warnings, IsEmpty());
   problem.diffusion = {{1, 0.999}, {0.999, 1}};
-  const Report report = solve(problem).report;
+  EXPECT_GE(solve(problem).report.min, 0);
+  Options options;
+  options.scheme.bounds = Bounds::ignore;
+  const Report report = solve(problem, options).report;
   EXPECT_LT(report.min, -1e-3);
   EXPECT_THAT(report.warnings, Contains(HasSubstr("maximum principle")));
 }

@@ -259,7 +259,7 @@ TEST(Picard, SolvesANonlinearProblemOrReportsFailure) {
   Solver solver(options);
   const Solution& solution = solver.solve(problem, update);
   EXPECT_LT(l2_error(problem, options, solution, u), 1e-4);
-  EXPECT_GT(solution.report.picard_iterations, 3);
+  EXPECT_GT(solution.report.picard_iterations, 2);
 
   options.picard.max_iterations = 2;
   Solver hasty(options);

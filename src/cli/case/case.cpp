@@ -23,7 +23,7 @@ template <class Enum> Enum read_choice(const Setting& setting) {
 }
 
 SchemeOptions read_scheme(const Setting& section) {
-  section.allow_only({"name", "alpha", "exact_boundary_flux", "convection"});
+  section.allow_only({"name", "alpha", "exact_boundary_flux", "convection", "bounds"});
   SchemeOptions options;
   for (const Setting& entry : section.entries()) {
     if (entry.name == "name") {
@@ -32,6 +32,8 @@ SchemeOptions read_scheme(const Setting& section) {
       options.alpha = read_positive(entry);
     } else if (entry.name == "exact_boundary_flux") {
       options.exact_boundary_flux = entry.as_boolean();
+    } else if (entry.name == "bounds") {
+      options.bounds = read_choice<Bounds>(entry);
     } else {
       options.convection = read_choice<Convection>(entry);
     }
@@ -59,7 +61,7 @@ LinearOptions read_solver(const Setting& section) {
 }
 
 void read_picard(const Setting& section, const CaseFolder& folder, Case& result) {
-  section.allow_only({"tolerance", "max_iterations", "relaxation", "initial"});
+  section.allow_only({"tolerance", "max_iterations", "relaxation", "probe", "initial"});
   PicardOptions& options = result.options.picard;
   for (const Setting& entry : section.entries()) {
     if (entry.name == "tolerance") {
@@ -71,6 +73,8 @@ void read_picard(const Setting& section, const CaseFolder& folder, Case& result)
       if (options.relaxation > 1) {
         entry.fail_expecting("a number above 0 and at most 1");
       }
+    } else if (entry.name == "probe") {
+      options.probe = entry.as_boolean();
     } else if (result.time) {
       entry.fail("a transient case starts from time.initial");
     } else {
@@ -103,7 +107,7 @@ Coefficients read_coefficients(const Setting& section, const std::string& other_
   for (const CoefficientInfo& info : coefficient_table) {
     const Setting* entry = section.find(info.name);
     if (entry != nullptr && entry != find_flow_case(section)) {
-      const Scope scope = info.field == &Problem::velocity      ? Scope::velocity
+      const Scope scope = info.field == &Problem::velocity      ? Scope::solution
                           : info.field == &Problem::fixed_value ? Scope::space_and_time
                                                                 : Scope::coefficient;
       coefficients[entry->name] = read_coefficient(*entry, info.rank, scope, folder);
@@ -138,16 +142,20 @@ BoundarySpec read_boundary(const Setting& section) {
   const Setting& condition = section.one_of(condition_kinds());
   boundary.condition = *std::find_if(condition_table.begin(), condition_table.end(),
                                      [&](const auto& info) { return info.name == condition.name; });
+  const Condition::Kind kind = boundary.condition.kind;
+  const Scope scope = kind == Condition::Kind::flux || kind == Condition::Kind::robin
+                          ? Scope::solution
+                          : Scope::space_and_time;
   if (boundary.condition.value == ConditionInfo::Value::none) {
     if (!condition.as_boolean()) {
       condition.fail(fmt::format("write {} = true, or give another condition", condition.name));
     }
   } else if (boundary.condition.has_coefficient) {
     condition.allow_only({"coefficient", "value"});
-    boundary.coefficient = read_expression(condition.require("coefficient"), Scope::space_and_time);
-    boundary.value = read_expression(condition.require("value"), Scope::space_and_time);
+    boundary.coefficient = read_expression(condition.require("coefficient"), scope);
+    boundary.value = read_expression(condition.require("value"), scope);
   } else {
-    boundary.value = read_expression(condition, Scope::space_and_time);
+    boundary.value = read_expression(condition, scope);
   }
   if (boundary.condition.value == ConditionInfo::Value::flux) {
     boundary.value.timing = Expression::Timing::supply;

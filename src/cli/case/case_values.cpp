@@ -101,8 +101,9 @@ Expression read_expression(const Setting& setting, Scope scope) {
     setting.fail("only the coefficients of the equation, other than the velocity, can depend on "
                  "the velocity q");
   }
-  if (uses.solution && scope < Scope::velocity) {
-    setting.fail("only the coefficients of the equation can depend on u");
+  if (uses.solution && scope < Scope::solution) {
+    setting.fail("only the coefficients of the equation, and flux and Robin conditions, can "
+                 "depend on u");
   }
   if (uses.position && scope < Scope::space_and_time) {
     setting.fail("this value cannot depend on the position");

@@ -8,7 +8,7 @@
 namespace anisoflux::cli {
 
 /// The variables that an expression may name. Each scope includes those before it.
-enum class Scope { constant, time, space_and_time, velocity, coefficient };
+enum class Scope { constant, time, space_and_time, solution, coefficient };
 
 /// Resolves paths against the folder of the case file, and records those that are read.
 class CaseFolder {

@@ -3,8 +3,6 @@
 #include "cli/processes.hpp"
 #include "cli/report/stages.hpp"
 
-#include <fmt/core.h>
-
 namespace anisoflux::cli {
 
 Solver make_solver(const Distribution& distribution, Options options, Progress& progress) {
@@ -27,24 +25,7 @@ Solver::Update Simulation::make_update() {
   }
   return [this](const Array<const double>& values, Problem& /*same*/) {
     const Stage stage(Stage::sample);
-    try {
-      run_together([&] { sampled_.set_solution(values); });
-      ++updates_;
-    } catch (const InputError& error) {
-      if (updates_ == 0) {
-        throw;
-      }
-      // The coefficients were sound for the values that the iteration began with.
-      Report report;
-      report.scheme = sampled_.scheme().scheme;
-      report.scheme_reason = sampled_.scheme().reason;
-      report.picard_iterations = updates_;
-      report.residual = report.min = report.max = report.imbalance = NAN;
-      throw ConvergenceError(
-          fmt::format("the Picard iteration did not converge: {}; try a lower picard.relaxation",
-                      error.what()),
-          report);
-    }
+    run_together([&] { sampled_.set_solution(values); });
   };
 }
 
@@ -87,7 +68,6 @@ Solution Simulation::march(Outputs* outputs, SolveSummary& summary) {
     const bool is_counted =
         schedule.tolerance == 0 && schedule.stops.empty() && steps < schedule.steps;
     progress_->step(steps + 1, is_counted ? schedule.steps : 0, step.begin / schedule.end);
-    updates_ = 0;
     sampled_.set_step(step);
   };
   const auto observe = [&](const Step& step, const Solution& solution) {

@@ -39,8 +39,6 @@ private:
   Progress* progress_;
   Solver solver_;
   SampledCase sampled_;
-  /// Those of the present solve or step.
-  int updates_ = 0;
 };
 
 } // namespace anisoflux::cli

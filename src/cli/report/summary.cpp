@@ -28,6 +28,7 @@ void SolveSummary::add(const Report& next) {
   report.rejected_steps += before.rejected_steps;
   report.assemblies += before.assemblies;
   report.setups += before.setups;
+  report.limited_cells = std::max(next.limited_cells, before.limited_cells);
   report.residual = worse(next.residual, before.residual);
   report.imbalance = worse(next.imbalance, before.imbalance);
   report.error_estimate = worse(next.error_estimate, before.error_estimate);

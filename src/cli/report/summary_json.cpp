@@ -63,6 +63,7 @@ Json solve_object(const SolveSummary& summary) {
   const Report& report = summary.report;
   Json object = mesh_object(summary.mesh);
   object["inactive_cells"] = report.inactive_cells;
+  object["limited_cells"] = report.limited_cells;
   object["scheme"] = name(report.scheme);
   object["scheme_reason"] = report.scheme_reason;
   object["method"] = name(report.method);

@@ -130,6 +130,10 @@ std::string to_text(const SolveSummary& summary) {
         text_row("", "{} cells are left out, as their diffusion is zero", report.inactive_cells);
   }
   text += text_row("scheme", "{}: {}", name(report.scheme), report.scheme_reason);
+  if (report.limited_cells > 0) {
+    text += text_row("", "{} cells limit their fluxes, to keep u within the bounds of its data",
+                     report.limited_cells);
+  }
   text += text_row("system", "{} unknowns, {} non-zeros", report.unknowns, report.nonzeros);
   if (summary.steps) {
     text += text_row("steps", "{}, to t = {:.7g}", *summary.steps, summary.time);

@@ -27,6 +27,15 @@ struct RingFactor {
 
 } // namespace
 
+void gather_at_boundary(const Mesh& mesh, const Array<const double>& by_cell,
+                        const Array<double>& by_face) {
+  const Array<const Index> faces = mesh.boundary_faces();
+  const Table<const Index> cells = mesh.arrays().face_cells;
+  Kokkos::parallel_for(
+      "anisoflux::cli::boundary_values", faces.extent_int(0),
+      KOKKOS_LAMBDA(Index i) { by_face(i) = by_cell(cells(faces(i), 0)); });
+}
+
 void integrate_over_faces(const Mesh& mesh, bool axisymmetric, const Table<const double>& velocity,
                           const Array<double>& flow) {
   const Table<const double> normals = mesh.arrays().face_normals;

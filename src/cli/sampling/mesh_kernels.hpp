@@ -6,6 +6,10 @@
 
 namespace anisoflux::cli {
 
+/// For each boundary face, the value in its cell.
+void gather_at_boundary(const Mesh& mesh, const Array<const double>& by_cell,
+                        const Array<double>& by_face);
+
 /// The flux through each face of a velocity given at the face centroids.
 void integrate_over_faces(const Mesh& mesh, bool axisymmetric, const Table<const double>& velocity,
                           const Array<double>& flow);

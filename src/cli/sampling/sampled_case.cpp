@@ -34,7 +34,9 @@ SampledCase::SampledCase(const Case& description, const CaseMesh& domain,
         domain.placement.project_point(probe.position, mesh_size(domain.summary()), probe.place));
   }
   sample_wells();
+  state_.may_vanish = description.time && description.options.picard.probe;
   prepare_coefficients(flow);
+  uses_.solution = uses_.solution || conditions_.depends_on_solution();
   if (!description.time &&
       (uses_.time || conditions_.depends_on_time() || interior_.depends_on_time())) {
     warnings_.emplace_back("the case names t but has no [time] section: it is steady, at t = 0");
@@ -144,6 +146,7 @@ void SampledCase::sample_initial_values(SampledField& initial, const Table<const
   initial_values_ =
       Kokkos::subview(initial.tabulate(cell_sites(problem_.mesh, points), {}), Kokkos::ALL, 0);
   state_.solution = initial_values_;
+  conditions_.set_solution(problem_.mesh, initial_values_);
 }
 
 void SampledCase::derive_cell_velocity(const Array<const double>& flow) {
@@ -291,7 +294,11 @@ void SampledCase::set_step(const Step& step) {
 
 void SampledCase::set_solution(const Array<const double>& values) {
   state_.solution = values;
-  if (sample_coefficients([](const Uses& uses) { return uses.solution; }) && update_scheme()) {
+  state_.may_vanish = case_->options.picard.probe;
+  conditions_.set_solution(problem_.mesh, values);
+  const bool new_scheme =
+      sample_coefficients([](const Uses& uses) { return uses.solution; }) && update_scheme();
+  if (new_scheme || conditions_.depends_on_solution()) {
     conditions_.apply(problem_, scheme_.boundary_points, state_);
   }
 }

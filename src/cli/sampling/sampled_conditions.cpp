@@ -1,5 +1,8 @@
 #include "cli/sampling/sampled_conditions.hpp"
 
+#include "cli/sampling/host_copies.hpp"
+#include "cli/sampling/mesh_kernels.hpp"
+
 namespace anisoflux::cli {
 namespace {
 
@@ -37,15 +40,26 @@ SampledConditions::SampledConditions(const Case& description, const Boundaries& 
       rates_(boundary_field(description, boundaries, placement, rate_of)) {
   for (const BoundarySpec& section : sections_) {
     const std::vector<Piece> pieces{{section.value.place, {section.value}}};
-    within_faces_.push_back(section.value.formula.empty()
+    within_faces_.push_back(section.value.formula.empty() || section.value.uses.solution
                                 ? nullptr
                                 : std::make_shared<SampledField>(placement, 1, pieces));
   }
 }
 
+void SampledConditions::set_solution(const Mesh& mesh, const Array<const double>& values) {
+  if (!depends_on_solution()) {
+    return;
+  }
+  if (!solution_.is_allocated()) {
+    solution_ = Array<double>(uninitialised("anisoflux::cli::boundary_values"),
+                              mesh.boundary_faces().extent(0));
+  }
+  gather_at_boundary(mesh, values, solution_);
+}
+
 void SampledConditions::apply(Problem& problem, const Table<const double>& points,
                               const SampleState& now) {
-  const SampleState state{now.time, {}, {}, {}, now.window};
+  const SampleState state{now.time, solution_, {}, {}, now.window};
   // All conditions share two arrays, since each reads only the rows of its own faces.
   const Field values = values_.tabulate({points, centroids_.describe}, state);
   const Field rates = rates_.tabulate(centroids_, state);

@@ -14,7 +14,10 @@ public:
                     const Placement& placement);
 
   bool depends_on_time() const { return values_.uses().time || rates_.uses().time; }
+  bool depends_on_solution() const { return values_.uses().solution || rates_.uses().solution; }
 
+  /// Takes u from the cell of each face, for the next `apply`.
+  void set_solution(const Mesh& mesh, const Array<const double>& values);
   /// Sets `problem.boundary`. `points` are the scheme's `boundary_points`.
   void apply(Problem& problem, const Table<const double>& points, const SampleState& now);
   void warn_of_fast_supplies(std::vector<std::string>& warnings) const {
@@ -31,6 +34,8 @@ private:
   SampledField rates_;
   /// Each section's value alone, for points within its faces; null if it is a plain number.
   std::vector<std::shared_ptr<SampledField>> within_faces_;
+  /// On each boundary face, if a condition names u.
+  Array<double> solution_;
 };
 
 } // namespace anisoflux::cli

@@ -203,7 +203,7 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
       finite = finite && std::isfinite(components[term.from]);
       zero = zero && components[term.from] == 0;
     }
-    if ((!finite && !is_gap) || (zero && piece.refuses_zero)) {
+    if ((!finite && !is_gap) || (zero && piece.refuses_zero && !block.state->may_vanish)) {
       return sites[i];
     }
   }
@@ -212,7 +212,8 @@ Index SampledField::evaluate_batch(int thread, int number, Block& block,
 
 void SampledField::refuse_site(const Block& block, Index site, const std::string& where) const {
   std::string fault = "zero";
-  std::string advice = "; a diffusion that depends on u must stay positive";
+  std::string advice = "; a diffusion that depends on u must stay positive at the first guess of a "
+                       "steady case, or without picard.probe";
   for (int column = 0; column < components_; ++column) {
     if (const double value = block.values[block.at(site, column)]; !std::isfinite(value)) {
       fault = std::isnan(value) ? "not a number (NaN)" : "infinite";

@@ -61,6 +61,8 @@ struct SampleState {
   Table<const double> velocity{};
   /// Over which supplies are taken.
   TimeWindow window{};
+  /// Whether a diffusion that depends on u may be zero, as it may once the solver integrates it.
+  bool may_vanish = false;
 };
 
 /// Evaluates a quantity on the host's threads, a block of sites at a time, into a device array that
