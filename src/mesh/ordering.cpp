@@ -11,7 +11,7 @@ namespace anisoflux::detail {
 namespace {
 
 constexpr int key_bits = 30;
-constexpr Index most_samples = 8192;
+constexpr Index most_order_samples = 8192;
 
 /// Spread evenly but with no period, which could fall in step with the rows of a grid.
 KOKKOS_INLINE_FUNCTION Index sampled_item(Index sample, Index count) {
@@ -50,10 +50,10 @@ CurveKeys make_curve_keys(const ExecutionSpace& space, const Mesh& mesh) {
   keys.centroids = x;
   std::vector<double> cells_across(dimension);
   for (int axis = 0; axis < dimension; ++axis) {
-    using Extremes = Kokkos::MinMax<double>::value_type;
-    const Extremes range = reduce<Kokkos::MinMax<double>>(
+    using LowAndHigh = Kokkos::MinMax<double>::value_type;
+    const LowAndHigh range = reduce<Kokkos::MinMax<double>>(
         space, "anisoflux::mesh::bounding_box", mesh.cell_count(),
-        KOKKOS_LAMBDA(Index cell, Extremes & found) {
+        KOKKOS_LAMBDA(Index cell, LowAndHigh & found) {
           found.min_val = min(found.min_val, x(cell, axis));
           found.max_val = max(found.max_val, x(cell, axis));
         });
@@ -63,7 +63,7 @@ CurveKeys make_curve_keys(const ExecutionSpace& space, const Mesh& mesh) {
     // Whole numbers add up the same in any order, so the curve does not depend on the threads.
     const double scale = keys.scales[axis];
     const double spacing = sum(
-        space, "anisoflux::mesh::spacing", most_samples, KOKKOS_LAMBDA(Index sample) {
+        space, "anisoflux::mesh::spacing", most_order_samples, KOKKOS_LAMBDA(Index sample) {
           const Index face = sampled_item(sample, face_count);
           const double arm = math::fabs(centres(face, axis) - x(cells(face, 0), axis));
           return math::ceil(min(arm * scale, 1.0) * 1e9);
@@ -109,7 +109,7 @@ bool is_well_ordered(const ExecutionSpace& space, const Mesh& mesh) {
   const Array<const Index> offsets = mesh.arrays().cell_face_offsets;
   const Array<const Index> faces = mesh.arrays().cell_faces;
   const Table<const Index> cells = mesh.arrays().face_cells;
-  const Index samples = min(most_samples, count);
+  const Index samples = min(most_order_samples, count);
   const double percent_far = sum(
       space, "anisoflux::mesh::locality", samples, KOKKOS_LAMBDA(Index sample) {
         const Index cell = sampled_item(sample, count - 1);

@@ -132,7 +132,7 @@ private:
     // The two sweeps swap these equally often, so the result ends in x.
     Array<Real> current = x;
     Array<Real> other = stage.spare;
-    stage.smoother->smooth(Sweep::before, b, current, other);
+    stage.smoother->smooth(SweepPlace::before, b, current, other);
     if (!is_last) {
       const Hierarchy::Level& level = hierarchy_.levels()[l];
       const Stage& next = stages_[l + 1];
@@ -141,7 +141,7 @@ private:
       cycle(l + 1, next.b, next.x);
       add_prolonged<Real>(space_, level.prolongation.rows, next.x, current);
     }
-    stage.smoother->smooth(Sweep::after, b, current, other);
+    stage.smoother->smooth(SweepPlace::after, b, current, other);
   }
 
   ExecutionSpace space_;

@@ -66,7 +66,7 @@ template <int Length> struct FindWeights {
   }
 };
 
-template <int Length> struct GalerkinProduct {
+template <int Length> struct CoarseStencil {
   GridStencil fine;
   GridStencil coarse;
   Halving halving;
@@ -202,7 +202,7 @@ void Semicoarsening::build(const GridStencil& from, const GridStencil& to,
     for_each(space_, "anisoflux::linalg::stencil_weights", stored_.items,
              FindWeights<cells>{fine, stored_, diagonal, losses});
     for_each(space_, "anisoflux::linalg::stencil_galerkin", stored_.items,
-             GalerkinProduct<cells>{fine, coarse, stored_, diagonal, sources_.data()});
+             CoarseStencil<cells>{fine, coarse, stored_, diagonal, sources_.data()});
   });
   // The coarse row sums are PᵀA P1, and P1 is 1 less the losses. No large terms cancel this way.
   float* const row_sums = diagonal;

@@ -31,7 +31,7 @@ public:
   static bool suits(const SmootherLevel<Real>& level) { return level.anisotropy > 1; }
   int steps() const override { return steps_; }
 
-  void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
+  void smooth(SweepPlace sweep, const Array<const Real>& b, Array<Real>& x,
               Array<Real>& spare) const override {
     const RowLauncher<Real> rows(level_.space, level_.matrix);
     const auto weights = level_.matrix.weights;
@@ -39,7 +39,7 @@ public:
     for (int k = 1; k <= steps_; ++k, std::swap(x, spare)) {
       const auto factor = static_cast<Real>((8.0 * k - 4) / (2 * k + 1) / jacobi_bound);
       const auto momentum = static_cast<Real>((2.0 * k - 3) / (2 * k + 1));
-      if (k == 1 && sweep == Sweep::before) {
+      if (k == 1 && sweep == SweepPlace::before) {
         rows.each(
             "anisoflux::linalg::start_recurrence", KOKKOS_LAMBDA(Row i) {
               x(i) = 0;

@@ -23,13 +23,13 @@ public:
   int steps() const override { return static_cast<int>(parameters_.factors.size()); }
   std::vector<double> jacobi_factors() const override { return parameters_.factors; }
 
-  void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
+  void smooth(SweepPlace sweep, const Array<const Real>& b, Array<Real>& x,
               Array<Real>& spare) const override {
     const RowLauncher<Real> rows(level_.space, level_.matrix);
     const auto weights = level_.matrix.weights;
     for (std::size_t step = 0; step < parameters_.factors.size(); ++step, std::swap(x, spare)) {
       const auto factor = static_cast<Real>(parameters_.factors[step]);
-      if (sweep == Sweep::before && step == 0) {
+      if (sweep == SweepPlace::before && step == 0) {
         rows.each(
             "anisoflux::linalg::relax_from_zero",
             KOKKOS_LAMBDA(Row i) { spare(i) = factor * weights(i) * b(i); });

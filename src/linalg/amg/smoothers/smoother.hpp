@@ -25,7 +25,7 @@ template <class Real> struct SmootherLevel {
 };
 
 /// The sweep before the coarse correction starts from x = 0, and must not read x.
-enum class Sweep { before, after };
+enum class SweepPlace { before, after };
 
 /// Damps the rough errors on one level. Each kind is constructed from a SmootherLevel, says in a
 /// static `suits(level)` where it is to be used, and has a line in list.hpp.
@@ -39,7 +39,7 @@ template <class Real> struct Smoother : Interface {
   virtual void update(double /*scale*/) {}
   /// Improves x towards A x = b, and may swap it with `spare`, equally often in both sweeps. For a
   /// symmetric matrix, each sweep must be the adjoint of the other.
-  virtual void smooth(Sweep sweep, const Array<const Real>& b, Array<Real>& x,
+  virtual void smooth(SweepPlace sweep, const Array<const Real>& b, Array<Real>& x,
                       Array<Real>& spare) const = 0;
 };
 
