@@ -13,8 +13,8 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-constexpr std::array every_scheme{Scheme::automatic, Scheme::egh,  Scheme::egh_normal,
-                                  Scheme::hybrid,    Scheme::mpfa, Scheme::hho};
+constexpr std::array schemes_with_auto{Scheme::automatic, Scheme::egh,  Scheme::egh_normal,
+                                       Scheme::hybrid,    Scheme::mpfa, Scheme::hho};
 
 /// `value` on the faces in the plane x = `place`, and `otherwise` on the rest.
 Field on_plane(const Mesh& mesh, double place, double value, double otherwise) {
@@ -53,7 +53,7 @@ TEST(Contacts, AddToTheResistanceOfAWall) {
   Problem problem = wall_along_x(make_box({{8, 3}}));
   problem.diffusion = sample(problem.mesh.arrays().cell_centroids,
                              [](const Vector& x) { return x[0] < 0.5 ? 2 : 5; });
-  for (const Scheme scheme : every_scheme) {
+  for (const Scheme scheme : schemes_with_auto) {
     problem.contact_resistance = on_plane(problem.mesh, 0.5, 0.65, 0);
     problem.face_multiplier = {};
     EXPECT_NEAR(outflow_at_xmax(problem, scheme), 1, 1e-9);
@@ -121,7 +121,7 @@ TEST(Contacts, PassAFlowAsAThinLayerDoes) {
   Problem problem = wall_along_x(make_box({{8, 2}}));
   problem.velocity = {1.5, 0};
   problem.contact_resistance = on_plane(problem.mesh, 0.5, 1, 0);
-  for (const Scheme scheme : every_scheme) {
+  for (const Scheme scheme : schemes_with_auto) {
     EXPECT_NEAR(outflow_at_xmax(problem, scheme), 1.5 / (1 - std::exp(-3.0)), 1e-3) << name(scheme);
   }
 }
@@ -129,7 +129,7 @@ TEST(Contacts, PassAFlowAsAThinLayerDoes) {
 TEST(Contacts, SealOrAllButSealARegion) {
   Problem problem = wall_along_x(make_box({{8, 3}}));
   const HostMesh host(problem.mesh);
-  for (const Scheme scheme : every_scheme) {
+  for (const Scheme scheme : schemes_with_auto) {
     Solver solver(exact_options(scheme));
     for (const double factor : {1e-10, 0.0}) {
       Vector factors;
@@ -210,7 +210,7 @@ TEST(FixedCells, HaveTheRightSensitivities) {
 TEST(Axisymmetry, GivesTheHeatedRodAtSecondOrder) {
   const double pi = std::acos(-1.0);
   const auto exact = [](const Vector& x) { return 2 - x[0] * x[0]; };
-  for (const Scheme scheme : every_scheme) {
+  for (const Scheme scheme : schemes_with_auto) {
     Vector errors;
     for (const Index n : {8, 16}) {
       Problem problem(make_box({{n, 2}}));
@@ -234,7 +234,7 @@ TEST(Axisymmetry, GivesTheLossOfALaggedPipeAndTheFlowAlongIt) {
   Problem problem = wall_along_x(make_box({{32, 2}, {1, 0}, {3, 1}}));
   problem.axisymmetric = true;
   problem.contact_resistance = on_plane(problem.mesh, 2, 0.5, 0);
-  for (const Scheme scheme : every_scheme) {
+  for (const Scheme scheme : schemes_with_auto) {
     EXPECT_NEAR(outflow_at_xmax(problem, scheme), 2 * pi / (std::log(3.0) + 0.5 / 2), 2e-3);
     Problem along = problem;
     along.boundary = {{"ymin", flux(-3.0)}, {"ymax", dirichlet(1.0)}, {"default", flux(0.0)}};
