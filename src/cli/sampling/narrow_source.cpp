@@ -173,7 +173,36 @@ bool NarrowSource::hides(const CellShapes& shapes, Index cell, const Extents& bo
   return exceeds(range, seen, 0.3);
 }
 
-bool NarrowSource::is_narrow_in(const CellShapes& shapes, Index cell) {
+double NarrowSource::typical_magnitude(const CellShapes& shapes) {
+  constexpr Index most_samples = 1000;
+  const Distribution& processes = *domain_->distribution;
+  const Index count = domain_->mesh.cell_count();
+  const Index stride = (count / most_samples) | 1;
+  double total = 0;
+  double measure = 0;
+  for (Index cell = 0; cell < count; cell += stride) {
+    const Extents box = shapes.extents(cell, cell + 1);
+    Point point{};
+    double size = processes.owns(cell) ? stride : 0;
+    for (int axis = 0; axis < domain_->mesh.dimension(); ++axis) {
+      // Off the centroid, where a spot is likeliest to have been put.
+      point[axis] = box.low[axis] + 0.382 * (box.high[axis] - box.low[axis]);
+      size *= box.high[axis] - box.low[axis];
+    }
+    const double magnitude = magnitude_of(enclose(source_->owner(cell), {point, point}));
+    total += std::isfinite(magnitude) ? size * magnitude : 0;
+    measure += size;
+  }
+  total = processes.sum(total);
+  return total / processes.sum(measure);
+}
+
+bool NarrowSource::is_narrow_in(const CellShapes& shapes, Index cell, double typical) {
+  // A narrow source is concentrated. Any other has its ripples, as where it changes its sign.
+  const double least = 3 * typical;
+  if (magnitude_of(enclose(source_->owner(cell), shapes.extents(cell, cell + 1))) <= least) {
+    return false;
+  }
   if (domain_->mesh.dimension() > 3) {
     const Extents box = shapes.extents(cell, cell + 1);
     return hides(shapes, cell, box, enclose(source_->owner(cell), box));
@@ -189,7 +218,9 @@ bool NarrowSource::is_narrow_in(const CellShapes& shapes, Index cell) {
     return false;
   }
   // An enclosure may be far too wide, so only values that the source takes can prove it narrow.
-  constexpr std::size_t enough = 200;
+  constexpr std::size_t enough = 100;
+  double amount = 0;
+  double measure = 0;
   range.low = HUGE_VAL;
   range.high = -HUGE_VAL;
   for (const Leaf& leaf : refine(cell, patches, enough)) {
@@ -203,8 +234,18 @@ bool NarrowSource::is_narrow_in(const CellShapes& shapes, Index cell) {
                                 : enclose(source_->owner(cell), {point, point});
     range.low = std::min(range.low, value.low);
     range.high = std::max(range.high, value.high);
+    amount += magnitude_of(value) * leaf.measure;
+    measure += leaf.measure;
   }
-  return hides(shapes, cell, box, range);
+  Point middle{};
+  for (int axis = 0; axis < domain_->mesh.dimension(); ++axis) {
+    middle[axis] = (box.low[axis] + box.high[axis]) / 2;
+  }
+  const double sampled = magnitude_of(enclose(source_->owner(cell), {middle, middle})) * measure;
+  if (std::max(amount, sampled) < 0.02 * typical * domain_->summary().volume) {
+    return false;
+  }
+  return magnitude_of(range) > least && hides(shapes, cell, box, range);
 }
 
 std::vector<NarrowSource::Leaf> NarrowSource::refine(Index cell, const std::vector<Patch>& patches,
@@ -344,8 +385,9 @@ void NarrowSource::search(const TimeWindow& window) {
     }
   }
   const std::vector<Index> steep_cells = find_cells(&Enclosure::steepness);
+  const double typical = typical_magnitude(shapes);
   const bool is_narrow = std::any_of(steep_cells.begin(), steep_cells.end(), [&](Index cell) {
-    return processes.owns(cell) && is_narrow_in(shapes, cell);
+    return processes.owns(cell) && is_narrow_in(shapes, cell, typical);
   });
   is_found_ = processes.sum(is_narrow ? 1 : 0) > 0;
   if (is_found_ && domain_->mesh.dimension() > 3) {

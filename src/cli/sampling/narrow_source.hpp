@@ -33,7 +33,10 @@ private:
                   std::vector<Index>& cells);
   /// Whether the samples round a cell miss or overrate the range that the source has within it.
   bool hides(const CellShapes& shapes, Index cell, const Extents& box, const Enclosure& range);
-  bool is_narrow_in(const CellShapes& shapes, Index cell);
+  /// The mean magnitude of the source over all processes, from a sample of the cells.
+  double typical_magnitude(const CellShapes& shapes);
+  /// A feature counts only if it stands out from the `typical` magnitude, in height and in amount.
+  bool is_narrow_in(const CellShapes& shapes, Index cell, double typical);
   std::vector<Leaf> refine(Index cell, const std::vector<Patch>& patches, std::size_t most);
   void place_points(const CellShapes& shapes, std::size_t most_leaves);
 
