@@ -256,10 +256,13 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
   /// value beyond it.
   KOKKOS_FORCEINLINE_FUNCTION Number carried(int a, const BoxFace<Number>& side, int part) const {
     const bool is_turned = a % 2 == 0 && side.is_interior();
-    const Number entry = by_lanes<Number>([&](int lane) {
-      return problem.convection(problem.box.face(cell + lane, a / 2, a % 2, at[a / 2]),
-                                is_turned ? 1 - part : part);
-    });
+    // Upper faces are numbered with their cells, and those on a lower side one after another.
+    const bool is_on_lower_side = a % 2 == 0 && !is_turned;
+    const Index first = is_on_lower_side ? problem.box.face(cell, a / 2, 0, at[a / 2])
+                                         : (is_turned ? side.neighbour : cell) * dim() + a / 2;
+    const double* const entries = &problem.convection(first, is_turned ? 1 - part : part);
+    const std::ptrdiff_t step = is_on_lower_side ? 1 : dim();
+    const Number entry = by_lanes<Number>([&](int lane) { return entries[lane * step]; });
     return is_turned ? -entry : entry;
   }
 
