@@ -204,6 +204,7 @@ TermReader::TermReader(const ExecutionSpace& space, const Mesh& mesh)
 
 Flags TermReader::read_diffusion(Ranks& ranks, const Problem& problem, const TimeTerm* time) {
   const bool had_new_tensors = std::exchange(has_new_tensors_, true);
+  std::vector<double> velocity = std::exchange(uniform_velocity_, {});
   if (!problem.axisymmetric) {
     revolution_.reset();
   } else if (!revolution_) {
@@ -217,11 +218,16 @@ Flags TermReader::read_diffusion(Ranks& ranks, const Problem& problem, const Tim
   terms_.tensors = tensors_.tensors();
   flags = stand_ins_.apply(space_, ranks, problem, time, flags, terms_.tensors);
   has_new_tensors_ = had_new_tensors || (flags & flag::changes) != 0;
-  return flags | interior_.read(space_, problem, terms_);
+  flags |= interior_.read(space_, problem, terms_);
+  if ((flags & flag::changes) == 0) {
+    uniform_velocity_ = std::move(velocity);
+  }
+  return flags;
 }
 
 Flags TermReader::read(const Problem& given, const TimeTerm& time, bool with_moments) {
   const Problem& problem = revolution_ ? revolution_->weigh(given) : given;
+  const std::vector<double> last_velocity = std::exchange(uniform_velocity_, {});
   Flags flags = read_conditions(space_, problem, parts_, terms_);
   flags |= read_cell_terms(space_, problem, time, terms_);
   flags |= flags_of_fixed_cells(space_, terms_);
@@ -242,7 +248,13 @@ Flags TermReader::read(const Problem& given, const TimeTerm& time, bool with_mom
       flow_ = allocate<double>(space_, "anisoflux::problem::flow", problem.mesh.face_count());
       fill(space_, flow_, 0);
     }
-    flags |= read_flow(space_, problem, terms_, flow_);
+    std::vector<double> velocity =
+        problem.flow.empty() ? problem.velocity.uniform() : std::vector<double>();
+    if (velocity.empty() || velocity != last_velocity || (flags & flag::new_structure) != 0) {
+      flow_flags_ = read_flow(space_, problem, terms_, flow_);
+    }
+    flags |= std::exchange(flow_flags_, flow_flags_ & ~flag::changes);
+    uniform_velocity_ = std::move(velocity);
   }
   terms_.flow = (flags & flag::flow) != 0 ? flow_ : Array<double>();
   flags |= when(had_flow && !terms_.has_flow(), flag::new_values) |

@@ -45,6 +45,9 @@ private:
   std::optional<Revolution> revolution_;
   /// Outlives `terms_.flow`, which is emptied while the flow is zero.
   Array<double> flow_;
+  /// What reading it found, and the uniform velocity that would give it again; or none.
+  Flags flow_flags_ = 0;
+  std::vector<double> uniform_velocity_;
   Terms terms_;
   /// Made when first needed.
   std::unique_ptr<MomentReader> moments_;
