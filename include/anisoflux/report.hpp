@@ -82,7 +82,6 @@ struct Report {
   /// What leaves it through the other such cells.
   double fixed_outflow = 0;
 
-
   /// After a time step, the amount that the cells hold: the integral of storage × u.
   double stored = 0;
   /// Amounts, summed over all time steps since the start.
@@ -93,9 +92,9 @@ struct Report {
     double source = 0;
     /// What the reaction took.
     double reaction = 0;
-    /// What wells gave.
+    /// What wells and cells with a fixed value gave.
     double injected = 0;
-    /// What wells took.
+    /// What they took.
     double drawn = 0;
     /// What left, by the names of `boundary_flux`.
     std::map<std::string, double> outflow;

@@ -53,7 +53,13 @@ void Driver::solve_accurately(Run& run, const Problem& problem, const TimeTerm& 
     solve_afresh();
     return;
   }
-  report.error_estimate = assembler.plan().needs_estimate ? run.stage.estimate_error(report) : 0;
+  // Later steps inherit the error, so a warning that no other scheme can lift stands for them too.
+  const bool stands =
+      time.rate != 0 && run.error_estimate > greatest_error && !assembler.plan().dead_end.empty();
+  report.error_estimate = !assembler.plan().needs_estimate ? 0
+                          : stands                         ? run.error_estimate
+                                                           : run.stage.estimate_error(report);
+  run.error_estimate = time.rate != 0 ? report.error_estimate : 0;
   if (report.error_estimate <= greatest_error) {
     return;
   }

@@ -39,6 +39,7 @@ void Driver::begin_anew(Run& run) {
   run.levels.clear();
   run.data_range = {};
   run.has_limited = false;
+  run.error_estimate = 0;
   if (run.iteration) {
     run.iteration->forget();
   }

@@ -63,6 +63,8 @@ private:
     bool has_limited = false;
     /// Whether BDF2 has driven the last step out of bounds, which backward Euler would not.
     bool overshoots = false;
+    /// Of the last time step.
+    double error_estimate = 0;
   };
 
   Run& run_on(const Mesh& mesh);
