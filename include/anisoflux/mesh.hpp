@@ -85,8 +85,9 @@ public:
   /// The sum of the cells' measures.
   double volume() const;
 
-  /// The geometry, with the optional arrays filled in. Only `face_shifts` may be empty. A box builds
-  /// them at the first call, at about 300 bytes a cell in 3D. The calls below build only their own.
+  /// The geometry, with the optional arrays filled in. Only `face_shifts` may be empty. A box
+  /// builds them at the first call, at about 300 bytes a cell in 3D. The calls below build only
+  /// their own.
   const MeshArrays& arrays() const;
   /// As in `arrays()`.
   Table<const double> cell_centroids() const;

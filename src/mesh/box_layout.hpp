@@ -48,7 +48,8 @@ struct BoxLayout : BoxIndexing {
 
   /// As MeshArrays::face_shifts.
   KOKKOS_FUNCTION double shift(const Place& face, int i) const {
-    return i == face.axis && periodic[i] && position(face.cell, i) == extents[i] - 1 ? length(i) : 0;
+    return i == face.axis && periodic[i] && position(face.cell, i) == extents[i] - 1 ? length(i)
+                                                                                     : 0;
   }
 };
 

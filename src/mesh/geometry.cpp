@@ -27,7 +27,8 @@ Table<const double> boundary_points(const ExecutionSpace& space, const Mesh& mes
         for (int i = 0; i < geometry.dimension; ++i) {
           // Moving from the centroid within the face keeps a point on the plane x = 0 exactly on
           // it.
-          points(slot, i) = geometry.face_centroids(half.face, i) -
+          points(slot, i) =
+              geometry.face_centroids(half.face, i) -
               (is_centred ? 0 : geometry.reach(half, i) - distance * geometry.normal(half, i));
         }
       });

@@ -118,8 +118,9 @@ const Array<const double>& ImplicitBox::measures() const {
 }
 
 const Array<const int>& ImplicitBox::zero_tags() const {
-  return zero_tags_.get(
-      [&] { return spread_tags(space_, "anisoflux::mesh::cell_tags", layout_.cell_count, {}, {}); });
+  return zero_tags_.get([&] {
+    return spread_tags(space_, "anisoflux::mesh::cell_tags", layout_.cell_count, {}, {});
+  });
 }
 
 MeshArrays ImplicitBox::make_geometry() const {

@@ -62,7 +62,8 @@ Array<const int> gather_tags(const ExecutionSpace& space, const Array<const int>
   const char* const label = "anisoflux::mesh::boundary_tags";
   const auto tags = allocate<int>(space, label, faces.extent(0));
   for_each(
-      space, label, faces.extent_int(0), KOKKOS_LAMBDA(Index slot) { tags(slot) = all(faces(slot)); });
+      space, label, faces.extent_int(0),
+      KOKKOS_LAMBDA(Index slot) { tags(slot) = all(faces(slot)); });
   return tags;
 }
 

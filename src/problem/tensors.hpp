@@ -70,8 +70,7 @@ struct Tensors {
 
   /// Whether anything diffuses between a cell and one of its faces.
   template <class Normals>
-  KOKKOS_FUNCTION bool conducts(Index cell, const Normals& normals, Index face,
-                                int dim) const {
+  KOKKOS_FUNCTION bool conducts(Index cell, const Normals& normals, Index face, int dim) const {
     return !is_zero(cell) && (!has_zero_axes || along(cell, normals, face, dim) >
                                                     2 * zero_axis_share * trace(cell, dim));
   }
@@ -87,8 +86,8 @@ struct Tensors {
 
   /// n·Λn for the normal of a face.
   template <class Normals>
-  KOKKOS_FORCEINLINE_FUNCTION double along(Index cell, const Normals& normals,
-                                           Index face, int dim) const {
+  KOKKOS_FORCEINLINE_FUNCTION double along(Index cell, const Normals& normals, Index face,
+                                           int dim) const {
     double result = 0;
     for (int i = 0; i < dim; ++i) {
       double row = diagonal(cell, i, dim) * normals(face, i);
