@@ -18,8 +18,8 @@ struct LimiterTuning {
 };
 
 /// From the most accurate to the easiest to solve. Each is tried if the one before fails.
-constexpr std::array limiter_tunings{LimiterTuning{10, 0.03}, LimiterTuning{4, 1},
-                                     LimiterTuning{0.5, 1}};
+constexpr std::array limiter_tunings{LimiterTuning{100, 0.3}, LimiterTuning{10, 0.03},
+                                     LimiterTuning{4, 1}, LimiterTuning{0.5, 1}};
 
 struct LimitedFluxes {
   enum Column { first_slope, second_slope, rest };

@@ -163,7 +163,8 @@ void NonlinearIteration::update(const Task& task) {
 void NonlinearIteration::measure_range(const Task& task) {
   iterate_.range = hull(finite_range(space_, *ranks_, iterate_.sampled),
                         finite_range(space_, *ranks_, iterate_.on_faces));
-  iterate_.range = hull(iterate_.range, task.history);
+  iterate_.range = task.time.rate == 0 ? iterate_.range
+                                       : hull(iterate_.range, clipped(task.history, task.start));
 }
 
 void NonlinearIteration::cover_laws(const Task& task, bool is_first) {
@@ -383,7 +384,9 @@ void NonlinearIteration::solve(const Problem& problem, const TimeTerm& time, con
                   report};
   copy_finite(space_, guess, is_finite(of_guess.low) ? of_guess.low : 0, iterate_.values);
   copy(space_, iterate_.values, last_valid_);
-  iterate_.bounds = limits_ = unbounded;
+  limits_ = unbounded;
+  // The last step may have left u a little beyond its bounds, where a coefficient is not valid.
+  iterate_.bounds = start.low <= start.high ? start : unbounded;
   seen_bounds_ = {};
   anderson_.restart();
 
