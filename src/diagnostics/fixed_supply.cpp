@@ -5,8 +5,9 @@
 namespace anisoflux::detail {
 namespace {
 
-/// What diffuses from a fixed cell into others of the same value. Only a scheme's wider stencil
-/// causes it, and it would count as both an inflow and an outflow.
+/// What diffuses from a fixed cell into others of the same value. A scheme of high order, which
+/// fixes only their means, has such fluxes of alternating sign. They would count as both an inflow
+/// and an outflow.
 KOKKOS_FUNCTION double diffusion_among_equals(const Geometry& geometry, const Terms& terms,
                                               const Array<const double>& fluxes, Index cell) {
   double total = 0;
@@ -38,12 +39,14 @@ void FixedSupply::balance(const Audit& audit, const Fields& fields, Report& repo
   }
   const Array<const double> given = given_;
   const Array<const double> fluxes = fields.fluxes;
+  const bool fixes_means = terms.moments != nullptr;
   auto totals = sums<2>(
       audit.space, label, geometry.cell_count, KOKKOS_LAMBDA(Index cell, double* flows) {
         if (terms.is_fixed(cell) && !terms.tensors.is_zero(cell)) {
           terms.load(cell) -= terms.residual(geometry, cell, fields.values(cell), fields.fluxes);
-          const double supply = terms.load(cell) - given(cell) -
-                                diffusion_among_equals(geometry, terms, fluxes, cell);
+          const double supply =
+              terms.load(cell) - given(cell) -
+              (fixes_means ? diffusion_among_equals(geometry, terms, fluxes, cell) : 0);
           flows[supply > 0 ? 0 : 1] += owns(cell) ? math::fabs(supply) : 0;
         }
       });
