@@ -204,7 +204,9 @@ RING = {
 @pytest.mark.parametrize("method", ["bdf2", "backward-euler"])
 def test_ring_keeps_its_bounds_and_its_heat(program, method):
     choice = ("--set", f"time.method={method}")
-    loose = program.solve(RING | {"output": {"csv": "u.csv"}, "scheme": {"bounds": "ignore"}}, *choice)
+    loose = program.solve(
+        RING | {"output": {"csv": "u.csv"}, "scheme": {"bounds": "ignore"}}, *choice
+    )
     heat = content(program)
     assert loose["min"] < 0.09
     assert "keep" in loose["warnings"][-1]
