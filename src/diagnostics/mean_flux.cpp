@@ -16,7 +16,7 @@ struct ShiftAcross {
   /// Orthonormal, and spanning those periods.
   Coordinates axes[max_dimension]{};
 
-  template <class Shift> KOKKOS_FUNCTION Coordinates rest_of(const Shift& shift) const {
+  KOKKOS_FUNCTION Coordinates rest_of(const double* shift) const {
     Coordinates rest{};
     for (int i = 0; i < geometry.dimension; ++i) {
       rest[i] = shift[i];
@@ -40,7 +40,7 @@ struct ShiftAcross {
       shift[i] = geometry.shifts(face, i);
       whole += shift[i] * shift[i];
     }
-    const Coordinates rest = whole == 0 ? shift : rest_of(shift);
+    const Coordinates rest = whole == 0 ? shift : rest_of(shift.data());
     double square = 0;
     for (int i = 0; i < geometry.dimension; ++i) {
       square += rest[i] * rest[i];
@@ -138,7 +138,7 @@ Outline find_outline(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh
                                       }));
       break;
     }
-    const Coordinates rest = across.rest_of(period);
+    const Coordinates rest = across.rest_of(period.data());
     double height = 0;
     for (int i = 0; i < dim; ++i) {
       height = std::hypot(height, rest[i]);

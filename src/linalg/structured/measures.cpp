@@ -25,10 +25,9 @@ template <int Length> struct InvertRowNorms {
                         [&](std::ptrdiff_t k) { norms[k] += c[k] + math::fabs(c[k]); });
     });
     // A cell that is left out has an empty row.
-    constexpr float tiny = std::numeric_limits<float>::min();
     for_cells<Length>(0, run.count, [&](std::ptrdiff_t k) {
-      const float inverse = 1 / max(norms[k], tiny);
-      results[k] = norms[k] > tiny ? inverse : 0;
+      const float inverse = 1 / max(norms[k], float{least_float});
+      results[k] = norms[k] > float{least_float} ? inverse : 0;
     });
     for (int k = 0; k < run.count && least > 0; ++k) {
       least = results[k] > 0 ? min<double>(least, sinks[k] * results[k]) : least;

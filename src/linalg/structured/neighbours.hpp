@@ -4,6 +4,9 @@
 
 namespace anisoflux::detail {
 
+/// Stands in for a divisor of zero, as in the empty row of a cell that is left out.
+inline constexpr float least_float = std::numeric_limits<float>::min();
+
 /// The conductances of a run's cells to their neighbours at `sign` times offset n.
 template <int Length, int Step>
 KOKKOS_FORCEINLINE_FUNCTION void fetch_conductances(const GridStencil& a, const Run<Step>& run,

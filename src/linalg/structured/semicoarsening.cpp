@@ -57,11 +57,10 @@ template <int Length> struct FindWeights {
       const float down = max(by_step[0][k], 0.0F);
       const float up = max(by_step[2][k], 0.0F);
       const float total = down + up + excess;
-      constexpr float tiny = std::numeric_limits<float>::min();
-      const float inverse = 1 / max(total, tiny);
+      const float inverse = 1 / max(total, float{least_float});
       own[k] = down * inverse;
       next[k] = up * inverse;
-      losses[between.first + k * Step] = total > tiny ? excess * inverse : 1;
+      losses[between.first + k * Step] = total > float{least_float} ? excess * inverse : 1;
     });
   }
 };

@@ -53,6 +53,9 @@ struct BoxState {
 /// The size of an array by axis, in a kernel for D dimensions; 0 stands for any number.
 template <int D> inline constexpr int axes_for = D == 0 ? max_dimension : D;
 
+/// Keeps the weight between two cells that are left out from being 0/0.
+inline constexpr double least_double = std::numeric_limits<double>::min();
+
 /// One side of a cell.
 template <class Number> struct BoxFace {
   FaceKind kind;
@@ -173,9 +176,10 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
           return {FaceKind::wall, no_cell, -1, 0, 1 / own};
         }
       }
-      constexpr double tiny = std::numeric_limits<double>::min(); // between two cells left out
       return {FaceKind::interior, neighbour, -1,
-              2 * other / (other * width(i, at[i]) + own * width(i, position_beyond(a)) + tiny), 0};
+              2 * other /
+                  (other * width(i, at[i]) + own * width(i, position_beyond(a)) + least_double),
+              0};
     }
     if constexpr (is_single) {
       const BoundaryData& boundary = problem.terms.boundary;

@@ -131,6 +131,8 @@ void visit_panels(const Probe& probe, const LawTable& table, int k) {
       });
 }
 
+} // namespace
+
 /// Sorts the cells into groups whose samples have all been in proportion.
 class LawGroups {
 public:
@@ -230,8 +232,6 @@ private:
   /// The group that each was split from.
   std::vector<Index> parents_{0};
 };
-
-} // namespace
 
 class Law::Builder {
 public:
