@@ -127,13 +127,16 @@ Interval bounds_of_data(const Audit& audit, const Problem& problem, const TimeTe
     return unbounded;
   }
   const Index cells = audit.mesh.cell_count();
-  const ConstantBalance balance{
-      {LeanGeometry(audit.mesh), audit.terms},
-      audit.ranks.ownership(),
-      time.rate == 0 ? FieldValues{} : field_values(problem.storage, "the storage", cells, "cell"),
-      time,
-      sinks,
-      sinks.is_allocated()};
+  FieldValues storage;
+  if (time.rate != 0) {
+    storage = field_values(problem.storage, "the storage", cells, "cell");
+  }
+  const ConstantBalance balance{{LeanGeometry(audit.mesh), audit.terms},
+                                audit.ranks.ownership(),
+                                storage,
+                                time,
+                                sinks,
+                                sinks.is_allocated()};
   const char* const label = "anisoflux::solve::bounds_of_data";
   const auto found = reduce<Kokkos::MinMax<double>>(audit.space, label, cells, balance);
   Interval bounds = hull(start, {audit.ranks.fold(Ranks::Fold::min, found.min_val),

@@ -42,11 +42,14 @@ bool Driver::try_step(Run& run, const Problem& problem, double dt, const Refresh
     run.ledger = {};
   }
   const Assembler& assembler = run.stage.assembler();
-  run.ledger.add(assembler.audit(),
-                 {problem, assembler.structure().wells, run.stage.fields().values,
-                  run.levels.earlier(), run.stage.flux_errors().outflow, dt, weight,
-                  refresh ? run.iteration->storage() : LawTable{}},
-                 solution_.report);
+  const Array<const double> values = run.stage.fields().values;
+  const Array<const double> earlier = run.levels.earlier();
+  const double outflow = run.stage.flux_errors().outflow;
+  Ledger::Entry entry{problem, assembler.structure().wells, values, earlier, outflow, dt, weight};
+  if (refresh) {
+    entry.storage = run.iteration->storage();
+  }
+  run.ledger.add(assembler.audit(), entry, solution_.report);
   run.levels.accept(dt);
   return true;
 }

@@ -47,8 +47,9 @@ KOKKOS_FORCEINLINE_FUNCTION void put_rounded(float& first, const Number& values)
   if constexpr (std::is_same_v<Number, double>) {
     first = static_cast<float>(values);
   } else {
-    using Singles [[gnu::vector_size(sizeof(Pack) / 2), gnu::aligned(4)]] = float;
-    *reinterpret_cast<Singles*>(&first) = __builtin_convertvector(values, Singles);
+    for (int lane = 0; lane < lanes_of<Number>; ++lane) {
+      (&first)[lane] = static_cast<float>(values[lane]);
+    }
   }
 }
 

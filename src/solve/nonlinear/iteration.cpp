@@ -336,8 +336,11 @@ void NonlinearIteration::find_next(const Task& task) {
   double stride = 2 * (covered.high > covered.low ? iterate_.scale() : 1e-2 * iterate_.scale());
   constexpr int most_stages = 24;
   for (int stage = 1;; ++stage) {
-    NaturalStep step{model(), iterate_, task.time.rate != 0 ? storage_.table() : LawTable{},
-                     task.time.rate, has_tangents ? diffusion_.table() : LawTable{}};
+    const LawTable none{};
+    const LawTable storage = storage_.table();
+    const LawTable diffusion = diffusion_.table();
+    NaturalStep step{model(), iterate_, task.time.rate != 0 ? storage : none, task.time.rate,
+                     has_tangents ? diffusion : none};
     step.iterate.bounds = hull(iterate_.bounds, iterate_.range);
     if (has_tangents) {
       step.smoothed_means = kirchhoff_->smoothed_means();
