@@ -14,7 +14,8 @@ public:
       : mesh_(benchmark.problem.mesh), options_(benchmark.options.scheme),
         reader_(ExecutionSpace(), mesh_) {
     options_.name = choose_scheme(benchmark.problem, options_).scheme;
-    reader_.read_diffusion(benchmark.problem);
+    detail::Ranks alone;
+    reader_.read_diffusion(alone, benchmark.problem, nullptr);
     reader_.read(benchmark.problem, {});
   }
 

@@ -113,10 +113,9 @@ Outline find_outline(const ExecutionSpace& space, Ranks& ranks, const Mesh& mesh
   const int dim = geometry.dimension;
   Outline outline;
   for (int i = 0; i < dim; ++i) {
-    using Extremes = Kokkos::MinMax<double>;
-    const auto extremes = reduce<Extremes>(
-        space, label, faces.extent_int(0) + 1,
-        KOKKOS_LAMBDA(Index k, Extremes::value_type & found) {
+    using Reach = Kokkos::MinMax<double>;
+    const auto extremes = reduce<Reach>(
+        space, label, faces.extent_int(0) + 1, KOKKOS_LAMBDA(Index k, Reach::value_type & found) {
           const double x =
               k == 0 ? geometry.points(0, i) : geometry.face_centroids(faces(k - 1), i);
           found.min_val = min(found.min_val, x);

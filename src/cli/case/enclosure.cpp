@@ -13,7 +13,7 @@ namespace {
 constexpr double unbounded = Enclosure::unbounded;
 constexpr double half_turn = 3.141592653589793;
 
-using Unary = double (*)(double);
+using UnaryFunction = double (*)(double);
 using EnclosureRule = std::function<Enclosure(const Enclosure& a, const Enclosure& b)>;
 
 double width_of(const Enclosure& a) { return a.high - a.low; }
@@ -90,7 +90,7 @@ Enclosure enclose_exp(const Enclosure& a) {
 }
 
 /// For a monotone function that is singular at the ends of its domain.
-Enclosure enclose_within(Unary function, const Enclosure& a, double from, double to) {
+Enclosure enclose_within(UnaryFunction function, const Enclosure& a, double from, double to) {
   const Enclosure result =
       hull({function(std::clamp(a.low, from, to)), function(std::clamp(a.high, from, to))}, a);
   const double room = std::min(a.low - from, std::isinf(to) ? to : to - a.high);
@@ -119,7 +119,7 @@ Enclosure enclose_power(const Enclosure& a, const Enclosure& b) {
 }
 
 /// For a function with a period of 2π, its crest at `crest` and its trough half a period on.
-Enclosure enclose_wave(Unary function, double crest, const Enclosure& a) {
+Enclosure enclose_wave(UnaryFunction function, double crest, const Enclosure& a) {
   const auto reaches = [&](double phase) {
     return !(std::ceil((a.low - phase) / (2 * half_turn)) > (a.high - phase) / (2 * half_turn));
   };
@@ -130,7 +130,7 @@ Enclosure enclose_wave(Unary function, double crest, const Enclosure& a) {
       width_of(a), Bend::wave);
 }
 
-Enclosure enclose_steps(Unary function, const Enclosure& a) {
+Enclosure enclose_steps(UnaryFunction function, const Enclosure& a) {
   return bent(hull({function(a.low), function(a.high)}, a), unbounded, Bend::jump);
 }
 
@@ -160,7 +160,7 @@ Enclosure enclose_extreme(double sign, const Enclosure& a, const Enclosure& b) {
   return bent(hull({pick(a.low, b.low), pick(a.high, b.high)}, a, b), unbounded);
 }
 
-EnclosureRule rule_of_function(const std::string& name, Unary function) {
+EnclosureRule rule_of_function(const std::string& name, UnaryFunction function) {
   using E = const Enclosure&;
   // For each monotone function that levels off, the argument at which it has.
   const std::map<std::string, double> levels{{"tanh", 20}, {"erf", 7}, {"erfc", 7}};
@@ -229,7 +229,7 @@ EnclosureRule rule_of_call(const mu::Parser& parser, const mu::generic_callable_
   if (const auto* series = static_cast<const Series*>(call._pUserData)) {
     return [series](const Enclosure& a, const Enclosure&) { return enclose_series(*series, a); };
   }
-  const auto function = reinterpret_cast<Unary>(call._pRawFun);
+  const auto function = reinterpret_cast<UnaryFunction>(call._pRawFun);
   for (const auto& [name, definition] : parser.GetFunDef()) {
     if (definition.GetAddr() == reinterpret_cast<void*>(call._pRawFun)) {
       return rule_of_function(name, function);

@@ -8,7 +8,6 @@
 #include <tuple>
 
 namespace anisoflux::cli {
-namespace {
 
 auto key_of(const TimeWindow& window) {
   return std::tie(window.begin, window.end, window.earlier, window.weight, window.prefers_end);
@@ -134,8 +133,6 @@ private:
   std::map<int, TimeRule> rules_;
   bool is_resolved_ = true;
 };
-
-} // namespace
 
 // Aligned so that two threads' variables never share a cache line.
 struct alignas(128) Evaluator::State {
