@@ -99,6 +99,7 @@ template <int Length> struct CoarseStencil {
     float onward[Length];
     float far_weights[Length];
     for (int n = 0; n < coarse.count; ++n) {
+      // NOLINTNEXTLINE(bugprone-signed-char-misuse): a small number, and no character
       const int step = coarse.offsets[n].steps[axis];
       const int* const source = sources + 3 * n + 1;
       float* const result = coarse.conductances(n) + run.first;

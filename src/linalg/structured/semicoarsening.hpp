@@ -14,9 +14,9 @@ public:
   /// With half the stored layers, if it is the last axis that is halved.
   const StencilShape& coarse_shape() const { return coarse_shape_; }
 
-  /// Sets the interpolation and `coarse` from the values of `fine`. The two `scratch` vectors are
-  /// as long as the stored fine layers, and padded.
-  void build(const GridStencil& fine, const GridStencil& coarse,
+  /// Sets the interpolation and the coarse stencil `to` from the fine one. The two `scratch`
+  /// vectors are as long as the stored fine layers, and padded.
+  void build(const GridStencil& from, const GridStencil& to,
              const std::array<float*, 2>& scratch) const;
 
 private:
