@@ -62,15 +62,20 @@ bool Driver::keep_bounds(Run& run, const Problem& problem, const TimeTerm& time,
     bounds = bounds_of_data(audit, problem, time, start);
   }
   run.data_range = hull(data, {clamp_to(bounds, found.low), clamp_to(bounds, found.high)});
-  if (excess_over(bounds, report) <= allowed) {
-    return true;
-  }
-
   const auto measure = [&] {
     const Interval range = audit.range_of(fields.values, structure.null_space.pores());
     report.min = range.low;
     report.max = range.high;
   };
+  if (const double excess = excess_over(bounds, report); excess <= allowed) {
+    // Coefficients of u may not be valid beyond the bounds, even by the linear solver's noise.
+    if (refresh && excess > 0 && excess <= rounding) {
+      clamp_values(space_, fields.values, bounds, fields.values, structure.null_space.pores());
+      measure();
+    }
+    return true;
+  }
+
   run.has_limited = true;
   if (excess_over(bounds, report) > rounding && !structure.discretization->is_monotone()) {
     if (!run.limiter) {

@@ -183,7 +183,11 @@ TEST(Eclipse, AGridHasItsPropertiesOnItsLiveCells) {
   EXPECT_THAT(source.warnings, IsEmpty());
   EXPECT_THAT(source.grid_cells, ElementsAre(0, 1, 3));
   EXPECT_THAT(source.connectivity.cell_tags, ElementsAre(1, 2, 2));
-  EXPECT_THAT(source.fields.at("PERM").values, ElementsAre(50, 50, 10, 50, 50, 100, 400, 400, 400));
+  // The second cell rises along J at 45°, and its 50 and 100 turn with it.
+  EXPECT_THAT(source.fields.at("PERM").values,
+              testing::Pointwise(testing::DoubleNear(1e-9),
+                                 std::vector<double>{50, 0, 0, 50, 0, 10, 50, 0, 0, 75, -25, 75,
+                                                     400, 0, 0, 400, 0, 400}));
   auto options = on_box({2, 1, 2}, {"PERMZ"});
   options.rows = 3;
   options.grid_cells = source.grid_cells;

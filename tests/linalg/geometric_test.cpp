@@ -56,7 +56,7 @@ int iterations_along(const Box& box, double ratio,
   problem.boundary["default"] = dirichlet(0.0);
   Options options;
   options.scheme.name = Scheme::mpfa;
-  options.solver.method = Method::cg;
+  options.solver.method = Method::kk_cg; // it works on compressed rows, and never on stencils
   return solve(problem, options).report.iterations;
 }
 

@@ -482,7 +482,9 @@ bool NonlinearIteration::finish(Report& report) {
     }
   }
   if (has_means_) {
-    kirchhoff_->restore(model(), stage_->fields().fluxes);
+    const Fields& fields = stage_->fields();
+    kirchhoff_->restore(model(), fields.fluxes);
+    ranks_->share(fields.values, fields.gradients, fields.fluxes);
   }
   return has_means_;
 }
