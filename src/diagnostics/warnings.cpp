@@ -62,8 +62,6 @@ void warn_of_overshoot(const Audit& audit, const Options& options, const SolveFa
   if (audit.has(flag::sink) || facts.has_null_space) {
     data = {std::min(data.low, 0.0), std::max(data.high, 0.0)};
   }
-  // A supply of one sign lifts one bound. The other then holds at a share of what it brings about.
-  constexpr double share_of_supply = 1e-3;
   const double slack = 1e-6 * (data.high - data.low) +
                        1e3 * options.solver.tolerance * data.magnitude() +
                        (audit.has(flag::forcing) ? share_of_supply * (report.max - report.min) : 0);

@@ -7,6 +7,9 @@
 
 namespace anisoflux::detail {
 
+/// A supply of one sign lifts one bound of u. The other then holds up to this share of its range.
+inline constexpr double share_of_supply = 1e-3;
+
 /// What is known of a solve that converged, beyond its problem and its report.
 struct SolveFacts {
   bool is_monotone;

@@ -1,5 +1,6 @@
 // When a solution is limited to the bounds of its data.
 
+#include "diagnostics/warnings.hpp"
 #include "solve/driver.hpp"
 #include "solve/limiter.hpp"
 #include "solve/nonlinear/iteration.hpp"
@@ -47,7 +48,12 @@ bool Driver::keep_bounds(Run& run, const Problem& problem, const TimeTerm& time,
   const Interval found{report.min, report.max};
   const bool is_strict = choice == Bounds::keep || run.has_limited;
   const double rounding = options_.solver.tolerance * (found.high - found.low);
-  const double allowed = is_strict ? 0 : notable_excess(found, options_.solver);
+  // Limiting doubles the work of a steady solve, which a trace beside a source is not worth.
+  const bool spares_traces = time.rate == 0 && !refresh && audit.has(flag::forcing);
+  const double allowed = is_strict
+                             ? 0
+                             : notable_excess(found, options_.solver) +
+                                   (spares_traces ? share_of_supply * (found.high - found.low) : 0);
 
   // Most solutions pass a test that is cheaper than finding the bounds.
   const Interval data = hull(start, audit.range_of_boundary_data());

@@ -62,7 +62,9 @@ void Driver::step_somehow(Run& run, const Problem& problem, double dt, const Ref
     ++spent.rejected_steps;
   };
   try {
-    if (!try_step(run, problem, dt, refresh, [&] { return !run.overshoots; })) {
+    // A caller who takes the steps may count on their formula, and gets another only by asking.
+    const bool keeps_bounds = options_.scheme.bounds == Bounds::keep;
+    if (!try_step(run, problem, dt, refresh, [&] { return !(keeps_bounds && run.overshoots); })) {
       reject();
       run.levels.restart();
       try_step(run, problem, dt, refresh);

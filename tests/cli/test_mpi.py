@@ -227,7 +227,8 @@ def test_contacts_and_fixed_cells_about_an_axis(program, scheme, mesh):
         "scheme": {"name": scheme},
     }
     report = compare(program, case, 3)
-    assert report["fixed_cells"]["inflow"] == pytest.approx(report["boundary_flux"]["xmax"])
+    fixed = report["fixed_cells"]
+    assert fixed["inflow"] - fixed["outflow"] == pytest.approx(report["boundary_flux"]["xmax"])
 
 
 def test_a_sample_is_upscaled(program):
