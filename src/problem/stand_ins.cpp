@@ -95,15 +95,16 @@ double StandIns::choose(const ExecutionSpace& space, Ranks& ranks, const Problem
   const auto values = [&](const Field& field, const char* name, int components = 1) {
     return field.empty() ? FieldValues{} : field_values(field, name, cells, "cell", components);
   };
+  // Named, as nvcc crashes on these choices inside the braces of an aggregate.
+  const FieldValues storage = values(time.rate == 0 ? Field() : problem.storage, "the storage");
+  const FieldValues flow = problem.flow.empty()
+                               ? FieldValues{}
+                               : field_values(problem.flow, "the flow", mesh.face_count(), "face");
   const auto range = reduce<Strengths>(
       space, "anisoflux::problem::choose_stand_ins", cells,
       ChooseCells{LeanGeometry(mesh), given, is_taken_, time, keeps_idle, keeps_taken,
                   values(problem.source, "the source"), values(problem.reaction, "the reaction"),
-                  values(time.rate == 0 ? Field() : problem.storage, "the storage"),
-                  values(problem.velocity, "the velocity", mesh.dimension()),
-                  problem.flow.empty()
-                      ? FieldValues{}
-                      : field_values(problem.flow, "the flow", mesh.face_count(), "face")});
+                  storage, values(problem.velocity, "the velocity", mesh.dimension()), flow});
   const double least = ranks.fold(Ranks::Fold::min, range.min_val);
   const double greatest = ranks.fold(Ranks::Fold::max, range.max_val);
   // A cell that is weaker than the others by more than that has only rounding for a flow.

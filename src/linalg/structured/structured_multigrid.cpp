@@ -296,9 +296,12 @@ private:
     cycle(
         first_fused_, above.residuals.back().data(), above.correction.data(), levels_.size(),
         [&](const CycleStep& step) { steps.push_back(step); }, [] {});
-    if (fused_steps_.extent(0) != steps.size()) {
-      fused_steps_ = allocate<CycleStep>(space_, "anisoflux::linalg::stencil_steps", steps.size());
+    if (step_storage_.extent(0) < steps.size()) {
+      // New values may change the degree on the coarsest level, and must not allocate.
+      step_storage_ = allocate<CycleStep>(space_, "anisoflux::linalg::stencil_steps",
+                                          steps.size() + coarsest_degree);
     }
+    fused_steps_ = Array<CycleStep>(step_storage_.data(), steps.size());
     copy_to_device(space_, steps.data(), fused_steps_.data(), steps.size() * sizeof(CycleStep));
   }
 
@@ -358,6 +361,7 @@ private:
   /// From this level on, the cycle is `fused_steps_`.
   std::size_t first_fused_ = 0;
   Array<CycleStep> fused_steps_;
+  Array<CycleStep> step_storage_;
 };
 
 } // namespace
