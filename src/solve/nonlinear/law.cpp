@@ -272,7 +272,7 @@ public:
     constexpr std::size_t fewest = 4;
     constexpr std::size_t most = 400;
     const double per_panel =
-        LawTable::columns * probe_.ranks.fold(Ranks::Fold::max, groups_.count());
+        static_cast<int>(LawTable::columns) * probe_.ranks.fold(Ranks::Fold::max, groups_.count());
     return panels_.size() >=
            std::clamp(static_cast<std::size_t>(most_numbers / per_panel), fewest, most);
   }
