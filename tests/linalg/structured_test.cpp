@@ -3,9 +3,12 @@
 #include "solving.hpp"
 
 #include "linalg/structured/grid_matrix.hpp"
+#include "linalg/structured/like_runs.hpp"
 #include "linalg/structured/semicoarsening.hpp"
 #include "linalg/structured/sweep.hpp"
 #include "tests/support/problems.hpp"
+
+#include <set>
 
 namespace anisoflux::test {
 namespace {
@@ -172,15 +175,127 @@ TEST_P(Stencils, CoarsenToTheirGalerkinProducts) {
   });
 }
 
-/// The iterations that multigrid on stencils takes, without giving way to the algebraic one.
-int iterations_on_stencils(const Grid& model, detail::Target target,
-                           std::optional<bool> has_like_layers = {}) {
+/// Serves a stencil to multigrid.
+class GivenStencil final : public detail::GridMatrix {
+public:
+  explicit GivenStencil(StencilArrays arrays) : arrays_(std::move(arrays)) {}
+
+  StencilShape shape() const override { return arrays_.shape(); }
+  bool repeats_layers() const override { return false; }
+  double size() const override { return 1; }
+  void write(const GridStencil& stencil, double /*scale*/) const override {
+    detail::copy_layers({}, arrays_.whole(), stencil);
+  }
+
+  const SparseMatrix& sparse() const override { throw std::logic_error("not needed"); }
+  double residual(const Array<const double>& /*b*/, const Array<const double>& /*x*/,
+                  double /*factor*/, const Array<float>& /*r*/) const override {
+    throw std::logic_error("not needed");
+  }
+  double residual(const Array<const double>& /*b*/, const Array<const double>& /*x*/,
+                  double /*factor*/, const Array<double>& /*r*/) const override {
+    throw std::logic_error("not needed");
+  }
+  double magnitude(const Array<const double>& /*x*/, double /*factor*/) const override {
+    throw std::logic_error("not needed");
+  }
+
+private:
+  StencilArrays arrays_;
+};
+
+/// A CPU's cycle takes the sweeps and transfers that are checked above, one at a time.
+void expect_same_cycle_on_both_targets(const detail::GridMatrix& matrix) {
+  const Index rows = matrix.shape().grid.rows;
+  const auto r = padded_floats(random_vector(rows, 4));
+  std::vector<Vector> results;
+  Vector dots;
+  for (const detail::Target target : {detail::Target::cpu, detail::Target::gpu}) {
+    const auto multigrid = detail::make_structured_multigrid({}, matrix, target);
+    ASSERT_NE(multigrid, nullptr);
+    const auto z = padded_floats(Vector(r.size(), 1));
+    const auto total = upload_vector({0});
+    multigrid->apply_and_dot({}, r, z, r, total);
+    results.push_back(first_values(z, z.extent_int(0)));
+    dots.push_back(values_of(total)[0]);
+  }
+  EXPECT_LT(distance(results[1], results[0]), 1e-5 * largest(results[0]));
+  EXPECT_NEAR(dots[1], dots[0], 1e-5 * dots[0]);
+}
+
+detail::Grid grid_of(const Grid& model) {
   detail::Grid grid;
   for (const int cells : model.cells) {
     grid.add_axis(cells, false);
   }
+  return grid;
+}
+
+TEST(JoinedSteps, MakeTheSameCycleAsSingleOnes) {
+  std::mt19937 random(2);
+  for (const std::vector<Index>& cells :
+       {std::vector<Index>{37}, {8300}, {21, 4}, {131, 130}, {6, 5, 4}, {5, 4, 3, 4, 3}}) {
+    for (const unsigned periodic : {0, 1, 6}) {
+      SCOPED_TRACE(testing::PrintToString(cells) + ", periodic bits " + std::to_string(periodic));
+      expect_same_cycle_on_both_targets(GivenStencil(random_stencil(cells, periodic, random)));
+    }
+  }
+  // Its layers are alike, and its second level is too large for one team.
+  const Grid even{{31, 30, 37}};
+  expect_same_cycle_on_both_targets(
+      *detail::put_on_grid({}, upload_matrix(make_matrix(even)), grid_of(even)));
+}
+
+TEST(LikeRuns, ShareValuesOnlyWhereTheyAreEqual) {
+  Grid model{{12, 11, 8, 9}};
+  model.diffusion = [](const Grid::Cell& at, int) { return at[0] == 3 && at[3] == 6 ? 2.0 : 1.0; };
+  const auto matrix = detail::put_on_grid({}, upload_matrix(make_matrix(model)), grid_of(model));
+  const StencilArrays arrays({}, matrix->shape());
+  matrix->write(arrays.whole(), 1);
+  const detail::LikeRuns like({}, arrays.whole(), detail::Target::cpu);
+  like.update({}, arrays.whole());
+  std::vector<Index> places(like.runs().count);
+  detail::copy_to_host({}, like.runs().places, places.data(), places.size() * sizeof(Index));
+  EXPECT_LT(std::set(places.begin(), places.end()).size(), places.size() * 3 / 4);
+  // A GPU's cycle reads each cell's own values.
+  expect_same_cycle_on_both_targets(*matrix);
+}
+
+int stencil_launches = 0; // the hooks are plain functions
+
+void count_stencil_launch(const char* /*label*/, std::uint32_t /*device*/, std::uint64_t* /*id*/) {
+  ++stencil_launches;
+}
+
+// Three launches are CG's own, and one takes the small levels. A million rows are halved eight
+// times before those, which makes 20.
+TEST(JoinedSteps, TakeTwoLaunchesForEachHalving) {
+  namespace tools = Kokkos::Tools::Experimental;
+  for (const auto& [cells, halvings] :
+       {std::pair{Grid::Cell{17000}, 3}, {{131, 130}, 4}, {{33, 33, 33}, 5}}) {
+    std::vector<int> launches;
+    LinearOptions options;
+    options.progress = [&](int, double) { launches.push_back(std::exchange(stencil_launches, 0)); };
+    const HostMatrix host = make_matrix({cells});
+    const auto on_grid = detail::put_on_grid({}, upload_matrix(host), grid_of({cells}));
+    detail::MatrixHints hints = symmetric_hints;
+    hints.on_grid = on_grid.get();
+    HostSolver solver(host, hints, detail::Target::gpu, options);
+    tools::set_begin_parallel_for_callback(count_stencil_launch);
+    tools::set_begin_parallel_reduce_callback(count_stencil_launch);
+    solver.iterations();
+    tools::set_begin_parallel_for_callback(nullptr);
+    tools::set_begin_parallel_reduce_callback(nullptr);
+    EXPECT_TRUE(solver.engine.is_on_stencils());
+    EXPECT_LE(launches.at(1), 4 + 2 * halvings) << testing::PrintToString(cells);
+  }
+}
+
+/// The iterations that multigrid on stencils takes, without giving way to the algebraic one.
+int iterations_on_stencils(const Grid& model, detail::Target target,
+                           std::optional<bool> has_like_layers = {}) {
   const HostMatrix host = make_matrix(model);
-  const auto on_grid = detail::put_on_grid({}, upload_matrix(host), grid);
+  const auto on_grid = detail::put_on_grid({}, upload_matrix(host), grid_of(model));
   if (has_like_layers) {
     EXPECT_EQ(on_grid->repeats_layers(), *has_like_layers);
   }

@@ -156,6 +156,8 @@ struct RunsOfBlocks {
 struct Runs {
   RunsOfBlocks cuts;
   Index count = 0;
+  /// If it is not null: for each run, the row from which on its stencil is read.
+  const Index* places = nullptr;
 
   Runs() = default;
   Runs(const GridStencil& a, Target target)

@@ -71,12 +71,15 @@ template <int Length> struct CoarseStencil {
   Halving halving;
   const float* diagonal;
   const int* sources;
+  /// So many items share the offsets of a run: on a GPU each takes one, if an Index can count them.
+  int parts = Length > 1 ? 1 : max(1, min(coarse.count, max_index / halving.items));
 
   KOKKOS_FUNCTION void operator()(Index item) const {
+    const CoarseRun run = halving.run<Length>(item % halving.items);
     if (halving.axis == 0) {
-      take<2>(halving.run<Length>(item));
+      take<2>(run, item / halving.items);
     } else {
-      take<1>(halving.run<Length>(item));
+      take<1>(run, item / halving.items);
     }
   }
 
@@ -89,7 +92,7 @@ template <int Length> struct CoarseStencil {
     }
   }
 
-  template <int Step> KOKKOS_FORCEINLINE_FUNCTION void take(const CoarseRun& run) const {
+  template <int Step> KOKKOS_FORCEINLINE_FUNCTION void take(const CoarseRun& run, int part) const {
     const auto each = [&](const auto& body) { for_cells<Length>(0, run.count, body); };
     const int axis = halving.axis;
     const Run<> cells(coarse.grid, run.first, run.count);
@@ -98,7 +101,7 @@ template <int Length> struct CoarseStencil {
     float sideways[Length];
     float onward[Length];
     float far_weights[Length];
-    for (int n = 0; n < coarse.count; ++n) {
+    for (int n = part; n < coarse.count; n += parts) {
       // NOLINTNEXTLINE(bugprone-signed-char-misuse): a small number, and no character
       const int step = coarse.offsets[n].steps[axis];
       const int* const source = sources + 3 * n + 1;
@@ -201,8 +204,8 @@ void Semicoarsening::build(const GridStencil& from, const GridStencil& to,
     constexpr int cells = decltype(length)::value;
     for_each(space_, "anisoflux::linalg::stencil_weights", stored_.items,
              FindWeights<cells>{fine, stored_, diagonal, losses});
-    for_each(space_, "anisoflux::linalg::stencil_galerkin", stored_.items,
-             CoarseStencil<cells>{fine, coarse, stored_, diagonal, sources_.data()});
+    const CoarseStencil<cells> product{fine, coarse, stored_, diagonal, sources_.data()};
+    for_each(space_, "anisoflux::linalg::stencil_galerkin", product.parts * stored_.items, product);
   });
   // The coarse row sums are PᵀA P1, and P1 is 1 less the losses. No large terms cancel this way.
   float* const row_sums = diagonal;

@@ -12,6 +12,9 @@ StencilArrays::StencilArrays(const ExecutionSpace& space, StencilShape shape)
   for (const Offset::Steps& steps : shape_.offsets) {
     reach = max(reach, std::abs(offsets.emplace_back(shape_.grid, steps).shift));
   }
+  if (shape_.has_one_way_part) {
+    reach = max(reach, shape_.grid.strides[shape_.grid.dimension - 1]);
+  }
   offsets_ = to_device(space, "anisoflux::linalg::stencil_offsets", offsets);
   const int count = offsets_.extent_int(0);
   const int one_way_count = shape_.has_one_way_part ? 2 * shape_.grid.dimension : 0;

@@ -2,6 +2,8 @@
 // halved, one after another; the stencils on the way serve only to find the next one.
 
 #include "linalg/structured/grid_matrix.hpp"
+#include "linalg/structured/joined_steps.hpp"
+#include "linalg/structured/like_runs.hpp"
 #include "linalg/structured/measures.hpp"
 #include "linalg/structured/semicoarsening.hpp"
 #include "linalg/structured/sweep.hpp"
@@ -36,6 +38,7 @@ struct StencilLevel {
   Array<float> inverses;
   /// For the smoother, between its sweeps.
   Array<float> spare;
+  LikeRuns cuts{};
   /// The reciprocals of the smoothing polynomial's roots.
   std::vector<float> weights{};
 
@@ -62,6 +65,16 @@ std::vector<float> chebyshev_weights(double low, int degree) {
 std::vector<float> smoother_weights(std::size_t halved_axes) {
   return halved_axes == 1 ? chebyshev_weights(0.25, 1)
                           : chebyshev_weights(0.4 / static_cast<double>(halved_axes), 2);
+}
+
+/// Those of a level's halvings from `first` on, as far as one chain goes.
+HalvingChain chain_of(const StencilLevel& level, std::size_t first) {
+  HalvingChain chain;
+  for (std::size_t n = first; n < level.halvings.size() && chain.count < HalvingChain::longest;
+       ++n) {
+    chain.halvings[chain.count++] = level.halvings[n].halving();
+  }
+  return chain;
 }
 
 /// A Sweep or a Transfer.
@@ -100,13 +113,12 @@ public:
   }
   void multiply_and_dot(const Array<const float>& x, const Array<float>& y,
                         const Array<const float>& r, const Array<double>& dots) const override {
-    launch(
-        space_, target,
-        Sweep{Sweep::Kind::product, stencil, Runs(stencil, target), r.data(), x.data(), y.data()},
-        dots);
+    launch(space_, target, Sweep{Sweep::Kind::product, stencil, runs, r.data(), x.data(), y.data()},
+           dots);
   }
 
   GridStencil stencil;
+  Runs runs;
 
 private:
   ExecutionSpace space_;
@@ -132,32 +144,104 @@ public:
   void apply_and_dot(const ExecutionSpace& /*space*/, const Array<const float>& r,
                      const Array<float>& z, const Array<const float>& q,
                      const Array<double>& dot) const override {
+    descend(0, r.data(), z.data(), q.data(), dot);
+  }
+
+private:
+  /// Finds x ≈ A⁻¹b on level k, and x·other if `dot` is not empty.
+  // NOLINTNEXTLINE(misc-no-recursion): as deep as there are levels
+  void descend(std::size_t k, const float* b, float* x, const float* other,
+               const Array<double>& dot) const {
+    const StencilLevel& level = levels_[k];
+    if (k == first_fused_) {
+      take_fused_steps(space_, fused_steps_);
+      return;
+    }
+    if (target_ == Target::cpu || level.halvings.empty()) {
+      launch_each_step(k, b, x, other, dot);
+      return;
+    }
+    // A sweep that takes the transfers too repeats some work, the more so the more axes are halved.
+    // That is cheap on a coarse level, which leaves most of a GPU idle.
+    const std::size_t halvings = level.halvings.size();
+    const bool is_joined = halvings <= (k == 0 ? 2 : HalvingChain::longest);
+    StencilIterate iterate{level.stencil.near(), level.inverses.data(), b, nullptr,
+                           level.weights[0]};
+    const Runs& runs = level.cuts.runs();
+    // An odd number of sweeps go to and fro between two vectors, and end in x.
+    float* latest = nullptr;
+    float* free = x;
+    const auto swap = [&] {
+      iterate.x = latest = std::exchange(free, free == x ? level.spare.data() : x);
+    };
+    for (std::size_t n = 1; n < level.weights.size(); ++n) {
+      launch(space_, CorrectedSweep{iterate, level.weights[n], free});
+      swap();
+    }
+    if (is_joined) {
+      restrict_residual(space_, chain_of(level, 0), iterate, level.residuals.back().data());
+    } else {
+      launch(space_, target_, Sweep{Sweep::Kind::residual, iterate.a, runs, b, latest, free});
+      restrict_in_chains(level, free);
+    }
+    descend(k + 1, level.residuals.back().data(), level.correction.data(), nullptr, {});
+    if (!is_joined) {
+      correct_in_chains(level, latest);
+    }
+    for (std::size_t n = 0; n < level.weights.size(); ++n) {
+      const Array<double> total = n + 1 == level.weights.size() ? dot : Array<double>();
+      if (n == 0 && is_joined) {
+        launch(space_,
+               CorrectedSweep{iterate, level.weights[n], free, chain_of(level, 0),
+                              level.correction.data(), other},
+               total);
+      } else {
+        launch(space_, target_,
+               Sweep{Sweep::Kind::relaxation, iterate.a, runs, b, latest, free, iterate.inverses,
+                     level.weights[n], other},
+               total);
+      }
+      swap();
+    }
+  }
+
+  void restrict_in_chains(const StencilLevel& level, const float* residual) const {
+    for (std::size_t n = 0; n < level.halvings.size(); n += HalvingChain::longest) {
+      const HalvingChain chain = chain_of(level, n);
+      float* const coarse = level.residuals[n + chain.count - 1].data();
+      restrict_along(space_, chain, residual, coarse);
+      residual = coarse;
+    }
+  }
+
+  void correct_in_chains(const StencilLevel& level, float* x) const {
+    const float* carried = level.correction.data();
+    for (std::size_t n =
+             (level.halvings.size() - 1) / HalvingChain::longest * HalvingChain::longest;
+         n > 0; n -= HalvingChain::longest) {
+      interpolate_along(space_, chain_of(level, n), carried, level.residuals[n - 1].data(), false);
+      carried = level.residuals[n - 1].data();
+    }
+    interpolate_along(space_, chain_of(level, 0), carried, x, true);
+  }
+
+  void launch_each_step(std::size_t k, const float* b, float* x, const float* other,
+                        const Array<double>& dot) const {
     // The last sweep is held back, to take the sum too.
     std::optional<CycleStep> last;
-    const auto flush = [&] {
+    cycle(k, b, x, [&](const CycleStep& step) {
       if (last && last->is_sweep) {
         launch(space_, target_, last->sweep);
       } else if (last) {
         launch(space_, target_, last->transfer);
       }
-      last.reset();
-    };
-    cycle(
-        0, r.data(), z.data(), first_fused_,
-        [&](const CycleStep& step) {
-          flush();
-          last = step;
-        },
-        [&] {
-          flush();
-          take_fused_steps(space_, fused_steps_);
-        });
+      last = step;
+    });
     Sweep sweep = last.value().sweep;
-    sweep.other = q.data();
+    sweep.other = other;
     launch(space_, target_, sweep, dot);
   }
 
-private:
   Array<float> vector(const char* label, Index rows) const {
     return allocate<float>(space_, label, static_cast<std::size_t>(slice_count(rows)) * slice_rows);
   }
@@ -168,6 +252,7 @@ private:
     levels_.push_back({StencilArrays(space_, std::move(shape)),
                        vector("anisoflux::linalg::stencil_inverses", stored),
                        vector("anisoflux::linalg::stencil_spare", rows)});
+    levels_.back().cuts = LikeRuns(space_, levels_.back().stencil.whole(), target_);
   }
 
   void write_finest_level() {
@@ -181,6 +266,7 @@ private:
       add_level(std::move(shape));
     }
     operator_.stencil = levels_[0].stencil.whole();
+    operator_.runs = levels_[0].cuts.runs();
     operator_.rows = operator_.stencil.grid.rows;
     operator_.scale = 1 / power_of_two_near(source_.size());
     source_.write(operator_.stencil, operator_.scale);
@@ -220,6 +306,7 @@ private:
       if (!is_suitable_ && !is_update) {
         return;
       }
+      levels_[k].cuts.update(space_, levels_[k].stencil.whole());
       if (!std::equal(
               axes.begin(), axes.end(), levels_[k].halvings.begin(), levels_[k].halvings.end(),
               [](int axis, const Semicoarsening& old) { return axis == old.halving().axis; })) {
@@ -293,9 +380,8 @@ private:
     }
     std::vector<CycleStep> steps;
     const StencilLevel& above = levels_[first_fused_ - 1];
-    cycle(
-        first_fused_, above.residuals.back().data(), above.correction.data(), levels_.size(),
-        [&](const CycleStep& step) { steps.push_back(step); }, [] {});
+    cycle(first_fused_, above.residuals.back().data(), above.correction.data(),
+          [&](const CycleStep& step) { steps.push_back(step); });
     if (step_storage_.extent(0) < steps.size()) {
       // New values may change the degree on the coarsest level, and must not allocate.
       step_storage_ = allocate<CycleStep>(space_, "anisoflux::linalg::stencil_steps",
@@ -305,17 +391,12 @@ private:
     copy_to_device(space_, steps.data(), fused_steps_.data(), steps.size() * sizeof(CycleStep));
   }
 
-  /// Hands `take` the steps that find x ≈ A⁻¹b on level k, and calls `take_rest` for level `end`.
-  template <class Take, class TakeRest>
-  void cycle(std::size_t k, const float* b, float* x, std::size_t end, const Take& take,
-             const TakeRest& take_rest) const {
-    if (k == end) {
-      take_rest();
-      return;
-    }
+  /// Hands `take` the steps that find x ≈ A⁻¹b on level k.
+  template <class Take>
+  void cycle(std::size_t k, const float* b, float* x, const Take& take) const {
     const StencilLevel& level = levels_[k];
     const GridStencil stencil = level.stencil.near();
-    const Runs runs(stencil, target_);
+    const Runs& runs = level.cuts.runs();
     // The sweeps go to and fro between two vectors, so that the last one ends in x.
     const std::size_t sweeps = level.weights.size() * (level.halvings.empty() ? 1 : 2);
     float* latest = nullptr;
@@ -341,7 +422,7 @@ private:
       transfer(Transfer::Kind::restriction, n, carried, level.residuals[n].data());
       carried = level.residuals[n].data();
     }
-    cycle(k + 1, carried, level.correction.data(), end, take, take_rest);
+    cycle(k + 1, carried, level.correction.data(), take);
     carried = level.correction.data();
     for (std::size_t n = level.halvings.size() - 1; n > 0; --n) {
       transfer(Transfer::Kind::interpolation, n, carried, level.residuals[n - 1].data());

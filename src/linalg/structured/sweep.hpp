@@ -63,9 +63,15 @@ inline constexpr int block_rows = block_registers * sizeof(Floats) / sizeof(floa
 /// Sets `y` to A x in `block_rows` rows from `own` on, which have all their neighbours in the
 /// array.
 KOKKOS_FORCEINLINE_FUNCTION void multiply_block(const GridStencil& a, std::ptrdiff_t place,
-                                                const float* own, float* y) {
+                                                const float* own, float* y, bool reads_ahead) {
   const auto at = [](const float* first, int k) {
     return reinterpret_cast<const Floats*>(first)[k];
+  };
+  // A large stencil has more arrays than the hardware's prefetcher can follow.
+  const auto read_next_blocks = [&](const float* values) {
+    if (reads_ahead) {
+      read_ahead_of(values, block_rows, 2 * sizeof(float) * block_rows);
+    }
   };
   Floats centre[block_registers];
   Floats sums[block_registers];
@@ -76,10 +82,20 @@ KOKKOS_FORCEINLINE_FUNCTION void multiply_block(const GridStencil& a, std::ptrdi
   const float* c = a.conductances(0) + place;
   for (int n = 0; n < a.count; ++n, c += a.pitch) {
     const std::ptrdiff_t shift = a.offsets[n].shift;
+    read_next_blocks(c);
+    read_next_blocks(c - shift);
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < block_registers; ++k) {
+      sums[k] += at(c, k) * (centre[k] - at(own + shift, k)) +
+                 at(c - shift, k) * (centre[k] - at(own - shift, k));
+    }
+  }
+  for (int face = 0; face < a.one_way_count; ++face, c += a.pitch) {
+    const std::ptrdiff_t shift = std::ptrdiff_t{2 * (face % 2) - 1} * a.grid.strides[face / 2];
+    read_next_blocks(c);
     ANISOFLUX_UNROLL
     for (int k = 0; k < block_registers; ++k) {
       sums[k] += at(c, k) * (centre[k] - at(own + shift, k));
-      sums[k] += at(c - shift, k) * (centre[k] - at(own - shift, k));
     }
   }
   for (int k = 0; k < block_registers; ++k) {
@@ -93,11 +109,11 @@ KOKKOS_FORCEINLINE_FUNCTION void multiply_run(const GridStencil& a, const Run<>&
                                               const float* x, float* y) {
   const float* const own = x + run.first;
   if constexpr (Length >= block_rows) {
-    if (run.count >= block_rows && !a.grid.wraps && a.one_way_count == 0 && run.first >= a.reach &&
+    if (run.count >= block_rows && !a.grid.wraps && run.first >= a.reach &&
         run.first + run.count + a.reach <= a.grid.rows) {
       for (int next = 0; next < run.count; next += block_rows) {
         const int k = min(next, run.count - block_rows); // the last block overlaps
-        multiply_block(a, place + k, own + k, y + k);
+        multiply_block(a, place + k, own + k, y + k, a.layers.dropped == 0 && place == run.first);
       }
       return;
     }
@@ -153,7 +169,8 @@ struct Sweep {
     const Run<> run = runs.of<Length>(a.grid, item);
     const std::ptrdiff_t i = run.first;
     const auto each = [&](const auto& body) { for_cells<Length>(0, run.count, body); };
-    const Index place = a.layers.place(static_cast<Index>(i));
+    const Index place =
+        runs.places != nullptr ? runs.places[item] : a.layers.place(static_cast<Index>(i));
     const float* const scales = kind == Kind::relaxation ? inverses + place : nullptr;
     const float factor = weight;
     float product[Length];
