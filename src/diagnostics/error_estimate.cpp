@@ -28,13 +28,13 @@ KOKKOS_FUNCTION bool is_interface(const Tensors& tensors, Index cell, Index othe
   return change > size / 2;
 }
 
-/// The integral of the squared jump over the cone from a cell's point to one of its faces.
+/// The integral of the squared jump over one of the two cones on an interior face.
 KOKKOS_FUNCTION double squared_jump(const DiscreteProblem& problem, const Fields& fields,
                                     const HalfFace& half) {
   const Geometry& geometry = problem.geometry;
   const int dim = geometry.dimension;
   const Index cell = geometry.cell_of(half);
-  if (half.on_boundary() || problem.terms.contacts.at(half.face) ||
+  if (problem.terms.contacts.at(half.face) ||
       is_interface(problem.terms.tensors, cell, half.neighbour, dim)) {
     return 0;
   }
@@ -76,7 +76,7 @@ ErrorIndicators measure_error(const ExecutionSpace& space, Ranks& ranks,
   sum_over_ranks(ranks, integrals);
   const double mean = integrals[1] / integrals[0];
   const double level = has_level ? 0 : integrals[2] / integrals[0];
-  auto squares = sums<3>(
+  auto squares = sums<2>(
       space, "anisoflux::diagnostics::error_indicators", cells,
       KOKKOS_LAMBDA(Index cell, double* totals) {
         if (!owns(cell)) {
@@ -85,14 +85,23 @@ ErrorIndicators measure_error(const ExecutionSpace& space, Ranks& ranks,
         const double volume = problem.geometry.volumes(cell);
         totals[0] += volume * (fields.values(cell) - mean) * (fields.values(cell) - mean);
         totals[1] += volume * (shift(cell) - level) * (shift(cell) - level);
-        for (int a = 0; a < problem.geometry.faces_of(cell); ++a) {
-          totals[2] += squared_jump(problem, fields, problem.geometry.half_face(cell, a));
-        }
       });
   sum_over_ranks(ranks, squares);
+  const double jumps =
+      ranks.fold(Ranks::Fold::sum,
+                 sum(
+                     space, "anisoflux::diagnostics::jumps", problem.geometry.face_count,
+                     KOKKOS_LAMBDA(Index face) {
+                       const HalfFace half = problem.geometry.first_half(face);
+                       const int cones = half.on_boundary()
+                                             ? 0
+                                             : (owns(problem.geometry.cell_of(half)) ? 1 : 0) +
+                                                   (owns(half.neighbour) ? 1 : 0);
+                       return cones == 0 ? 0 : cones * squared_jump(problem, fields, half);
+                     }));
   const double scale = squares[0] + integrals[0] * (resolution * mean) * (resolution * mean);
   return scale == 0 ? ErrorIndicators{0, 0}
-                    : ErrorIndicators{std::sqrt(squares[2] / scale), std::sqrt(squares[1] / scale)};
+                    : ErrorIndicators{std::sqrt(jumps / scale), std::sqrt(squares[1] / scale)};
 }
 
 } // namespace anisoflux::detail
