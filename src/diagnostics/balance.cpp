@@ -3,9 +3,19 @@
 #include "diagnostics/audit.hpp"
 
 #include "mesh/lean_geometry.hpp"
+#include "schemes/box/box_run.hpp"
 
 namespace anisoflux::detail {
 namespace {
+
+/// Sums over the faces of a cell.
+struct FaceSums {
+  double outflow = 0;
+  /// Of the magnitudes of the flow.
+  double flow = 0;
+  /// Of the squared areas, over the volume. It is needed only where the fluxes may vanish.
+  double squares = 0;
+};
 
 struct CellBalances {
   enum Sum {
@@ -31,45 +41,101 @@ struct CellBalances {
   /// The size of u that sets its rounding, in cells where it is itself smaller.
   double least_size;
 
-  /// No less than what the cell's faces carry for a unit change of its value.
-  KOKKOS_FUNCTION double conductance(Index cell) const {
-    double squares = 0;
-    double flow = 0;
-    const double volume = geometry.volumes(cell);
+  KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
+    FaceSums faces;
+    const double volume = fluxes_may_vanish ? geometry.volumes(cell) : 0;
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
-      const Index face = geometry.half_face(cell, a).face;
-      const double area = geometry.area_of(cell, a, volume);
-      squares += area / volume * area;
-      flow += terms.has_flow() ? math::fabs(terms.flow(face)) : 0;
+      const HalfFace half = geometry.half_face(cell, a);
+      faces.outflow += half.sign() * fields.fluxes(half.face);
+      faces.flow += terms.has_flow() ? math::fabs(terms.flow(half.face)) : 0;
+      if (fluxes_may_vanish) {
+        const double area = geometry.areas(half.face);
+        faces.squares += area / volume * area;
+      }
     }
-    return 2 * terms.tensors.trace(cell, geometry.dimension) * squares + flow;
+    add(cell, faces, totals);
   }
 
-  KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
+  KOKKOS_FORCEINLINE_FUNCTION void add(Index cell, const FaceSums& faces, double* totals) const {
     if (!owns(cell) || terms.tensors.is_zero(cell)) {
       return;
     }
     constexpr double rounding = 8 * epsilon;
     const double value = fields.values(cell);
     const double sink = terms.diagonal(cell) * value;
+    const double taken = sink - terms.load(cell);
     const double magnitude = math::fabs(sink) + math::fabs(terms.load(cell));
     const double in_terms = rounding * magnitude;
-    const double in_fluxes =
-        fluxes_may_vanish ? rounding * max(math::fabs(value), least_size) * conductance(cell) : 0;
-    totals[net] += sink - terms.load(cell);
+    double in_fluxes = 0;
+    if (fluxes_may_vanish) {
+      // No less than what the cell's faces carry for a unit change of its value.
+      const double conductance =
+          2 * terms.tensors.trace(cell, geometry.dimension) * faces.squares + faces.flow;
+      in_fluxes = rounding * max(math::fabs(value), least_size) * conductance;
+    }
+    totals[net] += taken;
     totals[gross] += magnitude;
     totals[term_noise] += in_terms;
     totals[flux_noise] += in_fluxes;
-    totals[exchange] += max(math::fabs(sink - terms.load(cell)) - in_terms, 0.0);
     // Behind closed walls convection and diffusion come to cancel, and leave nothing to measure by.
-    for (int a = 0; a < geometry.faces_of(cell) && terms.has_flow(); ++a) {
-      totals[exchange] += 1e-6 * math::fabs(terms.flow(geometry.half_face(cell, a).face) * value);
-    }
-    totals[defects] +=
-        max(math::fabs(terms.residual(geometry, cell, value, fields.fluxes)) - in_terms - in_fluxes,
-            0.0);
+    totals[exchange] +=
+        max(math::fabs(taken) - in_terms, 0.0) + 1e-6 * faces.flow * math::fabs(value);
+    totals[defects] += max(math::fabs(taken + faces.outflow) - in_terms - in_fluxes, 0.0);
   }
 };
+
+/// The same on a box, for a run of cells.
+struct BoxBalances {
+  CellBalances cells;
+  BoxRuns runs{cells.geometry.box()};
+
+  KOKKOS_FUNCTION void operator()(Index item, double* totals) const {
+    const BoxRun run = runs.of(cells.geometry.box(), item);
+    const double* const fluxes = cells.fields.fluxes.data();
+    const double* const flow = cells.terms.flow.data();
+    RunArray outflows = {};
+    RunArray flows = {};
+    RunArray squares = {};
+    for (int a = 0; a < 2 * run.box.dimension; ++a) {
+      run.for_faces(a, [&](const FaceStretch& faces) {
+        const double sign = faces.is_turned ? -1 : 1;
+        BoxRun::each(faces.begin, faces.end, [&](std::ptrdiff_t k) {
+          outflows[k] += sign * fluxes[faces.first + k * faces.step];
+        });
+        BoxRun::each(faces.begin, cells.terms.has_flow() ? faces.end : 0, [&](std::ptrdiff_t k) {
+          flows[k] += math::fabs(flow[faces.first + k * faces.step]);
+        });
+      });
+    }
+    if (cells.fluxes_may_vanish) {
+      RunArray volumes;
+      run.find_volumes(volumes);
+      for (int axis = 0; axis < run.box.dimension; ++axis) {
+        RunArray inverses;
+        run.spread(axis, run.box.inverse_widths.data(), inverses);
+        run.each(
+            [&](std::ptrdiff_t k) { squares[k] += 2 * volumes[k] * inverses[k] * inverses[k]; });
+      }
+    }
+    double own[CellBalances::count] = {};
+    for (int k = 0; k < run.count; ++k) {
+      cells.add(run.first + k, {outflows[k], flows[k], squares[k]}, own);
+    }
+    for (int n = 0; n < CellBalances::count; ++n) {
+      totals[n] += own[n];
+    }
+  }
+};
+
+std::array<double, CellBalances::count> sum_balances(const ExecutionSpace& space,
+                                                     const CellBalances& cells) {
+  const char* const label = "anisoflux::diagnostics::cell_balances";
+  if (cells.geometry.is_box()) {
+    const BoxBalances runs{cells};
+    return sums<CellBalances::count>(space, label, runs.runs.count, runs);
+  }
+  return sums<CellBalances::count>(space, label, cells.geometry.cell_count, cells);
+}
 
 } // namespace
 
@@ -133,10 +199,8 @@ FluxErrors Audit::balance(const Fields& fields, Report& report) const {
     fluxes_may_vanish = data.low >= data.high;
   }
   const Interval range = fluxes_may_vanish ? range_of(fields.values) : Interval{};
-  auto cells = sums<CellBalances::count>(
-      space, "anisoflux::diagnostics::cell_balances", mesh.cell_count(),
-      CellBalances{LeanGeometry(mesh), terms, fields, ranks.ownership(), fluxes_may_vanish,
-                   may_be_blocked ? range.magnitude() : 0});
+  auto cells = sum_balances(space, {LeanGeometry(mesh), terms, fields, ranks.ownership(),
+                                    fluxes_may_vanish, may_be_blocked ? range.magnitude() : 0});
   sum_over_ranks(ranks, cells);
   const NetAndGross boundary = outflow(fields, report);
 

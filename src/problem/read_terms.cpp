@@ -68,6 +68,9 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
   const FieldValues source = coefficient(problem, &Problem::source, time);
   const FieldValues reaction = coefficient(problem, &Problem::reaction, time);
   const FieldValues storage = coefficient(problem, &Problem::storage, time);
+  // A box lists its volumes only for time steps, which read them again and again.
+  const Array<const double> volumes =
+      time.rate != 0 ? problem.mesh.cell_measures() : Array<const double>();
   return inspect_all(
       space, "anisoflux::problem::read_cell_terms", cells,
       KOKKOS_LAMBDA(Index cell)->Flags {
@@ -78,7 +81,7 @@ Flags read_cell_terms(const ExecutionSpace& space, const Problem& problem, const
         }
         const double decay = reaction(cell);
         const double capacity = storage(cell);
-        const double volume = geometry.volumes(cell);
+        const double volume = time.rate != 0 ? volumes(cell) : geometry.volumes(cell);
         const double diagonal = volume * (decay + capacity * time.rate);
         const double load =
             volume * (supply + (time.rate == 0 ? 0 : capacity * time.history(cell)));

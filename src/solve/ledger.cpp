@@ -1,6 +1,5 @@
 #include "solve/ledger.hpp"
 
-#include "mesh/lean_geometry.hpp"
 #include "problem/moments.hpp"
 #include "support/field_values.hpp"
 
@@ -11,7 +10,7 @@ namespace {
 struct CellAmounts {
   enum Sum { held, held_before, supplied, reacted, count };
 
-  LeanGeometry geometry;
+  Array<const double> volumes;
   Terms terms;
   Ownership owns;
   FieldValues source;
@@ -27,7 +26,7 @@ struct CellAmounts {
     if (!owns(cell) || terms.tensors.is_zero(cell)) {
       return;
     }
-    const double volume = geometry.volumes(cell) * terms.cell_girth(cell);
+    const double volume = volumes(cell) * terms.cell_girth(cell);
     if (law.exists()) {
       const double before = earlier(cell);
       const double enthalpy = volume * law.mean(cell, 0, 0, before) * before;
@@ -38,9 +37,8 @@ struct CellAmounts {
       totals[held] += volume * storage(cell) * values(cell);
       totals[held_before] += volume * storage(cell) * earlier(cell);
     }
-    totals[supplied] += source_moments.extent(0) != 0
-                            ? geometry.volumes(cell) * source_moments(cell, 0)
-                            : volume * source(cell);
+    totals[supplied] += source_moments.extent(0) != 0 ? volumes(cell) * source_moments(cell, 0)
+                                                      : volume * source(cell);
     totals[reacted] += volume * reaction(cell) * values(cell);
   }
 };
@@ -54,7 +52,7 @@ void Ledger::add(const Audit& audit, const Entry& step, Report& report) {
   const Ownership owns = audit.ranks.ownership();
   auto totals = sums<CellAmounts::count>(
       audit.space, "anisoflux::solve::cell_amounts", cells,
-      CellAmounts{LeanGeometry(audit.mesh), terms, owns,
+      CellAmounts{audit.mesh.cell_measures(), terms, owns,
                   field_values(problem.source, "the source", cells, "cell"),
                   field_values(problem.reaction, "the reaction", cells, "cell"),
                   field_values(problem.storage, "the storage", cells, "cell"),

@@ -14,6 +14,7 @@ struct BoxCase {
   bool has_natural_faces = false;
   bool leaves_cells_out = false;
   bool has_flow = false;
+  bool has_one_tensor = false;
 };
 
 Vector draws(std::size_t count, std::mt19937& random, double offset = 0) {
@@ -37,9 +38,10 @@ Problem random_box_problem(const BoxCase& given, int components, std::mt19937& r
       entry *= factor;
     }
   }
-  problem.diffusion = field_of_rows(tensors);
+  problem.diffusion = given.has_one_tensor ? Field(tensors[0]) : field_of_rows(tensors);
   problem.source = field_of(draws(mesh.cell_count(), random));
-  problem.reaction = field_of(draws(mesh.cell_count(), random, 1));
+  // On a long line a weak reaction would put the rounding of the residual above the tolerance.
+  problem.reaction = field_of(draws(mesh.cell_count(), random, given.cells[0] > 100 ? 1e3 : 1));
   const auto by_face = [&] { return field_of(draws(mesh.face_count(), random)); };
   problem.boundary["default"] = dirichlet(by_face());
   for (std::size_t side = 0; side < mesh.boundaries().size() && given.has_natural_faces; ++side) {
@@ -138,6 +140,19 @@ TEST(ClosedForm, TakesAFlow) {
   expect_same_as_local_matrices({{13, 8}, {}, false, false, true});
   expect_same_as_local_matrices({{9, 5, 4}, {}, true, false, true});
   expect_same_as_local_matrices({{10, 5}, {false, true}, true, false, true});
+}
+
+// A CPU takes the cells in runs of a few hundred, which cut long lines and span short ones.
+TEST(ClosedForm, TakesBoxesOfSeveralRuns) {
+  expect_same_as_local_matrices({{270, 2}, {true, false}, true});
+  expect_same_as_local_matrices({{7, 9, 6}, {}, false, true});
+  expect_same_as_local_matrices(
+      {{4, 3, 3, 3, 3}, {false, false, true, false, false}, false, false, true});
+}
+
+TEST(ClosedForm, TakesOneTensorForAllCells) {
+  expect_same_as_local_matrices({{9, 8, 5}, {false, true, false}, true, false, false, true});
+  expect_same_as_local_matrices({{5, 3, 4, 3}, {}, false, false, true, true});
 }
 
 TEST(ClosedForm, EstimatesTheSameError) {

@@ -23,6 +23,30 @@ unsigned find_natural_sides(const ExecutionSpace& space, const BoxLayout& box,
       });
 }
 
+/// Sets `widths_beyond` and `plain_weights`.
+void tabulate_faces(const ExecutionSpace& space, BoxProblem& problem) {
+  const char* const label = "anisoflux::schemes::box_weights";
+  const BoxLayout box = problem.box;
+  const auto widths = allocate<double>(space, label, box.widths.extent(0), 2);
+  const auto weights = allocate<double>(space, label, box.widths.extent(0), 2);
+  for_each(
+      space, label, box.widths.extent_int(0), KOKKOS_LAMBDA(Index k) {
+        int axis = box.dimension - 1;
+        while (k < box.starts[axis]) {
+          --axis;
+        }
+        const Index extent = box.extents[axis];
+        for (int side = 0; side < 2; ++side) {
+          const Index next = k - box.starts[axis] + 2 * side - 1;
+          const bool exists = box.periodic[axis] || (next >= 0 && next < extent);
+          widths(k, side) = exists ? box.width(axis, (next + extent) % extent) : 0;
+          weights(k, side) = 2 / (box.widths(k) + widths(k, side));
+        }
+      });
+  problem.widths_beyond = widths;
+  problem.plain_weights = weights;
+}
+
 Index count_cells_left_out(const ExecutionSpace& space, const Tensors& tensors) {
   return reduce<Kokkos::Sum<Index>>(
       space, "anisoflux::schemes::count_left_out", tensors.values.extent_int(0),
@@ -110,14 +134,53 @@ bool has_like_layers(const ExecutionSpace& space, const BoxProblem& problem) {
          find_first(space, label, faces, face_differs) < 0;
 }
 
+/// As `fit_convection`, with the interior faces in closed form.
+void fit_box_convection(const ExecutionSpace& space, const BoxProblem& closed,
+                        const CellProblem& general, const Table<double>& convection,
+                        const Array<double>& drifts) {
+  const char* const label = "anisoflux::schemes::box_convection";
+  const BoxLayout box = closed.box;
+  const Tensors tensors = closed.terms.tensors;
+  const Array<const double> flow = closed.terms.flow;
+  const Convection scheme = general.options.convection;
+  for_each(
+      space, label, box.cell_count, KOKKOS_LAMBDA(Index cell) {
+        const int dim = box.dimension;
+        const double volume = box.measure(cell);
+        for (int i = 0; i < dim; ++i) {
+          const Index at = box.position(cell, i);
+          if (const Index other = box.neighbour(cell, i, 1, at); other != no_cell) {
+            const double resistance = box.width(i, at) / tensors.diagonal(cell, i, dim) +
+                                      box.width(i, at + 1 < box.extents[i] ? at + 1 : 0) /
+                                          tensors.diagonal(other, i, dim);
+            const double series = 2 * volume * box.inverse_width(i, at) / resistance;
+            const Index face = cell * dim + i;
+            const double own = fitted_conductance(scheme, flow(face), series) - series;
+            convection(closed.convection_row(cell, i), 0) = own;
+            convection(closed.convection_row(cell, i), 1) = flow(face) - own;
+          }
+        }
+      });
+  for_each(
+      space, label, drifts.extent_int(0), KOKKOS_LAMBDA(Index slot) {
+        const Index face = general.terms.boundary.slots.faces(slot);
+        const BoxIndexing::Place place = box.place(face);
+        const Index row = place.side == 0 ? face : closed.convection_row(place.cell, place.axis);
+        const FaceConvection fitted = face_convection(general, face, 1, 1);
+        convection(row, 0) = fitted.first;
+        convection(row, 1) = fitted.second;
+        drifts(slot) = fitted.drift;
+      });
+}
+
 /// The matrix of a BoxProblem, which is stored only in the forms that are asked for.
 class BoxMatrix final : public GridMatrix {
 public:
   BoxMatrix(const ExecutionSpace& space, const BoxProblem& problem)
       : space_(space), problem_(problem), rows_(space, problem),
-        gradients_(allocate<double>(space, "anisoflux::schemes::box_gradients",
-                                    problem.is_full() ? problem.box.cell_count : 0,
-                                    problem.box.dimension)) {}
+        drives_(allocate<double>(space, "anisoflux::schemes::box_drives",
+                                 problem.is_full() ? problem.box.cell_count : 0,
+                                 problem.box.dimension)) {}
 
   void update() const {
     if (sparse_) {
@@ -129,9 +192,9 @@ public:
   double subtract_from(const Array<const double>& b, const BoxState& state,
                        const BoxResidual& result) const {
     if (problem_.is_full() && (state.has_data || state.x.extent(0) != 0)) {
-      box_gradients(space_, problem_, state, BoxGradient::harmonic, gradients_);
+      box_drives(space_, problem_, state, drives_);
     }
-    return box_residual(space_, problem_, state, gradients_, b, result);
+    return box_residual(space_, problem_, state, drives_, b, result);
   }
 
   double residual(const Array<const double>& b, const Array<const double>& x, double factor,
@@ -166,7 +229,7 @@ private:
   const BoxProblem& problem_;
   BoxRows rows_;
   /// Scratch.
-  Table<double> gradients_;
+  Table<double> drives_;
   mutable std::optional<SparseMatrix> sparse_;
 };
 
@@ -185,9 +248,12 @@ public:
     box_.terms = terms;
     point_at_tensors();
     if (terms.has_flow()) {
-      fit_convection(space_, general());
-      box_.convection = general().convection;
-      box_.drifts = general().drifts;
+      if (convection_.extent(0) == 0) {
+        const char* const label = "anisoflux::schemes::box_convection";
+        box_.convection = convection_ = allocate<double>(space_, label, mesh_.face_count(), 2);
+        box_.drifts = drifts_ = allocate<double>(space_, label, terms.boundary.kinds.extent(0));
+      }
+      fit_box_convection(space_, box_, general(), convection_, drifts_);
     }
     operator_.update();
   }
@@ -216,9 +282,9 @@ public:
     box_fluxes(space_, box_, {x, true}, fields.gradients, fields.fluxes);
   }
 
-  void residual(const Array<const double>& x, const Fields& fields,
+  void residual(const Array<const double>& x, const Fields& /*fields*/,
                 const Array<double>& result) override {
-    box_residual(space_, box_, {x, true}, fields.gradients, box_.terms.load, {1, {}, result});
+    operator_.subtract_from(box_.terms.load, {x, true}, {1, {}, result});
   }
 
   void find_shift(const Array<const double>& x, const Fields& fields, const RoughSystem& system,
@@ -254,6 +320,7 @@ private:
     BoxProblem problem{BoxLayout(space_, data_of(input.mesh).box.value()), input.terms};
     problem.natural_sides = find_natural_sides(space_, problem.box, input.terms.boundary);
     problem.leaves_cells_out = left_out_ != 0;
+    tabulate_faces(space_, problem);
     return problem;
   }
 
@@ -301,6 +368,8 @@ private:
   Index left_out_;
   BoxProblem box_;
   Table<double> repeated_;
+  Table<double> convection_;
+  Array<double> drifts_;
   BoxMatrix operator_;
   mutable std::optional<CellProblem> general_;
   mutable std::optional<std::int64_t> nonzeros_;

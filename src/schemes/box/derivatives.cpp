@@ -1,28 +1,25 @@
 #include "schemes/box/derivatives.hpp"
 
-#include "schemes/box/walk.hpp"
-
 namespace anisoflux::detail {
 namespace {
 
-using AnyBoxCell = BoxCell<0, double>;
-
-KOKKOS_FUNCTION AnyBoxCell box_cell(const BoxProblem& problem, Index cell) {
-  AnyBoxCell k{problem, cell, {}};
-  for (int i = 0; i < k.dim(); ++i) {
-    k.at[i] = problem.box.position(cell, i);
-  }
-  return k;
-}
-
 KOKKOS_FUNCTION int opposite_face(int a) { return a + 1 - 2 * (a % 2); }
 
-/// A cell's share of the flux density along an axis that its gradient alone would give.
-KOKKOS_FUNCTION double consistent_share(const AnyBoxCell& k, int a,
-                                        const Table<const double>& gradients) {
+/// The flux density out of a face, less what the gradients alone would give, times the share of a
+/// change in it that the face's condition lets through.
+KOKKOS_FUNCTION double stabilising_density(const AnyBoxCell& k, int a, const BoxState& state,
+                                           const Table<const double>& gradients) {
+  const int i = a / 2;
   const BoxFace<double> side = k.face(a);
-  const double share = !side.is_interior() ? 1 : side.weight * k.width(a / 2, k.at[a / 2]) / 2;
-  return -share * k.problem.terms.tensors.times(k.cell, a / 2, gradients);
+  const double share = side.weight * k.width(i, k.at[i]) / 2;
+  const double own = k.conduction(k.cell, i) * gradients(k.cell, i);
+  if (side.is_interior()) { // the drives cancel
+    const double other = k.conduction(side.neighbour, i) * gradients(side.neighbour, i);
+    return k.diffusion(state, a, side, 0, 0) +
+           AnyBoxCell::sign(a) * (other + share * (own - other));
+  }
+  const double drive = k.drive(k.cell, i, gradients);
+  return share * (k.diffusion(state, a, side, drive, 0) + AnyBoxCell::sign(a) * (own + drive));
 }
 
 /// What a face's slopes add to the cell's a(u, v), and how that grows with a factor on both.
@@ -74,19 +71,10 @@ void box_stabilisation(const ExecutionSpace& space, const BoxProblem& problem,
       space, "anisoflux::schemes::box_stabilisation", problem.box.cell_count,
       KOKKOS_LAMBDA(Index cell) {
         const AnyBoxCell k = box_cell(problem, cell);
+        const double volume = k.volume();
         double total = load(cell);
         for (int a = 0; a < 2 * k.dim(); ++a) {
-          const BoxFace<double> side = k.face(a);
-          double consistent = consistent_share(k, a, gradients);
-          // The share of a change in the flux that the face's condition lets through.
-          double openness = side.weight * k.width(a / 2, k.at[a / 2]) / 2;
-          if (side.is_interior()) {
-            consistent +=
-                consistent_share(k.beyond(a, side.neighbour), opposite_face(a), gradients);
-            openness = 1;
-          }
-          total += openness * k.volume() * k.per_width(a / 2) *
-                   (k.diffusion(state, a, side, gradients) - AnyBoxCell::sign(a) * consistent);
+          total += volume * k.per_width(a / 2) * stabilising_density(k, a, state, gradients);
         }
         result(cell) = total;
       });

@@ -25,7 +25,7 @@ namespace anisoflux::detail {
 struct BoxProblem {
   BoxLayout box;
   Terms terms;
-  /// As in DiscreteProblem.
+  /// As in DiscreteProblem, but with the rows in the order of `convection_row`.
   Table<const double> convection{};
   Array<const double> drifts{};
   /// A bit for each side, x− first, that has a natural face.
@@ -35,8 +35,17 @@ struct BoxProblem {
   /// starts.
   Table<const double> tensors{};
   Kokkos::Array<const double*, max_dimension> conductions{};
+  /// Laid out like the box's widths, with a column for each side: the width of the cell beyond,
+  /// which is 0 on the boundary, and the weight between cells of one tensor.
+  Table<const double> widths_beyond{};
+  Table<const double> plain_weights{};
 
   KOKKOS_FUNCTION bool is_full() const { return terms.tensors.shape == TensorShape::full; }
+  /// For a cell's upper face. Those of one axis are consecutive, and the faces on the lower sides
+  /// follow under their own numbers.
+  KOKKOS_FORCEINLINE_FUNCTION Index convection_row(Index cell, int axis) const {
+    return axis * box.cell_count + cell;
+  }
   /// Whether a row can reach two cells along an axis, through a cell with a natural face.
   KOKKOS_FUNCTION bool has_far_entries() const {
     return is_full() && (natural_sides != 0 || leaves_cells_out);
@@ -73,7 +82,7 @@ template <class Number> struct BoxFace {
 /// A cell or, as a Pack, consecutive ones of a line. Those have both their neighbours along it, and
 /// no natural faces but for ones to cells left out, and those only under a tensor that is not full.
 /// A face is numbered 2 axis + side.
-/// `Inner` cells have no face on a side of the box, no flow, and values.
+/// `Inner` cells have no face on a side of the box, and no flow.
 template <int D, class Number, bool Inner = false> struct BoxCell {
   static constexpr bool is_single = std::is_same_v<Number, double>;
   using Vector = Number[axes_for<D>];
@@ -170,6 +179,11 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
     if (!is_at_side(a) || problem.box.periodic[i]) {
       const Index neighbour =
           cell + (position_beyond(a) - at[i]) * (i == 0 ? 1 : problem.box.strides[i]);
+      if (problem.terms.tensors.step == 0) {
+        return {FaceKind::interior, neighbour, -1,
+                load<Number>(problem.plain_weights(problem.box.starts[i] + at[i], a % 2), i == 0),
+                0};
+      }
       const Number other = conduction(neighbour, i);
       if constexpr (is_single) {
         if (other == 0) {
@@ -197,12 +211,9 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION bool has_flow() const { return !Inner && problem.terms.has_flow(); }
-  KOKKOS_FORCEINLINE_FUNCTION static bool has_values(const BoxState& state) {
-    return Inner || state.x.extent(0) != 0;
-  }
 
   KOKKOS_FORCEINLINE_FUNCTION Number value(const BoxState& state, Index first) const {
-    return !has_values(state) ? Number{} : load<Number>(state.x(first));
+    return state.x.extent(0) == 0 ? Number{} : load<Number>(state.x(first));
   }
 
   /// The value of u beyond a face, or the flux density where that is given.
@@ -215,13 +226,9 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
       return wraps ? there + sign(a) * problem.terms.mean_gradient[i] * problem.box.length(i)
                    : there;
     }
-    if (!state.has_data || side.kind == FaceKind::wall) {
-      return Number{};
-    }
-    return by_lanes<Number>([&](int lane) {
-      return problem.terms.boundary.values(is_single ? side.slot
-                                                     : problem.box.slot(cell + lane, i, a % 2));
-    });
+    return !state.has_data || side.kind == FaceKind::wall
+               ? 0
+               : problem.terms.boundary.values(side.slot);
   }
 
   /// ŝ
@@ -239,34 +246,26 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
     return bare_slope(state, a, side) - sign(a) * side.yield * own_drive;
   }
 
-  /// The diffusive flux density out of a face.
+  /// The diffusive flux density out of a face. On the boundary the other drive is 0.
   KOKKOS_FORCEINLINE_FUNCTION Number diffusion(const BoxState& state, int a,
-                                               const BoxFace<Number>& side,
-                                               const Table<const double>& gradients) const {
+                                               const BoxFace<Number>& side, const Number& own_drive,
+                                               const Number& other_drive) const {
     if (!has_value(side.kind)) {
       return value_beyond(state, a, side);
     }
-    const int i = a / 2;
-    Number density = -conduction(cell, i) * bare_slope(state, a, side);
-    if (problem.is_full()) {
-      const Number other = !side.is_interior() ? Number{} : drive(side.neighbour, i, gradients);
-      const Number own_share = side.weight * width(i, at[i]) / 2;
-      density -= sign(a) * (other + own_share * (drive(cell, i, gradients) - other));
-    }
-    return density;
+    const Number own_share = side.weight * width(a / 2, at[a / 2]) / 2;
+    return -conduction(cell, a / 2) * bare_slope(state, a, side) -
+           sign(a) * (other_drive + own_share * (own_drive - other_drive));
   }
 
   /// The convective flux out of a face is the first of these times u, and the second times the
   /// value beyond it.
   KOKKOS_FORCEINLINE_FUNCTION Number carried(int a, const BoxFace<Number>& side, int part) const {
     const bool is_turned = a % 2 == 0 && side.is_interior();
-    // Upper faces are numbered with their cells, and those on a lower side one after another.
-    const bool is_on_lower_side = a % 2 == 0 && !is_turned;
-    const Index first = is_on_lower_side ? problem.box.face(cell, a / 2, 0, at[a / 2])
-                                         : (is_turned ? side.neighbour : cell) * dim() + a / 2;
-    const double* const entries = &problem.convection(first, is_turned ? 1 - part : part);
-    const std::ptrdiff_t step = is_on_lower_side ? 1 : dim();
-    const Number entry = by_lanes<Number>([&](int lane) { return entries[lane * step]; });
+    const Index first = a % 2 == 0 && !is_turned
+                            ? problem.box.face(cell, a / 2, 0, at[a / 2])
+                            : problem.convection_row(is_turned ? side.neighbour : cell, a / 2);
+    const auto entry = load<Number>(problem.convection(first, is_turned ? 1 - part : part));
     return is_turned ? -entry : entry;
   }
 
@@ -275,22 +274,32 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
     return side.slot < 0 ? Number{} : problem.drifts(side.slot) * width(a / 2, at[a / 2]) / 2;
   }
 
-  /// The whole flux out of a face.
-  KOKKOS_FORCEINLINE_FUNCTION Number outflow(const BoxState& state, int a,
-                                             const Number& cell_volume,
-                                             const Table<const double>& gradients) const {
+  /// The whole flux out of a boundary face.
+  KOKKOS_FORCEINLINE_FUNCTION Number boundary_outflow(const BoxState& state, int a,
+                                                      const Number& area,
+                                                      const Number& own_drive) const {
     const BoxFace<Number> side = face(a);
-    Number flux = cell_volume * per_width(a / 2) * diffusion(state, a, side, gradients);
+    Number flux = area * diffusion(state, a, side, own_drive, Number{});
     if (has_flow()) {
       flux += carried(a, side, 0) * value(state, cell) +
               carried(a, side, 1) * value_beyond(state, a, side);
       if (side.yield != 0) {
-        flux += drift(a, side) * slope(state, a, side, drive(cell, a / 2, gradients));
+        flux += drift(a, side) * slope(state, a, side, own_drive);
       }
     }
     return flux;
   }
 };
+
+using AnyBoxCell = BoxCell<0, double>;
+
+KOKKOS_INLINE_FUNCTION AnyBoxCell box_cell(const BoxProblem& problem, Index cell) {
+  AnyBoxCell k{problem, cell, {}};
+  for (int i = 0; i < k.dim(); ++i) {
+    k.at[i] = problem.box.position(cell, i);
+  }
+  return k;
+}
 
 /// A cell's faces, and its N.
 template <int D, class Number, bool Inner> class BoxFaces {
