@@ -4,6 +4,10 @@ string(REGEX MATCHALL "[0-9]+" anisoflux_version "${anisoflux_version}")
 list(JOIN anisoflux_version . anisoflux_version)
 project(anisoflux VERSION ${anisoflux_version} LANGUAGES CXX)
 
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/Wheel.cmake)
+endif()
+
 # As a subproject, only the core library is built unless the parent asks for more.
 include(CMakeDependentOption)
 option(ANISOFLUX_BUILD_IO "Build anisoflux::io: files and Voronoi meshes" ${PROJECT_IS_TOP_LEVEL})
@@ -12,6 +16,8 @@ cmake_dependent_option(ANISOFLUX_BUILD_PROGRAM "Build the anisoflux program"
 option(ANISOFLUX_BUILD_C "Build anisoflux::c" ${PROJECT_IS_TOP_LEVEL})
 cmake_dependent_option(ANISOFLUX_BUILD_FORTRAN "Build anisoflux::fortran if there is a compiler"
   ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_C OFF)
+cmake_dependent_option(ANISOFLUX_BUILD_PYTHON "Build the Python package if there is nanobind"
+  ${PROJECT_IS_TOP_LEVEL} ANISOFLUX_BUILD_IO OFF)
 option(ANISOFLUX_BUILD_MPI "Build anisoflux::mpi if there are MPI, hypre and METIS"
   ${PROJECT_IS_TOP_LEVEL})
 option(ANISOFLUX_GPU_AWARE_MPI "Give device memory to MPI, which must be built for that" OFF)
@@ -55,6 +61,10 @@ if(ANISOFLUX_BUILD_MPI)
     message(STATUS "Not found: ${anisoflux_mpi_lacks}; anisoflux::mpi is left out")
     set(ANISOFLUX_BUILD_MPI OFF)
   endif()
+endif()
+
+if(ANISOFLUX_BUILD_PYTHON)
+  include(cmake/Python.cmake)
 endif()
 
 add_subdirectory(src)

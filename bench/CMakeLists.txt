@@ -18,6 +18,9 @@ target_link_libraries(bench_kernels PRIVATE anisoflux_bench_support benchmark::b
 anisoflux_add_benchmark(solve solve_main.cpp case_file.cpp counts.cpp)
 target_link_libraries(bench_solve PRIVATE anisoflux_bench_support)
 
+anisoflux_add_benchmark(sine sine_main.cpp)
+target_link_libraries(bench_sine PRIVATE anisoflux::anisoflux)
+
 find_package(MPI QUIET COMPONENTS CXX)
 find_path(HYPRE_INCLUDE_DIR HYPRE_parcsr_ls.h PATH_SUFFIXES hypre)
 find_library(HYPRE_LIBRARY HYPRE)

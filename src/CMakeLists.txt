@@ -41,3 +41,7 @@ endif()
 if(ANISOFLUX_BUILD_PROGRAM)
   add_subdirectory(cli)
 endif()
+
+if(ANISOFLUX_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()

@@ -25,6 +25,7 @@ endif()
 if(ANISOFLUX_BUILD_PROGRAM)
   add_subdirectory(cli)
   add_subdirectory(release)
+  add_subdirectory(python)
 endif()
 
 if(ANISOFLUX_BUILD_MPI)

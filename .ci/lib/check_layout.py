@@ -22,6 +22,7 @@ MAY_INCLUDE = {
     "voronoi": ["support", "mesh"],
     "distributed": [*CORE, "linalg", "io"],
     "c": [*CORE, "linalg", "io", "distributed"],
+    "python": ["support", "mesh"],
     "cli": [],
 }
 MAY_NAME_SCHEMES = ["schemes", "c"]

@@ -15,9 +15,11 @@ locked "$cache" install_packages run test ci
 
 # Configures, without building, for the list of sources. Sets `kokkos_prefix`.
 list_sources() {
-  local folder=$work/sources
+  local folder=$work/sources tools
+  tools=$(python_tools) # for nanobind, without which the bindings would not be listed
   locked "$folder" keep_options "$folder" --backend openmp -- -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
-    -DCMAKE_UNITY_BUILD=OFF -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DANISOFLUX_BUILD_FORTRAN=OFF
+    -DCMAKE_UNITY_BUILD=OFF -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DANISOFLUX_BUILD_FORTRAN=OFF \
+    "-DPython_EXECUTABLE=$tools/bin/python3"
   ANISOFLUX_BUILD_DIR=$folder "$root/scripts/setup" --for test
   locked "$folder" quietly cmake --build "$folder" --target build.ninja
   kokkos_prefix=$(sed -n 's/^Kokkos_DIR:[A-Z]*=//p' "$folder/CMakeCache.txt")/../../..
@@ -54,7 +56,7 @@ build_and_test() {
     "-DCMAKE_C_FLAGS=${sanitize[*]}" -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
     -DCMAKE_UNITY_BUILD=ON \
     -DANISOFLUX_BUILD_BENCHMARKS=OFF -DANISOFLUX_BUILD_EXAMPLES=OFF -DANISOFLUX_BUILD_FORTRAN=OFF \
-    -DANISOFLUX_BUILD_MPI=OFF "${@:2}"
+    -DANISOFLUX_BUILD_MPI=OFF -DANISOFLUX_BUILD_PYTHON=OFF "${@:2}"
   CI=true build_targets all
   # The largest cases are too slow here; smaller ones run the same kernels.
   GTEST_FILTER='-*.IterationsHardlyGrowWithTheMesh/*:*.FindsStrongAnisotropyWithoutAHint/gpu' \
@@ -75,17 +77,23 @@ use_nvcc() {
 
 install_python_tools() {
   [[ ! -f $1/complete ]] || return 0
-  /usr/bin/python3 -m venv "$1"
-  quietly "$1/bin/pip" install --requirement "$root/.ci/requirements.txt"
+  /usr/bin/python3 -m venv "$1" || return
+  quietly "$1/bin/pip" install --requirement "$root/.ci/requirements.txt" || return
   # Only VTK's file readers are used, and they need none of its plotting dependencies.
-  quietly "$1/bin/pip" install --no-deps vtk==9.3.1
+  quietly "$1/bin/pip" install --no-deps vtk==9.3.1 || return
   touch "$1/complete"
+}
+
+# Prints the folder of a virtual environment that has them.
+python_tools() {
+  local tools
+  tools=$cache/python-$(digest <"$root/.ci/requirements.txt")
+  locked "$tools" install_python_tools "$tools" >&2 && echo "$tools"
 }
 
 use_python_tools() {
   local tools
-  tools=$cache/python-$(digest <"$root/.ci/requirements.txt")
-  locked "$tools" install_python_tools "$tools"
+  tools=$(python_tools)
   export PATH=$tools/bin:$PATH ANISOFLUX_PYTHON=$tools/bin/python3
 }
 

@@ -47,7 +47,8 @@ def read_sources(database: Path) -> list[Source]:
     for entry in json.loads(database.read_text()):
         path = Path(entry["file"])
         target = re.search(r"CMakeFiles/([^/]+)\.dir", entry["command"])
-        if path.suffix == ".cpp" and target and database.parent not in path.parents:
+        is_ours = target and not target[1].startswith("nanobind")
+        if path.suffix == ".cpp" and target and is_ours and database.parent not in path.parents:
             flags = tuple(preprocessor_flags(entry["command"]))
             sources.setdefault(path, Source(path, target[1], flags))
     return sorted(sources.values(), key=lambda source: source.path)

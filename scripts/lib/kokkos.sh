@@ -189,3 +189,17 @@ use_archives() {
   locked "$sources" unpack_archives "$sources" "$kokkos" "$kernels"
   use_built_kokkos "$sources" "$1" "$2"
 }
+
+# use_any_kokkos BACKEND ARCH: the first of the three ways that applies. Both may be empty.
+use_any_kokkos() {
+  local backend=$1 arch=$2
+  if use_installed_kokkos "$backend"; then
+    [[ -z $arch ]] || say "--arch has no effect on an installed Kokkos"
+  elif [[ $backend == sycl ]]; then
+    die "found no Kokkos for SYCL, and this script builds none: name yours with --kokkos"
+  elif on_debian && ! is_device_backend "$backend"; then
+    use_debian_source "${backend:-openmp}" "$arch"
+  else
+    use_archives "${backend:-openmp}" "$arch"
+  fi
+}

@@ -1,0 +1,69 @@
+"""The user's functions of the points, the time and u."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats
+from ._errors import InputError
+from ._thread import call_back
+
+_AXES = ("x", "y", "z")
+
+
+def _required_parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):  # some compiled functions have no signature
+        parameters = [inspect.Parameter("points", inspect.Parameter.VAR_POSITIONAL)]
+    required = [p for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    return [p for p in required if p.kind is not p.VAR_POSITIONAL] or required
+
+
+class Formula:
+    """A function, and what its parameters ask for.
+
+    Those called t and u get the time and the solution. Of the others, one alone gets the points,
+    and several get a coordinate each. Parameters with a default are left alone.
+    """
+
+    def __init__(self, function: Callable[..., Any], name: str, dimension: int) -> None:
+        self._function = function
+        self._name = name
+        self._parameters = _required_parameters(function)
+        names = [parameter.name for parameter in self._parameters]
+        places = [name for name in names if name not in ("t", "u")]
+        self.uses_points = bool(places)
+        self.uses_time = "t" in names
+        self.uses_solution = "u" in names
+        if len(places) not in (0, 1, dimension) or (dimension > 1 and places in (["y"], ["z"])):
+            raise InputError(
+                f"{name} is a function of {', '.join(names)}. Beside t and u, it must take the "
+                f"points as one array, or all their {dimension} coordinates"
+            )
+        by_name = sorted(places) == list(_AXES[:dimension])
+        self._axes = {name: axis for axis, name in enumerate(sorted(places) if by_name else places)}
+
+    def __call__(self, points: Floats | None, t: float = 0.0, u: Floats | None = None) -> Any:
+        given: dict[str, Any] = {"t": t, "u": u}
+        if points is not None:
+            whole = len(self._axes) == 1
+            given |= {name: points if whole else points[:, i] for name, i in self._axes.items()}
+            if whole and points.shape[1] == 1 and "x" in self._axes:
+                given["x"] = points[:, 0]
+        arguments = [given[p.name] for p in self._parameters if p.kind is not p.KEYWORD_ONLY]
+        keywords = {p.name: given[p.name] for p in self._parameters if p.kind is p.KEYWORD_ONLY}
+
+        def evaluate() -> Any:
+            try:
+                # A trial value of u may be out of range. The library refuses what is not finite.
+                with np.errstate(all="ignore" if self.uses_solution else None):
+                    return self._function(*arguments, **keywords)
+            except Exception as error:
+                where = f", at {len(points)} points" if self._axes and points is not None else ""
+                error.add_note(f"anisoflux was sampling {self._name}{where}")
+                raise
+
+        return call_back(evaluate)
