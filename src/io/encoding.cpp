@@ -8,6 +8,7 @@
 #include <iconv.h>
 
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <type_traits>
 
@@ -56,6 +57,14 @@ const char* wide_encoding(std::string_view bytes) {
 
 bool is_utf8(std::string_view text) {
   for (std::size_t i = 0; i < text.size();) {
+    // Most text is ASCII, which shows in the top bits of eight bytes at once.
+    if (std::uint64_t word = 0; text.size() - i >= sizeof(word)) {
+      std::memcpy(&word, text.data() + i, sizeof(word));
+      if ((word & 0x8080808080808080U) == 0) {
+        i += sizeof(word);
+        continue;
+      }
+    }
     const auto lead = static_cast<unsigned char>(text[i++]);
     if (lead < 0x80) {
       continue;

@@ -30,6 +30,15 @@ TableOptions on_grid(const std::vector<std::int64_t>& grid) {
 
 } // namespace
 
+TEST(Table, ChecksRowsThatStartLikePlainOnes) {
+  EXPECT_THAT(table_values("1 2\n3 4D0\n5\t6 # 7\n"), ElementsAre(1, 2, 3, 4, 5, 6));
+  for (const char* row : {"3-4", "3 4 5", "3", "3 inf", "3 1e999", "3 4x"}) {
+    SCOPED_TRACE(row);
+    EXPECT_THAT(parsing_table(std::string("1 2\n1 2\n") + row + "\n1 2\n"),
+                testing::ThrowsMessage<InputError>(HasSubstr("line 3")));
+  }
+}
+
 TEST(Table, GivesTheSameNumbersHoweverItWasSaved) {
   const std::string clean = "1.5 2\n0.003 40\n";
   const std::vector<std::string> variants{

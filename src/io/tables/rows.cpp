@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 
 namespace anisoflux::detail {
@@ -57,6 +58,38 @@ std::string why_no_number(std::string_view field, bool is_number) {
          (only_digits ? "; use one decimal mark throughout, and no thousands separators" : "");
 }
 
+/// Appends a line that is `width` finite numbers and nothing else, as nearly all lines are, in one
+/// pass. Returns false, and changes nothing, for any other.
+bool append_plain_row(std::string_view line, char separator, std::size_t width,
+                      std::vector<double>& values) {
+  const char* next = line.data();
+  const char* const end = next + line.size();
+  const auto skip_blanks = [&] {
+    const char* const start = next;
+    while (next != end && (*next == ' ' || (*next == '\t' && separator != '\t'))) {
+      ++next;
+    }
+    return next != start;
+  };
+  const std::size_t before = values.size();
+  for (bool is_parted = true; is_parted && values.size() < before + width;) {
+    skip_blanks();
+    double value = 0;
+    const auto [stop, error] = std::from_chars(next, end, value);
+    if (error != std::errc{} || !std::isfinite(value)) {
+      break;
+    }
+    values.push_back(value);
+    next = stop;
+    const bool has_blanks = skip_blanks();
+    is_parted = separator == ' ' ? has_blanks : next != end && *next == separator;
+    next += is_parted && separator != ' ' ? 1 : 0;
+  }
+  const bool is_plain = next == end && values.size() == before + width;
+  values.resize(is_plain ? before + width : before);
+  return is_plain;
+}
+
 } // namespace
 
 bool is_comment_line(std::string_view line) { return !line.empty() && starts_comment(line); }
@@ -99,12 +132,24 @@ TableRows read_rows(std::string_view text, std::size_t first_line, Dialect diale
   auto& [line, column, found] = rows.reached;
   std::vector<std::string_view> fields;
   for (line = first_line; !text.empty(); ++line) {
-    split_fields(strip_comment(pop_line(text)), dialect.separator, fields);
+    const std::string_view row = pop_line(text);
+    if (line != first_line && dialect.decimal == '.' &&
+        append_plain_row(row, dialect.separator, rows.columns.size(), rows.table.values)) {
+      column = found = rows.columns.size();
+      for (TableRows::Column& each : rows.columns) {
+        each.has_numbers = true;
+      }
+      continue;
+    }
+    split_fields(strip_comment(row), dialect.separator, fields);
     found = fields.size();
     if (line == first_line) {
       rows.columns.resize(
           std::clamp<std::size_t>(is_lenient ? width : found, 1, max_table_columns));
       rows.table.columns = static_cast<int>(rows.columns.size());
+      // Room for rows of half this one's length, which costs nothing until it is written.
+      const std::size_t likely = 2 * (text.size() / (row.size() + 1) + 1) * rows.columns.size();
+      rows.table.values.reserve(std::min(likely, text.size() / 4));
     }
     // Without separators, nothing tells which field of a short row is missing.
     if (is_lenient && found != 0 && dialect.separator != ' ') {
