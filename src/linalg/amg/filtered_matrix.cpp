@@ -13,14 +13,6 @@ constexpr double shortest_rows = 30;
 /// A matrix with a larger `regular_share` is taken for a box, and is not filtered.
 constexpr double most_regular = 0.3;
 
-KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
-#ifdef __CUDA_ARCH__
-  return __ffsll(static_cast<long long>(bits)) - 1;
-#else
-  return __builtin_ctzll(bits);
-#endif
-}
-
 /// The size below which an entry of each row is small. It goes by the least diagonal in the
 /// stencil: a stiff row's own says little about the smooth errors that pass through it. An
 /// unsorted row may find no diagonal, and then keeps all its entries.

@@ -24,14 +24,16 @@ constexpr Index spare_columns = Interpolant::width;
 
 /// Adds `weight` times `Count` entries to `totals`. Logs each column that was zero there, and −1
 /// for any other: that cannot be predicted, so neither a branch nor an address may depend on it. A
-/// sum that has cancelled only logs its column twice.
+/// sum that has cancelled only logs its column twice. The columns' rows of P are prefetched.
 template <int Count>
 KOKKOS_FORCEINLINE_FUNCTION void add_entries(const Index* columns, const double* values,
-                                             double weight, double* totals, Index* log) {
+                                             double weight, double* totals, Index* log,
+                                             const Interpolant* prolongation) {
   Index places[Count];
   ANISOFLUX_UNROLL
   for (int k = 0; k < Count; ++k) {
     places[k] = columns[k];
+    read_ahead(prolongation + places[k], 0);
   }
   ANISOFLUX_UNROLL
   for (int k = 0; k < Count; ++k) {
@@ -111,11 +113,17 @@ template <bool FindsPattern> struct RowSums {
     const double* values = work.fine.values.data();
     const Index all = work.restriction.columns.extent_int(0);
     const Index last = work.restriction.offsets(row + 1);
+    const Interpolant* const prolongation = work.prolongation.data();
     double* const totals = fine_sums;
     Index* logged = fine_columns;
     for (Index r = work.restriction.offsets(row); r < last; ++r) {
-      constexpr Index lead = 8;
-      const Index later = work.fine.begins(fine_rows[r + min(Index{lead}, all - 1 - r)]);
+      const Index far = fine_rows[item_ahead(r, all, 24)];
+      read_ahead(fine_rows + r, 1024);
+      read_ahead(&work.restriction.values(r), 1024);
+      read_ahead(&work.fine.begins(far), 0);
+      read_ahead(&work.fine.ends(far), 0);
+      read_ahead(totals + far, 0);
+      const Index later = work.fine.begins(fine_rows[item_ahead(r, all, 8)]);
       read_ahead_of(values + later, 24, 0);
       read_ahead_of(columns + later, 24, 0);
       const double weight = work.restriction.values(r);
@@ -123,10 +131,10 @@ template <bool FindsPattern> struct RowSums {
       for (std::int64_t k = work.fine.begins(fine_rows[r]); k < end;) {
         const std::int64_t stop = min(end, k + run_length);
         for (; k + 4 <= stop; k += 4, logged += 4) {
-          add_entries<4>(columns + k, values + k, weight, totals, logged);
+          add_entries<4>(columns + k, values + k, weight, totals, logged, prolongation);
         }
         for (; k < stop; ++k, ++logged) {
-          add_entries<1>(columns + k, values + k, weight, totals, logged);
+          add_entries<1>(columns + k, values + k, weight, totals, logged, prolongation);
         }
         if (logged - fine_columns >= run_length) {
           prolong(work, logged);
@@ -196,6 +204,10 @@ std::int64_t form_rows(const ExecutionSpace& space, const BlockWork& work, Index
             work.begins(row) = static_cast<Index>(place);
             work.ends(row) = static_cast<Index>(place + row_sums.length);
           }
+          if (fits) {
+            read_ahead_of(work.values.data() + place, row_sums.length);
+            read_ahead_of(work.columns.data() + place, row_sums.length);
+          }
           for (Index k = 0; k < row_sums.length; ++k, ++place) {
             const Index column = row_sums.found[k];
             if (fits) {
@@ -218,6 +230,9 @@ void update_rows(const ExecutionSpace& space, const BlockWork& work) {
         RowSums<false> row_sums(work, block);
         const Span rows = work.blocks[block];
         for (Index row = rows.begin; row < rows.end; ++row) {
+          const Index length = work.ends(row) - work.begins(row);
+          read_ahead_of(work.values.data() + work.begins(row), length);
+          read_ahead_of(work.columns.data() + work.begins(row), length);
           row_sums.add_row(work, row);
           for (Index k = work.begins(row); k < work.ends(row); ++k) {
             work.values(k) = row_sums.sums[work.columns(k)];

@@ -24,6 +24,7 @@ void add_prolonged(const ExecutionSpace& space, const Array<const Interpolant>& 
       space, "anisoflux::linalg::prolong", prolongation.extent_int(0), KOKKOS_LAMBDA(Index row) {
         const Interpolant& interpolant = prolongation(row);
         read_ahead(&interpolant);
+        read_ahead(&fine(row), 1024);
         Real total = 0;
         for (int k = 0; k < Interpolant::width; ++k) {
           total += interpolant.weights[k] * coarse(interpolant.columns[k]);

@@ -12,26 +12,19 @@ KOKKOS_INLINE_FUNCTION double reciprocal_pivot(double pivot, double diagonal) {
 } // namespace
 
 void invert(const ExecutionSpace& space, const Rows& matrix, const Table<double>& inverse) {
-  using Policy = Kokkos::TeamPolicy<ExecutionSpace>;
   const Index size = matrix.count();
-  Kokkos::parallel_for(
-      "anisoflux::linalg::invert", Policy(space, 1, Kokkos::AUTO),
-      KOKKOS_LAMBDA(const Policy::member_type& team) {
-        const auto each = [&](const auto& body) {
-          for (Index i = team.team_rank(); i < size; i += team.team_size()) {
-            body(i);
-          }
-          team.team_barrier();
-        };
-        each([&](Index row) {
+  // Several threads would spend longer at the barriers than one does on the whole.
+  for_each(
+      space, "anisoflux::linalg::invert", 1, KOKKOS_LAMBDA(Index) {
+        for (Index row = 0; row < size; ++row) {
           for (Index column = 0; column < size; ++column) {
             inverse(row, column) = 0;
           }
           matrix.for_entries(row, [&](Index j, double value) { inverse(row, j) += value; });
-        });
+        }
         for (Index p = 0; p < size; ++p) {
           const double factor = reciprocal_pivot(inverse(p, p), matrix.entry(p, p));
-          each([&](Index column) {
+          for (Index column = 0; column < size; ++column) {
             if (column != p) {
               const double scaled = factor * inverse(p, column);
               for (Index row = 0; row < size; ++row) {
@@ -39,8 +32,10 @@ void invert(const ExecutionSpace& space, const Rows& matrix, const Table<double>
               }
               inverse(p, column) = scaled;
             }
-          });
-          each([&](Index row) { inverse(row, p) = row == p ? factor : -factor * inverse(row, p); });
+          }
+          for (Index row = 0; row < size; ++row) {
+            inverse(row, p) = row == p ? factor : -factor * inverse(row, p);
+          }
         }
       });
 }

@@ -8,7 +8,7 @@
 
 namespace anisoflux::detail {
 
-/// For a CPU: in place, by one team with a column to a thread.
+/// For a CPU: in place, by one thread.
 void invert(const ExecutionSpace& space, const Rows& matrix, const Table<double>& inverse);
 
 /// For a GPU: a launch for each pivot, with a thread for each entry. `spare` is as large as

@@ -75,7 +75,7 @@ template <class Real> struct LoadRow {
   Rows matrix;
   SlicedMatrix<Real> sliced;
   double scale;
-  double damping;
+  double per_damping;
   Array<const double> balance;
 
   KOKKOS_FUNCTION void operator()(Index row) const {
@@ -92,6 +92,10 @@ template <class Real> struct LoadRow {
     const bool balanced = balance.extent(0) > 0 && row < sliced.rows;
     if (row < sliced.rows) {
       matrix.read_ahead_of_row(row);
+      read_ahead(balance.data() + (balanced ? row : 0));
+    }
+    for (std::int64_t k = lane; k < slice.width; k += slice_rows) {
+      read_ahead(values + k * slice_rows);
     }
     double diagonal = 0;
     double others = 0;
@@ -125,10 +129,10 @@ template <class Real> struct LoadRow {
         distances[place * slice_rows] = static_cast<std::int16_t>(lane);
       }
     }
-    magnitude /= balanced ? balance(row) : 1;
-    const double divisor = max(diagonal, (math::fabs(diagonal) + magnitude) / damping);
+    const double own = balanced ? balance(row) : 1;
+    const double divisor = max(own * diagonal, (own * diagonal + magnitude) * per_damping);
     sliced.row_sums(row) = static_cast<Real>(diagonal + others);
-    sliced.weights(row) = static_cast<Real>(diagonal > 0 ? 1 / divisor : 0);
+    sliced.weights(row) = static_cast<Real>(diagonal > 0 ? own / divisor : 0);
   }
 };
 
@@ -204,7 +208,7 @@ template <class Real>
 void load_values(const ExecutionSpace& space, const Rows& matrix, double scale, double damping,
                  const Array<const double>& balance, const SlicedMatrix<Real>& sliced) {
   for_each(space, "anisoflux::linalg::load_values", sliced.weights.extent_int(0),
-           LoadRow<Real>{matrix, sliced, scale, damping, balance});
+           LoadRow<Real>{matrix, sliced, scale, 1 / damping, balance});
 }
 
 template SlicedMatrix<float> make_sliced(const ExecutionSpace&, const Rows&, Target);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "support/cpu_hints.hpp"
 #include "support/kernels.hpp"
 
 #include <cmath>
@@ -16,38 +17,6 @@ inline constexpr Index slice_rows = runs_on_host ? 16 : 32;
 
 KOKKOS_INLINE_FUNCTION constexpr Index slice_count(Index rows) {
   return rows / slice_rows + (rows % slice_rows == 0 ? 0 : 1);
-}
-
-/// Calls `body(lane)` for lanes that do not depend on each other.
-template <int Lanes, class Body> KOKKOS_FORCEINLINE_FUNCTION void for_lanes(const Body& body) {
-#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(__CUDACC__)
-#pragma omp simd simdlen(Lanes)
-#endif
-  for (int lane = 0; lane < Lanes; ++lane) {
-    body(lane);
-  }
-}
-
-/// Prefetches the memory `bytes` past `address`, on a CPU. The hardware's prefetcher keeps too few
-/// requests in flight for a kernel that reads one or two long streams.
-KOKKOS_FORCEINLINE_FUNCTION void read_ahead([[maybe_unused]] const void* address,
-                                            [[maybe_unused]] std::uintptr_t bytes = 4096) {
-#if defined(__GNUC__) && !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__) &&            \
-    !defined(__SYCL_DEVICE_ONLY__)
-  // NOLINTBEGIN(performance-no-int-to-ptr): the place may lie beyond the array
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(address) + bytes), 0, 2);
-#endif // NOLINTEND(performance-no-int-to-ptr)
-}
-
-/// The same for each cache line of `count` items.
-template <class T>
-KOKKOS_FORCEINLINE_FUNCTION void read_ahead_of(const T* items, Index count,
-                                               std::uintptr_t bytes = 4096) {
-  constexpr Index line = 64 / sizeof(T);
-  for (Index k = 0; k < count; k += line) {
-    read_ahead(items + k, bytes);
-  }
 }
 
 /// A vector of zeros, padded to whole slices. Kernels run over the padding too, and leave it zero.

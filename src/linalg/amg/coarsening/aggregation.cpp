@@ -17,6 +17,7 @@ void seed_aggregates_greedily(const ExecutionSpace& space, const Couplings& coup
           roots(row) = no_root;
         }
         for (Index row = span.begin; row < span.end; ++row) {
+          couplings.matrix.read_ahead_of_row(row);
           if (roots(row) != no_root || !couplings.needs_coarse(row)) {
             continue;
           }
@@ -91,6 +92,10 @@ Index join_aggregates(const ExecutionSpace& space, const Couplings& couplings,
       space, "anisoflux::linalg::join_aggregates", couplings.matrix.count(),
       KOKKOS_LAMBDA(Index row, Index & free) {
         Index root = before(row);
+        const Index later = item_ahead(row, couplings.matrix.count(), 32);
+        if (before(later) == no_root) {
+          couplings.matrix.read_ahead_of_row(later, 0);
+        }
         if (root == no_root && couplings.needs_coarse(row)) {
           double best = 0;
           couplings.for_strong(row, [&](Index other, double coupling) {
@@ -135,6 +140,9 @@ Array<Interpolant> smooth_aggregates(const ExecutionSpace& space, const Coupling
   for_each(
       space, "anisoflux::linalg::smooth_aggregates", rows, KOKKOS_LAMBDA(Index row) {
         couplings.matrix.read_ahead_of_row(row);
+        read_ahead(&result(row));
+        read_ahead(&aggregates(row));
+        read_ahead(&couplings.strongest(row));
         const Index own = aggregates(row);
         if (own == no_root) {
           result(row) = {};

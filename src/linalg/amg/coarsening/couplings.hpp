@@ -19,11 +19,21 @@ struct Couplings {
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_strong(Index row, const Visit& visit) const {
     const double limit = -threshold * strongest(row);
-    matrix.for_entries(row, [&](Index column, double value) {
-      if (value < limit) {
-        visit(column, -value);
+    const Index end = matrix.ends(row);
+    // Strength cannot be predicted, so it is gathered as bits, without a branch.
+    for (Index first = matrix.begins(row); first < end;) {
+      const Index count = min(end - first, 64);
+      const Index* const columns = matrix.columns.data() + first;
+      const double* const values = matrix.values.data() + first;
+      std::uint64_t strong = 0;
+      for (Index k = count - 1; k >= 0; --k) {
+        strong = 2 * strong + (values[k] < limit ? 1 : 0);
       }
-    });
+      for (; strong != 0; strong &= strong - 1) {
+        visit(columns[lowest_bit(strong)], -values[lowest_bit(strong)]);
+      }
+      first += count;
+    }
   }
 
   /// Calls `visit(j)` for each of those whose coupling is also strong on the scale of row j. A

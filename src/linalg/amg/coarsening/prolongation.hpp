@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/amg/coarsening/couplings.hpp"
+#include "support/unroll.hpp"
 
 namespace anisoflux::detail {
 
@@ -29,6 +30,13 @@ struct Prolongation {
 /// Gathers the positive contributions to an Interpolant.
 class Candidates {
 public:
+  KOKKOS_FORCEINLINE_FUNCTION Candidates() {
+    for (int k = 0; k < Interpolant::width; ++k) {
+      columns_[k] = 0;
+      weights_[k] = 0;
+    }
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void add(Index column, double weight) {
     sum_ += weight;
     for (int k = 0; k < count_; ++k) {
@@ -45,14 +53,55 @@ public:
 
   KOKKOS_FUNCTION double sum() const { return sum_; }
 
-  /// Keeps the largest, and scales them to add up to `total`.
+  /// Keeps the largest, and scales them to add up to `total`, which is at most 1.
   /// They are multiples of 2⁻²⁰, so a total of 1 is exact and constants stay free of energy.
   KOKKOS_FORCEINLINE_FUNCTION Interpolant take(double total) {
-    Interpolant result{};
-    double kept[Interpolant::width] = {};
+    constexpr int width = Interpolant::width;
+    if (count_ > width) {
+      move_largest_first();
+    }
+    // From here on no branch depends on the weights.
+    double largest = 0;
+    int best = 0;
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < width; ++k) {
+      best = weights_[k] > largest ? k : best;
+      largest = max(largest, weights_[k]);
+    }
+    if (!(largest > 0 && is_finite(largest) && is_finite(total))) {
+      return {};
+    }
+    double kept[width];
     double kept_sum = 0;
-    int size = 0;
-    for (; size < min(count_, int{Interpolant::width}); ++size) {
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < width; ++k) {
+      kept[k] = weights_[k] * static_cast<int>(weights_[k] > cutoff * largest);
+      kept_sum += kept[k];
+    }
+    constexpr int steps = 1U << 20U;
+    const double factor = steps * total / kept_sum;
+    int left = static_cast<int>(math::floor(steps * total + 0.5));
+    int shares[width];
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < width; ++k) {
+      shares[k] = static_cast<int>(factor * kept[k]);
+      left -= shares[k];
+    }
+    Interpolant result{};
+    ANISOFLUX_UNROLL
+    for (int k = 0; k < width; ++k) {
+      const int share = shares[k] + (left & -static_cast<int>(k == best));
+      result.columns[k] = columns_[k] & -static_cast<Index>(share != 0);
+      result.weights[k] = static_cast<float>(share) / steps;
+    }
+    return result;
+  }
+
+private:
+  KOKKOS_FORCEINLINE_FUNCTION void move_largest_first() {
+    Index columns[Interpolant::width];
+    double weights[Interpolant::width];
+    for (int place = 0; place < Interpolant::width; ++place) {
       int best = 0;
       double largest = weights_[0];
       for (int k = 1; k < count_; ++k) {
@@ -60,30 +109,16 @@ public:
         best = better ? k : best;
         largest = better ? weights_[k] : largest;
       }
-      if (!(largest > cutoff * kept[0])) {
-        break;
-      }
-      result.columns[size] = columns_[best];
-      kept[size] = largest;
-      kept_sum += largest;
+      columns[place] = columns_[best];
+      weights[place] = largest;
       weights_[best] = 0;
     }
-    if (size == 0) {
-      return result;
+    for (int place = 0; place < Interpolant::width; ++place) {
+      columns_[place] = columns[place];
+      weights_[place] = weights[place];
     }
-    constexpr double steps = 1U << 20U;
-    const double factor = steps * total / kept_sum;
-    double left = math::floor(steps * total + 0.5);
-    for (int k = 1; k < Interpolant::width; ++k) {
-      const double share = math::floor(factor * kept[k]);
-      result.weights[k] = static_cast<float>(share / steps);
-      left -= share;
-    }
-    result.weights[0] = static_cast<float>(left / steps);
-    return result;
   }
 
-private:
   static constexpr int capacity = 24; // later columns are dropped; more would cost registers
   /// Share of the largest weight below which one is not worth its place.
   static constexpr double cutoff = 0.05;
