@@ -4,6 +4,7 @@
 #include "mesh/control_volumes.hpp"
 #include "mesh/geometry.hpp"
 #include "mesh/neighbours.hpp"
+#include "support/cpu_hints.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
 
@@ -165,17 +166,24 @@ bool is_admissible(const ExecutionSpace& space, const Mesh& mesh) {
     return true;
   }
   const Neighbours geometry(mesh);
-  // Most meshes that fail do so everywhere, and their first faces settle it.
-  constexpr Index first_faces = 1024;
-  for (const Index count : {min(first_faces, mesh.face_count()), mesh.face_count()}) {
-    const Index bad = find_first(
-        space, "anisoflux::mesh::is_admissible", count,
-        KOKKOS_LAMBDA(Index face) { return !geometry.separation(face).is_admissible(); });
-    if (bad >= 0) {
-      return false;
-    }
-  }
-  return true;
+  // Most meshes that fail do so in many places, and a sample of their faces settles it.
+  const char* const label = "anisoflux::mesh::is_admissible";
+  const Index count = mesh.face_count();
+  const Index samples = min(count, 4096);
+  return find_first(
+             space, label, samples,
+             KOKKOS_LAMBDA(std::int64_t k) {
+               return !geometry.separation(static_cast<Index>(k * count / samples)).is_admissible();
+             }) < 0 &&
+         find_first(
+             space, label, count, KOKKOS_LAMBDA(Index face) {
+               const Index later = max(geometry.cells(item_ahead(face, count), 1), 0);
+               for (int axis = 0; axis < geometry.dimension; ++axis) {
+                 read_ahead(&geometry.points(later, axis), 0);
+                 read_ahead(&geometry.centroids(later, axis), 0);
+               }
+               return !geometry.separation(face).is_admissible();
+             }) < 0;
 }
 
 Array<Index> faces_between_coincident_points(const ExecutionSpace& space, const Mesh& mesh) {

@@ -44,14 +44,24 @@ Array<Index> pieces_joined_by(const ExecutionSpace& space, const LeanGeometry& g
   const Index count = geometry.cell_count;
   const Forest forest{first_numbers(space, "anisoflux::mesh::parents", count)};
   auto pieces = allocate<Index>(space, "anisoflux::mesh::pieces", count);
+  // A box finds the faces of a cell quickly. Any other mesh stores the cells of a face in order.
   for_each(
-      space, "anisoflux::mesh::join_cells", count, KOKKOS_LAMBDA(Index cell) {
-        for (int a = 0; a < geometry.faces_of(cell); ++a) {
-          const HalfFace half = geometry.half_face(cell, a);
+      space, "anisoflux::mesh::join_cells", geometry.is_box() ? count : geometry.face_count,
+      KOKKOS_LAMBDA(Index item) {
+        const auto join = [&](Index cell, const HalfFace& half) {
           if (half.side == 0 && !half.on_boundary() && joins(cell, half)) {
             forest.join(cell, half.neighbour);
           }
+        };
+        if (geometry.is_box()) {
+          for (int a = 0; a < geometry.faces_of(item); ++a) {
+            join(item, geometry.half_face(item, a));
+          }
+          return;
         }
+        const Index later = geometry.face_cells(item_ahead(item, geometry.face_count), 1);
+        read_ahead(&forest.parents(max(later, 0)), 0);
+        join(geometry.face_cells(item, 0), geometry.first_half(item));
       });
   for_each(
       space, "anisoflux::mesh::pieces", count,

@@ -4,6 +4,7 @@
 #include "mesh/lists.hpp"
 #include "mesh/mesh_data.hpp"
 #include "mesh/ordering.hpp"
+#include "support/cpu_hints.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -12,8 +13,10 @@ template <class T>
 void gather_column(const ExecutionSpace& space, const T* from, const Array<const Index>& rows,
                    T* to) {
   for_each(
-      space, "anisoflux::mesh::gather", rows.extent_int(0),
-      KOKKOS_LAMBDA(Index i) { to[i] = from[rows(i)]; });
+      space, "anisoflux::mesh::gather", rows.extent_int(0), KOKKOS_LAMBDA(Index i) {
+        read_ahead(from + rows(item_ahead(i, rows.extent_int(0), 48)), 0);
+        to[i] = from[rows(i)];
+      });
 }
 
 template <class T>
@@ -139,8 +142,7 @@ DeviceLists faces_of_members(const ExecutionSpace& space, const ControlVolumes& 
           faces(entry) = starts(i) + (entry - offsets(i));
         }
       });
-  gather_column<Index>(space, old_faces.data(), faces, faces.data());
-  return {offsets, faces};
+  return {offsets, gather_rows(space, label, old_faces, faces)};
 }
 
 Array<VolumePair> volumes_of_faces(const ExecutionSpace& space, const ControlVolumes& volumes,
@@ -196,8 +198,7 @@ void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshA
         offsets(volume) = listed;
         first_owned(volume) = owned;
       });
-  const auto faces = allocate<Index>(space, "anisoflux::mesh::cell_faces",
-                                     counts_to_offsets(space, offsets, "faces"));
+  const auto faces = allocate<Index>(space, label, counts_to_offsets(space, offsets, "faces"));
   const Index face_count = counts_to_offsets(space, first_owned, "faces");
   const auto origins = allocate<Index>(space, "anisoflux::mesh::face_origin", face_count);
   const auto signs = allocate<double>(space, "anisoflux::mesh::face_sign", face_count);
@@ -226,11 +227,10 @@ void connect_volumes(const ExecutionSpace& space, ControlVolumes& volumes, MeshA
   const auto new_numbers = allocate<Index>(space, label, volumes.mesh.face_count());
   for_each(
       space, label, face_count, KOKKOS_LAMBDA(Index face) { new_numbers(origins(face)) = face; });
-  gather_column<Index>(space, new_numbers.data(), faces, faces.data());
   volumes.face_origin = origins;
   volumes.face_sign = signs;
   arrays.cell_face_offsets = offsets;
-  arrays.cell_faces = faces;
+  arrays.cell_faces = gather_rows<Index>(space, "anisoflux::mesh::cell_faces", new_numbers, faces);
   arrays.face_cells = cells;
 }
 

@@ -14,7 +14,7 @@ struct HalfFace {
   Index neighbour;
 
   KOKKOS_FUNCTION bool on_boundary() const { return neighbour == no_cell; }
-  KOKKOS_FUNCTION double sign() const { return side == 0 ? 1 : -1; }
+  KOKKOS_FUNCTION double sign() const { return 1 - 2 * side; }
 };
 
 /// Positive distances from two cell points to the face between them. `other` is 0 on the boundary.
@@ -70,8 +70,11 @@ struct Geometry {
     const Index first = face_cells(face, 0);
     const Index second = face_cells(face, 1);
     // A cell that is its own periodic neighbour lists the face twice, first from its side 1.
-    const bool is_second = first == second ? local == local_number({face, 1, cell}) : first != cell;
-    return {face, is_second ? 1 : 0, is_second ? first : second};
+    if (first == second) {
+      return {face, local == local_number({face, 1, cell}) ? 1 : 0, cell};
+    }
+    // The side cannot be predicted, so no branch depends on it.
+    return {face, static_cast<int>(first != cell), first ^ second ^ cell};
   }
 
   /// The face as its first cell sees it.
@@ -100,7 +103,7 @@ struct Geometry {
 
   /// Component i of the vector from the cell's point to the face's centroid.
   KOKKOS_FORCEINLINE_FUNCTION double reach(const HalfFace& half, int i) const {
-    const double shift = half.side == 1 && is_periodic() ? shifts(half.face, i) : 0;
+    const double shift = is_periodic() ? half.side * shifts(half.face, i) : 0;
     return face_centroids(half.face, i) - shift - points(cell_of(half), i);
   }
 

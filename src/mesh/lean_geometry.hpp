@@ -2,6 +2,7 @@
 
 #include "mesh/box_layout.hpp"
 #include "mesh/geometry.hpp"
+#include "support/cpu_hints.hpp"
 
 namespace anisoflux::detail {
 
@@ -100,6 +101,20 @@ public:
     }
     const int axis = box_.place(half.face).axis;
     return box_.width(axis, box_.position(cell_of(half), axis)) / 2;
+  }
+
+  /// Prefetches the faces of a later cell, and their values, which may lie anywhere.
+  KOKKOS_FORCEINLINE_FUNCTION void read_ahead_of_faces(Index cell, const double* by_face) const {
+    if (is_box()) {
+      return;
+    }
+    const Index later = item_ahead(cell, cell_count, 8);
+    for (Index entry = stored_.offsets(later); entry < stored_.offsets(later + 1); ++entry) {
+      const Index face = stored_.cell_faces(entry);
+      read_ahead(&stored_.face_cells(face, 0), 0);
+      read_ahead(&stored_.face_cells(face, 1), 0);
+      read_ahead(by_face + face, 0);
+    }
   }
 
 private:

@@ -1,5 +1,7 @@
 #include "solve/renumbering.hpp"
 
+#include "support/cpu_hints.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
@@ -25,6 +27,7 @@ void sum_by_volume(const ExecutionSpace& space, const VolumeMaps& maps,
   for_each(
       space, "anisoflux::solve::sum_by_volume", by_volume.extent_int(0),
       KOKKOS_LAMBDA(Index volume) {
+        read_ahead(&by_cell(maps.leader(item_ahead(volume, by_volume.extent_int(0), 32))), 0);
         double total = 0;
         for (Index k = maps.offsets(volume); k < maps.offsets(volume + 1); ++k) {
           total += by_cell(maps.members(k));
@@ -158,11 +161,13 @@ Array<const double> Renumbering::sums_of(const Array<const double>& integrals) c
 void Renumbering::guess(const UnknownSites& sites, const Array<double>& x) const {
   const VolumeMaps maps(volumes_);
   const auto values = results_.values;
+  const Index volume_count = volumes_.mesh.cell_count();
   const auto face_cells = sites.on_faces ? volumes_.mesh.arrays().face_cells : Table<const Index>();
   for_each(
       space_, "anisoflux::solve::guess", x.extent_int(0), KOKKOS_LAMBDA(Index unknown) {
         const Index site = unknown / sites.block_size;
         const Index volume = sites.on_faces ? face_cells(sites.faces(site), 0) : site;
+        read_ahead(&values(maps.leader(item_ahead(volume, volume_count, 32))), 0);
         const double value = values(maps.leader(volume));
         x(unknown) = is_finite(value) && unknown % sites.block_size == 0 ? value : 0;
       });
@@ -178,6 +183,10 @@ void Renumbering::carry_back(const Terms& terms) const {
   for_each(
       space_, "anisoflux::solve::carry_back_cells", mesh_.cell_count(), KOKKOS_LAMBDA(Index cell) {
         const Index volume = maps.volume_of_cell(cell);
+        const Index later = maps.volume_of_cell(item_ahead(cell, to.values.extent_int(0)));
+        for (int i = -1; i < to.gradients.extent_int(1) && later != no_cell; ++i) {
+          read_ahead(i < 0 ? &from.values(later) : &from.gradients(later, i), 0);
+        }
         to.values(cell) = volume == no_cell ? not_a_number : from.values(volume);
         for (int i = 0; i < to.gradients.extent_int(1); ++i) {
           to.gradients(cell, i) = volume == no_cell ? not_a_number : from.gradients(volume, i);
