@@ -1,5 +1,6 @@
 #pragma once
 
+#include "assembly/prefetch.hpp"
 #include "assembly/unknowns.hpp"
 
 namespace anisoflux::detail {
@@ -30,6 +31,7 @@ template <class Problem> struct ApplyLocalMatrix {
     if (is_inner && cell_values.extent(0) == 0) {
       return;
     }
+    read_ahead_of_local(problem.matrices, cell, 4096);
     const LocalMatrix local = problem.local(cell);
     if (!local.is_factored()) {
       by_entries(cell, local, is_inner);
@@ -101,6 +103,15 @@ void apply_local_matrices(const ExecutionSpace& space, const Problem& problem,
            ApplyLocalMatrix<Problem>{problem, x, cell_values, gradients});
 }
 
+/// Prefetches q on both sides of a face.
+KOKKOS_FORCEINLINE_FUNCTION void read_ahead_of_shares(const DiscreteProblem& problem, Index face) {
+  const HalfFace half = problem.geometry.first_half(face);
+  if (runs_on_host && !half.on_boundary()) {
+    read_ahead(&problem.at(half, LocalMatrix::share), 0);
+    read_ahead(&problem.at(problem.geometry.opposite(half), LocalMatrix::share), 0);
+  }
+}
+
 /// After apply_local_matrices: the diffusive flux through each face.
 template <class Problem>
 void local_fluxes(const ExecutionSpace& space, const Problem& problem,
@@ -111,6 +122,7 @@ void local_fluxes(const ExecutionSpace& space, const Problem& problem,
   for_each(
       space, "anisoflux::assembly::local_fluxes", problem.geometry.face_count,
       KOKKOS_LAMBDA(Index face) {
+        read_ahead_of_shares(problem, item_ahead(face, problem.geometry.face_count));
         const HalfFace half = problem.geometry.first_half(face);
         const double own = problem.at(half, LocalMatrix::share);
         fluxes(face) =

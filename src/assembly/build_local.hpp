@@ -10,6 +10,7 @@
 // are G and Q = BG/2 − H.
 
 #include "assembly/discrete_problem.hpp"
+#include "assembly/prefetch.hpp"
 
 namespace anisoflux::detail {
 
@@ -114,7 +115,26 @@ template <int D, template <int> class Formulas, class Data> struct BuildLocalMat
 
   KOKKOS_FUNCTION void operator()(Index k) const {
     const Index cell = problem.matrices.cells(k);
-    const LocalMatrix local = problem.local(cell);
+    read_ahead_of_geometry(problem.geometry, cell, D);
+    read_ahead_of_local(problem.matrices, cell, 4096);
+    // A CPU gains from copies of the code in which the usual layouts are constants.
+    if constexpr (runs_on_host && has_factors(D)) {
+      const LocalMatrices& matrices = problem.matrices;
+      const int faces = problem.geometry.faces_of(cell);
+      if (matrices.is_usual(cell) && !problem.geometry.is_periodic()) {
+        build(cell, matrices.usual<D>(cell, faces));
+        return;
+      }
+      if (faces == D + 1 && matrices.stride == 1 && matrices.dense &&
+          matrices.is_factored.extent(0) == 0 && !problem.geometry.is_periodic()) {
+        build(cell, LocalMatrix(&problem.local(cell)(0, 0), 1, D + 1, D, true));
+        return;
+      }
+    }
+    build(cell, problem.local(cell));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void build(Index cell, const LocalMatrix& local) const {
     const Formulas<D> formulas{problem, cell, data};
     double inner[D][D];
     for (int i = 0; i < D; ++i) {
@@ -141,9 +161,10 @@ template <int D, template <int> class Formulas, class Data> struct BuildLocalMat
     if (problem.matrices.dense) {
       couple_faces<D>(problem, cell, local, inner);
     }
-    formulas.adjust(local);
+    const LocalMatrix stored = problem.local(cell); // `local` keeps its address to itself
+    formulas.adjust(stored);
     for (int a = 0; a < local.faces() && !problem.links.is_inner(cell); ++a) {
-      eliminate_face(problem, problem.geometry.half_face(cell, a), 1, local, a);
+      eliminate_face(problem, problem.geometry.half_face(cell, a), 1, stored, a);
     }
   }
 };

@@ -1,5 +1,7 @@
 #include "assembly/cell_rows.hpp"
 
+#include "assembly/prefetch.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
@@ -22,18 +24,30 @@ struct CellStencil {
 
   template <class Set> KOKKOS_FORCEINLINE_FUNCTION void collect(Index cell, Set& set) const {
     const Geometry& geometry = problem.geometry;
-    for (int a = 0; a < geometry.faces_of(cell); ++a) {
-      const Index neighbour = problem.links.unknowns(geometry.offsets(cell) + a);
+    read_ahead(&problem.links.unknowns(geometry.offsets(cell)));
+    const Index* const unknowns = problem.links.unknowns.data();
+    const auto& is_factored = problem.matrices.is_factored;
+    const Index start = geometry.offsets(cell);
+    const int faces = geometry.faces_of(cell);
+    for (int a = 0; a < faces; ++a) {
+      const Index neighbour = unknowns[start + a];
       if (neighbour == no_cell) {
         continue;
       }
-      const LocalMatrix local = problem.local(neighbour);
       const Index first = geometry.offsets(neighbour);
-      if (local.is_factored()) {
-        for (int b = 0; b < local.faces(); ++b) {
-          set.insert(problem.links.unknowns(first + b));
+      const Index end = geometry.offsets(neighbour + 1);
+      if (is_factored.extent(0) != 0 && is_factored(neighbour)) {
+        // Two at a time, or the compiler makes a call to memcpy of so short a loop.
+        Index entry = first;
+        for (; entry + 1 < end; entry += 2) {
+          set.insert(unknowns[entry]);
+          set.insert(unknowns[entry + 1]);
+        }
+        if (entry < end) {
+          set.insert(unknowns[entry]);
         }
       } else {
+        const LocalMatrix local = problem.local(neighbour);
         const int shared = problem.links.opposite_position(geometry.half_face(cell, a));
         for (int b = local.first(shared); b < local.end(shared); ++b) {
           const Index column = problem.links.unknowns(first + b);
@@ -64,12 +78,79 @@ template <int D> struct CellRow {
 
   KOKKOS_FUNCTION void operator()(Index k) const {
     const Index cell = rows(k);
+    prefetch(k, cell);
+    PlacedRow row(pattern.matrix, cell, pattern.places.of(k));
+    const int faces = problem.geometry.faces_of(cell);
+    if (row.is_long() || !problem.matrices.is_usual(cell)) {
+      add_any_row(cell, row);
+    } else if (runs_on_host && faces == D + 1) {
+      add_usual_row(cell, D + 1, row);
+    } else {
+      add_usual_row(cell, faces, row);
+    }
+  }
+
+  /// A factored cell has only interior faces, and needs no geometry.
+  KOKKOS_FORCEINLINE_FUNCTION void add_usual_row(Index cell, int faces, PlacedRow& row) const {
+    const Geometry& geometry = problem.geometry;
+    const Links& links = problem.links;
+    const LocalMatrix own = problem.matrices.usual<D>(cell, faces);
+    FactorSums<D> sums;
+    for (int a = 0; a < faces; ++a) {
+      sums.add(own, a, 1);
+    }
+    const Index first = geometry.offsets(cell);
+    double diagonal = problem.terms.diagonal(cell);
+    for (int a = 0; a < faces; ++a) {
+      const double coupling = own(a, a) + sums.product(own, a);
+      const Index neighbour = links.unknowns(first + a);
+      const int count = geometry.faces_of(neighbour);
+      double row_sum = 0;
+      if (problem.matrices.is_usual(neighbour)) {
+        const Index face = geometry.cell_faces(first + a);
+        const int shared = links.positions(face, 0) + links.positions(face, 1) - a;
+        const LocalMatrix local = problem.matrices.usual<D>(neighbour, count);
+        row_sum = local(shared, shared) +
+                  (runs_on_host && count == D + 1
+                       ? add_factors(problem.matrices.usual<D>(neighbour, D + 1), shared, row)
+                       : add_factors(local, shared, row));
+        diagonal += local(shared, shared);
+      } else {
+        row_sum = add_neighbours_row(geometry.half_face(cell, a), row);
+      }
+      diagonal += coupling;
+      row.add_placed(-coupling - row_sum);
+    }
+    row.add_placed(diagonal);
+  }
+
+  /// Adds a row of a factored matrix without its diagonal term, and returns its sum.
+  KOKKOS_FORCEINLINE_FUNCTION static double add_factors(const LocalMatrix& local, int a,
+                                                        PlacedRow& row) {
+    double gradient[D];
+    double factor[D];
+    for (int i = 0; i < D; ++i) {
+      gradient[i] = local.gradient(a, i);
+      factor[i] = local.factor(a, i);
+    }
+    double total = 0;
+    for (int b = 0; b < local.faces(); ++b) {
+      double entry = local.gradient(b, 0) * factor[0] + local.factor(b, 0) * gradient[0];
+      for (int i = 1; i < D; ++i) {
+        entry += local.gradient(b, i) * factor[i] + local.factor(b, i) * gradient[i];
+      }
+      total += entry;
+      row.add_placed(entry);
+    }
+    return total;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add_any_row(Index cell, PlacedRow& row) const {
     const LocalMatrix own = problem.local(cell);
     FactorSums<D> sums;
     for (int a = 0; a < own.faces() && own.is_factored(); ++a) {
       sums.add(own, a, 1);
     }
-    PlacedRow row(pattern.matrix, cell, pattern.places.of(k));
     double diagonal = problem.terms.diagonal(cell);
     for (int a = 0; a < own.faces(); ++a) {
       const HalfFace half = problem.geometry.half_face(cell, a);
@@ -85,6 +166,26 @@ template <int D> struct CellRow {
       }
     }
     row.add(cell, diagonal);
+  }
+
+  /// The neighbour with the highest number is the one most likely to be read for the first time.
+  KOKKOS_FORCEINLINE_FUNCTION void prefetch(Index k, Index cell) const {
+    const Geometry& geometry = problem.geometry;
+    const Index face = geometry.cell_faces(geometry.offsets(cell));
+    read_ahead(&geometry.cell_faces(geometry.offsets(cell)), 1024);
+    read_ahead(&problem.links.positions(face, 0), 1024);
+    read_ahead(&problem.links.positions(face, 1), 1024);
+    read_ahead(&problem.links.unknowns(geometry.offsets(cell)));
+    read_ahead(pattern.places.of(k).place, 1024);
+    const Index start = pattern.matrix.offsets(cell);
+    read_ahead_of(pattern.matrix.values.data() + start, pattern.matrix.offsets(cell + 1) - start);
+    read_ahead_of_local(problem.matrices, cell);
+    const Index later = item_ahead(cell, geometry.cell_count, 6);
+    Index highest = later;
+    for (Index entry = geometry.offsets(later); entry < geometry.offsets(later + 1); ++entry) {
+      highest = max(highest, problem.links.unknowns(entry));
+    }
+    read_ahead_of_local(problem.matrices, highest, 0);
   }
 
   /// The sum of a column of the cell's local matrix over the faces whose flux is not given.

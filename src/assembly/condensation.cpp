@@ -1,4 +1,5 @@
 #include "assembly/face_rows.hpp"
+#include "assembly/prefetch.hpp"
 
 namespace anisoflux::detail {
 namespace {
@@ -14,6 +15,7 @@ void condense_cells(const ExecutionSpace& space, const FaceProblem& problem) {
   for_each(
       space, "anisoflux::assembly::condense_cells", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
+        read_ahead_of_local(problem.matrices, cell, 4096);
         const LocalMatrix local = problem.local(cell);
         if (only_diffuses(problem, cell)) {
           double pivot = problem.terms.diagonal(cell);
@@ -58,6 +60,9 @@ void balance_cells(const ExecutionSpace& space, const FaceProblem& problem,
       space, "anisoflux::assembly::balance_cells", problem.geometry.cell_count,
       KOKKOS_LAMBDA(Index cell) {
         const LocalMatrix local = problem.local(cell);
+        const LocalMatrix later = problem.local(item_ahead(cell, problem.geometry.cell_count));
+        read_ahead(&later.at(0, LocalMatrix::column_sum), 0);
+        read_ahead(&later.at(later.faces() - 1, LocalMatrix::column_sum), 0);
         // Correcting a nearby value keeps small differences accurate under a large offset.
         double guess = 0;
         const bool is_plain = only_diffuses(problem, cell);

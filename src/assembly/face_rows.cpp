@@ -1,5 +1,7 @@
 #include "assembly/face_rows.hpp"
 
+#include "assembly/apply_local.hpp"
+#include "support/cpu_hints.hpp"
 #include "support/select_where.hpp"
 
 namespace anisoflux::detail {
@@ -18,6 +20,7 @@ struct FaceStencil {
   template <class Set> KOKKOS_FORCEINLINE_FUNCTION void collect(Index row, Set& set) const {
     for (int side = 0; side < 2; ++side) {
       const Index end = problem.geometry.offsets(cell(row, side) + 1);
+      read_ahead(problem.links.unknowns.data() + end);
       for (Index entry = problem.geometry.offsets(cell(row, side)); entry < end; ++entry) {
         if (const Index column = problem.links.unknowns(entry); column != no_cell) {
           set.insert(column);
@@ -52,6 +55,14 @@ void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
       space, "anisoflux::assembly::face_rows", pattern.matrix.rows(), KOKKOS_LAMBDA(Index unknown) {
         const Geometry& geometry = problem.geometry;
         const Index face = problem.unknown_faces(unknown);
+        const Index later = problem.unknown_faces(item_ahead(unknown, pattern.matrix.rows(), 8));
+        for (int side = 0; side < 2 && runs_on_host; ++side) {
+          const LocalMatrix local = problem.local(geometry.face_cells(later, side));
+          read_ahead(&local(problem.links.positions(later, side), 0), 0);
+          read_ahead(&local.at(0, LocalMatrix::row_sum), 0);
+          read_ahead(&local.at(local.faces() - 1, LocalMatrix::column_sum), 0);
+        }
+        read_ahead(pattern.matrix.values.data() + pattern.matrix.offsets(unknown));
         PlacedRow row(pattern.matrix, unknown, pattern.places.of(unknown));
         for (int side = 0; side < 2; ++side) {
           const Index cell = geometry.face_cells(face, side);
@@ -59,9 +70,10 @@ void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
           const Index* const columns = &problem.links.unknowns(geometry.offsets(cell));
           const int a = problem.links.positions(face, side);
           const double through_cell = local.at(a, LocalMatrix::row_sum) / problem.pivots(cell);
+          const bool has_flow = problem.terms.has_flow();
           for (int b = 0; b < local.faces(); ++b) {
             double entry = local(a, b) - through_cell * local.at(b, LocalMatrix::column_sum);
-            if (problem.terms.has_flow()) {
+            if (has_flow) {
               const double carried = problem.carried(geometry.half_face(cell, b)).beyond;
               entry = local(a, b) - (a == b ? carried : 0) -
                       through_cell * (local.at(b, LocalMatrix::column_sum) - carried);
@@ -78,6 +90,8 @@ void face_residual(const ExecutionSpace& space, const FaceProblem& problem,
   for_each(
       space, "anisoflux::assembly::face_residual", residual.extent_int(0),
       KOKKOS_LAMBDA(Index unknown) {
+        read_ahead_of_shares(problem,
+                             problem.unknown_faces(item_ahead(unknown, residual.extent_int(0))));
         HalfFace half = problem.geometry.first_half(problem.unknown_faces(unknown));
         double arriving = 0;
         for (int side = 0; side < 2; ++side, half = problem.geometry.opposite(half)) {

@@ -1,5 +1,7 @@
 #include "assembly/links.hpp"
 
+#include "assembly/prefetch.hpp"
+
 namespace anisoflux::detail {
 
 Links link_cells(const ExecutionSpace& space, const Geometry& geometry,
@@ -16,6 +18,9 @@ Links link_cells(const ExecutionSpace& space, const Geometry& geometry,
         const Index cell = cells(k);
         const Index first = geometry.offsets(cell);
         const int faces = geometry.faces_of(cell);
+        const Index near = read_ahead_of_faces(geometry, cell);
+        read_ahead(&positions(near, 0), 1024);
+        read_ahead(&positions(near, 1), 1024);
         bool takes_data = false;
         for (int a = 0; a < faces; ++a) {
           const HalfFace half = geometry.half_face(cell, a);

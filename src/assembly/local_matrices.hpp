@@ -110,6 +110,16 @@ struct LocalMatrices {
     return {data.data() + offsets(cell), stride, geometry.faces_of(cell),
             geometry.dimension,          dense,  is_factored.extent(0) != 0 && is_factored(cell)};
   }
+
+  /// Whether a cell's matrix is factored and has the usual stride, as nearly all have.
+  KOKKOS_FORCEINLINE_FUNCTION bool is_usual(Index cell) const {
+    return stride == Interleaving::default_stride && is_factored.extent(0) != 0 &&
+           is_factored(cell);
+  }
+  /// Such a matrix, with its layout known at compile time.
+  template <int D> KOKKOS_FORCEINLINE_FUNCTION LocalMatrix usual(Index cell, int faces) const {
+    return {data.data() + offsets(cell), Interleaving::default_stride, faces, D, true, true};
+  }
 };
 
 /// `last_column` is the last of LocalMatrix::Column that will be used.

@@ -5,7 +5,9 @@
 
 #include "assembly/interleave.hpp"
 #include "assembly/pattern.hpp"
+#include "support/cpu_hints.hpp"
 #include "support/select_where.hpp"
+#include "support/unroll.hpp"
 
 #include <cstdint>
 
@@ -58,6 +60,12 @@ public:
       row_[static_cast<int>(places_.next())] += value;
     }
   }
+
+  /// The same for a row that is known not to be long.
+  KOKKOS_FORCEINLINE_FUNCTION void add_placed(double value) {
+    row_[static_cast<int>(places_.next())] += value;
+  }
+  KOKKOS_FUNCTION bool is_long() const { return is_long_row(row_.length()); }
 
   /// For a term that the stencil may have skipped, since it is zero or has no column.
   KOKKOS_FORCEINLINE_FUNCTION void add_unless_skipped(const Index& column, double value) {
@@ -112,6 +120,49 @@ struct ColumnPlacing {
   }
 };
 
+/// Lists the column of each term, or `max_index` if it has none.
+struct ColumnListing {
+  Index* next;
+
+  KOKKOS_FORCEINLINE_FUNCTION void skip() { *next++ = max_index; }
+  KOKKOS_FORCEINLINE_FUNCTION void insert(Index column) { *next++ = column; }
+};
+
+/// `place_terms` for a row of at most `Lanes` terms, which are quicker to compare all with all.
+template <int Lanes, class RowStencil>
+KOKKOS_FORCEINLINE_FUNCTION int place_few_terms(const RowStencil& stencil, Index row, Index terms,
+                                                PlaceCursor places) {
+  Index columns[Lanes];
+  for_lanes<Lanes>([&](int lane) { columns[lane] = max_index; });
+  ColumnListing listing{columns};
+  stencil.collect(row, listing);
+
+  Index distinct[Lanes];
+  for_lanes<Lanes>([&](int lane) {
+    Index repeats = 0;
+    ANISOFLUX_UNROLL
+    for (int other = 0; other < Lanes; ++other) {
+      repeats |= -Index{columns[other] == columns[lane]} & -Index{other < lane};
+    }
+    distinct[lane] = columns[lane] | (repeats & max_index);
+  });
+  Index found[Lanes];
+  for_lanes<Lanes>([&](int lane) {
+    Index lower = 0;
+    ANISOFLUX_UNROLL
+    for (int other = 0; other < Lanes; ++other) {
+      lower += Index{distinct[other] < columns[lane]};
+    }
+    found[lane] = columns[lane] == max_index ? static_cast<Index>(Place::nowhere) : lower;
+  });
+  int count = 0;
+  for (int term = 0; term < terms; ++term) {
+    places.next() = static_cast<Place>(found[term]);
+    count += distinct[term] != max_index ? 1 : 0;
+  }
+  return count;
+}
+
 /// Sets the places of a row's terms, and returns its length. It stops counting at a long row.
 template <class RowStencil>
 KOKKOS_FORCEINLINE_FUNCTION int place_terms(const RowStencil& stencil, Index row,
@@ -123,7 +174,11 @@ KOKKOS_FORCEINLINE_FUNCTION int place_terms(const RowStencil& stencil, Index row
   Place slots[1U << most_bits];
 
   const Index terms = stencil.most(row);
-  const unsigned bits = terms <= 16 ? 7 : terms <= 64 ? 9 : most_bits;
+  if (terms <= 2 * lanes) {
+    return terms <= lanes ? place_few_terms<lanes>(stencil, row, terms, places)
+                          : place_few_terms<2 * lanes>(stencil, row, terms, places);
+  }
+  const unsigned bits = terms <= 64 ? 9 : most_bits;
   for (unsigned slot = 0; slot < 1U << bits; ++slot) {
     slots[slot] = Place::nowhere;
   }

@@ -1,5 +1,7 @@
 #include "assembly/stencil.hpp"
 
+#include "support/cpu_hints.hpp"
+
 namespace anisoflux::detail {
 namespace {
 
@@ -45,12 +47,13 @@ KOKKOS_FUNCTION bool may_be_prism(const Geometry& geometry, Index cell) {
   if (faces == geometry.dimension + 1 && faces > 2) {
     return false; // a simplex
   }
-  const HalfFace first = geometry.half_face(cell, 0);
+  const Index first = geometry.cell_faces(geometry.offsets(cell));
   for (int a = 1; a < faces; ++a) {
-    const Index face = geometry.half_face(cell, a).face;
+    const Index face = geometry.cell_faces(geometry.offsets(cell) + a);
     double cosine = 0;
     for (int i = 0; i < geometry.dimension; ++i) {
-      cosine += geometry.normals(face, i) * geometry.normals(first.face, i);
+      read_ahead(&geometry.normals(face, i), 1024);
+      cosine += geometry.normals(face, i) * geometry.normals(first, i);
     }
     if (math::fabs(math::fabs(cosine) - 0.5) > 0.5 - margin) {
       return true;

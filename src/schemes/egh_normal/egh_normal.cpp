@@ -17,6 +17,7 @@ template <int D> struct EghNormalCell {
   const DiscreteProblem& problem;
   Index cell;
   double alpha;
+  double per_volume = 1 / problem.geometry.volumes(cell);
 
   KOKKOS_FUNCTION double tensor(int i, int j) const { return problem.terms.tensors(cell, i, j, D); }
 
@@ -28,11 +29,11 @@ template <int D> struct EghNormalCell {
     const Distances distances = geometry.distances(half, D);
     const double lambda = tensors.along(cell, geometry.normals, half.face, D);
     FaceTerms<D> terms;
-    terms.slope =
-        distances.harmonic_weight(lambda, tensors.along(other, geometry.normals, half.face, D));
+    terms.slope = distances.harmonic_weight(
+        lambda, tensors.step == 0 ? lambda : tensors.along(other, geometry.normals, half.face, D));
     terms.penalty = alpha * area * distances.own * lambda;
     for (int i = 0; i < D; ++i) {
-      terms.gradient[i] = area / geometry.volumes(cell) * terms.slope * geometry.reach(half, i);
+      terms.gradient[i] = area * per_volume * terms.slope * geometry.reach(half, i);
       terms.tested[i] = geometry.normal(half, i);
     }
     return terms;

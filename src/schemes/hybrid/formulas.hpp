@@ -67,6 +67,7 @@ template <int D> struct HybridCell {
   Index cell;
   double alpha;
   double thickness = problem.geometry.thickness(cell);
+  double per_volume = 1 / problem.geometry.volumes(cell);
 
   KOKKOS_FUNCTION double tensor(int i, int j) const { return problem.terms.tensors(cell, i, j, D); }
 
@@ -79,7 +80,7 @@ template <int D> struct HybridCell {
                     problem.terms.tensors.along(cell, geometry.normals, half.face, D) /
                     geometry.centroid_distance(half, thickness, D);
     for (int i = 0; i < D; ++i) {
-      terms.gradient[i] = area / geometry.volumes(cell) * geometry.normal(half, i);
+      terms.gradient[i] = area * per_volume * geometry.normal(half, i);
       terms.tested[i] = geometry.reach(half, i);
     }
     return terms;

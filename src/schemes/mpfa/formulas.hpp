@@ -28,7 +28,10 @@ enum class RegionData {
 
 /// The equations of one interaction region, factorised. Each corner has a LocalMatrix over its D
 /// subfaces, with those on flux and Robin faces eliminated.
-template <int D> class Region {
+///
+/// A *plain* region has only interior subfaces, and there are no contacts. Most are, and knowing it
+/// at compile time keeps their numbers in registers.
+template <int D, bool IsPlain = false> class Region {
 public:
   static constexpr int slots = 1 << D;
   static constexpr int subfaces = D * slots / 2;
@@ -41,17 +44,19 @@ public:
     double shares[slots][D]{};
   };
 
-  KOKKOS_FUNCTION Region(const DiscreteProblem& problem, const InteractionRegions& regions,
-                         Index region)
+  KOKKOS_FORCEINLINE_FUNCTION Region(const DiscreteProblem& problem,
+                                     const InteractionRegions& regions, Index region)
       : problem_(problem) {
+    ANISOFLUX_UNROLL
     for (int slot = 0; slot < slots; ++slot) {
       cells_[slot] = regions.cells(region, slot);
+      ANISOFLUX_UNROLL
       for (int i = 0; i < D; ++i) {
         kinds_[slot][i] = FaceKind::wall;
         if (has(slot)) {
           halves_[slot][i] =
               regions.faces(problem.geometry, cells_[slot], i, side_of_slot(slot, i));
-          kinds_[slot][i] = problem.kind(halves_[slot][i]);
+          kinds_[slot][i] = IsPlain ? FaceKind::interior : problem.kind(halves_[slot][i]);
         }
         is_inner_ = is_inner_ && kinds_[slot][i] == FaceKind::interior;
       }
@@ -62,11 +67,11 @@ public:
     factorise();
   }
 
-  KOKKOS_FUNCTION bool has(int slot) const { return cells_[slot] != no_cell; }
+  KOKKOS_FUNCTION bool has(int slot) const { return IsPlain || cells_[slot] != no_cell; }
   KOKKOS_FUNCTION Index cell(int slot) const { return cells_[slot]; }
 
   /// `values` holds u in the cell of each slot.
-  KOKKOS_FUNCTION Corners solve(const double (&values)[slots], RegionData data) const {
+  KOKKOS_FORCEINLINE_FUNCTION Corners solve(const double (&values)[slots], RegionData data) const {
     // Measuring u from a nearby value keeps small differences accurate under a large offset.
     double level = 0;
     for (int slot = 0; slot < slots; ++slot) {
@@ -76,6 +81,7 @@ public:
     auto& inputs = corners.differences;
     ANISOFLUX_UNROLL
     for (int slot = 0; slot < slots; ++slot) {
+      ANISOFLUX_UNROLL
       for (int i = 0; i < D; ++i) {
         inputs[slot][i] = is_inner_ && data != RegionData::given
                               ? level - values[slot]
@@ -94,7 +100,7 @@ public:
                      corners.shares[slot][i]);
       }
     }
-    for (int k = 0; k < slots * D && problem_.terms.contacts.any(); ++k) {
+    for (int k = 0; k < slots * D && has_contacts(); ++k) {
       corners.differences[k / D][k % D] -=
           resistances_[k / D][k % D] * corners.shares[k / D][k % D];
     }
@@ -102,7 +108,7 @@ public:
   }
 
   /// What leaves a corner by diffusion and by drift.
-  KOKKOS_FUNCTION double outflow(const Corners& corners, int slot) const {
+  KOKKOS_FORCEINLINE_FUNCTION double outflow(const Corners& corners, int slot) const {
     double total = 0;
     for (int i = 0; i < D; ++i) {
       total -= corners.shares[slot][i];
@@ -114,6 +120,8 @@ public:
   }
 
 private:
+  KOKKOS_FUNCTION bool has_contacts() const { return !IsPlain && problem_.terms.contacts.any(); }
+
   /// The two slots on either side of a subface give the same number.
   KOKKOS_FUNCTION static constexpr int subface(int slot, int axis) {
     return axis * slots / 2 + (slot >> (axis + 1) << axis) + (slot & ((1 << axis) - 1));
@@ -131,7 +139,7 @@ private:
     }
   }
 
-  KOKKOS_FUNCTION void build_corner(int slot) {
+  KOKKOS_FORCEINLINE_FUNCTION void build_corner(int slot) {
     const Geometry& geometry = problem_.geometry;
     double slopes[D];
     for (int i = 0; i < D; ++i) {
@@ -145,14 +153,21 @@ private:
             volume * (slopes[i] * slopes[j]) * problem_.terms.tensors(cells_[slot], i, j, D);
       }
     }
+    if (!IsPlain) {
+      apply_conditions(slot, local, slopes);
+    }
+  }
+
+  KOKKOS_FUNCTION void apply_conditions(int slot, const LocalMatrix& local,
+                                        const double (&slopes)[D]) {
     const auto half_of = [&](int i) { return halves_[slot][i]; };
-    for (int i = 0; i < D && problem_.terms.contacts.any(); ++i) {
+    for (int i = 0; i < D && has_contacts(); ++i) {
       if (is_contact(problem_, half_of(i))) {
         resistances_[slot][i] =
             series_resistance(problem_, local, i, half_of, 1 / math::fabs(slopes[i]), part);
       }
     }
-    for (int i = 0; i < D && problem_.terms.contacts.any(); ++i) {
+    for (int i = 0; i < D && has_contacts(); ++i) {
       put_in_series(local, i, resistances_[slot][i]);
     }
     for (int i = 0; i < D; ++i) {
@@ -161,7 +176,8 @@ private:
   }
 
   /// What a subface feeds into its corner's matrix while the interior ones are at `level`.
-  KOKKOS_FUNCTION double input(int slot, int i, double value, double level, RegionData data) const {
+  KOKKOS_FORCEINLINE_FUNCTION double input(int slot, int i, double value, double level,
+                                           RegionData data) const {
     if (!has(slot)) {
       return 0;
     }
@@ -182,6 +198,7 @@ private:
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void multiply(Corners& corners) const {
+    ANISOFLUX_UNROLL
     for (int slot = 0; slot < slots; ++slot) {
       for (int i = 0; i < D; ++i) {
         double output = 0;
@@ -195,7 +212,7 @@ private:
 
   /// As L D Lᵀ: L below the diagonal, the reciprocals of D on it, and D Lᵀ above. A subface that is
   /// not interior has an empty row, and its value stays zero.
-  KOKKOS_FUNCTION void factorise() {
+  KOKKOS_FORCEINLINE_FUNCTION void factorise() {
     for_interior([&](int slot, int i) {
       for (int j = 0; j < D; ++j) {
         factors_[subface(slot, i)][subface(slot, j)] +=
