@@ -42,6 +42,7 @@ struct CellBalances {
   double least_size;
 
   KOKKOS_FUNCTION void operator()(Index cell, double* totals) const {
+    geometry.read_ahead_of_faces(cell, fields.fluxes.data());
     FaceSums faces;
     const double volume = fluxes_may_vanish ? geometry.volumes(cell) : 0;
     for (int a = 0; a < geometry.faces_of(cell); ++a) {
