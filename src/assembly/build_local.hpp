@@ -110,6 +110,9 @@ KOKKOS_INLINE_FUNCTION void eliminate_face(const DiscreteProblem& problem, const
 /// cell's volume; `face(half)`, a face's terms; and `adjust(local)`, which may change M unless
 /// it is factored.
 template <int D, template <int> class Formulas, class Data> struct BuildLocalMatrix {
+  /// A CPU gains from copies of the code in which the usual layouts are constants.
+  static constexpr bool has_copies = runs_on_host && has_factors(D);
+
   DiscreteProblem problem;
   Data data;
 
@@ -117,8 +120,7 @@ template <int D, template <int> class Formulas, class Data> struct BuildLocalMat
     const Index cell = problem.matrices.cells(k);
     read_ahead_of_geometry(problem.geometry, cell, D);
     read_ahead_of_local(problem.matrices, cell, 4096);
-    // A CPU gains from copies of the code in which the usual layouts are constants.
-    if constexpr (runs_on_host && has_factors(D)) {
+    if constexpr (has_copies) {
       const LocalMatrices& matrices = problem.matrices;
       const int faces = problem.geometry.faces_of(cell);
       if (matrices.is_usual(cell) && !problem.geometry.is_periodic()) {
