@@ -55,7 +55,8 @@ void assemble_face_rows(const ExecutionSpace& space, const FaceProblem& problem,
       space, "anisoflux::assembly::face_rows", pattern.matrix.rows(), KOKKOS_LAMBDA(Index unknown) {
         const Geometry& geometry = problem.geometry;
         const Index face = problem.unknown_faces(unknown);
-        const Index later = problem.unknown_faces(item_ahead(unknown, pattern.matrix.rows(), 8));
+        const Index later =
+            problem.unknown_faces(item_ahead(unknown, problem.unknown_faces.extent_int(0), 8));
         for (int side = 0; side < 2 && runs_on_host; ++side) {
           const LocalMatrix local = problem.local(geometry.face_cells(later, side));
           read_ahead(&local(problem.links.positions(later, side), 0), 0);
