@@ -267,12 +267,12 @@ void count_stencil_launch(const char* /*label*/, std::uint32_t /*device*/, std::
   ++stencil_launches;
 }
 
-// Three launches are CG's own, and one takes the small levels. A million rows are halved eight
-// times before those, which makes 20.
-TEST(JoinedSteps, TakeTwoLaunchesForEachHalving) {
+// Three launches are CG's own, and one takes the small levels. A million cells have four large
+// levels in 2D and three in 3D, which makes 20 in both.
+TEST(JoinedSteps, KeepTheLaunchesOfAnIterationFew) {
   namespace tools = Kokkos::Tools::Experimental;
-  for (const auto& [cells, halvings] :
-       {std::pair{Grid::Cell{17000}, 3}, {{131, 130}, 4}, {{33, 33, 33}, 5}}) {
+  for (const auto& [cells, on_large_levels] :
+       {std::pair{Grid::Cell{17000}, 2 + 2 + 2}, {{131, 130}, 4 + 4}, {{33, 33, 33}, 6 + 5}}) {
     std::vector<int> launches;
     LinearOptions options;
     options.progress = [&](int, double) { launches.push_back(std::exchange(stencil_launches, 0)); };
@@ -287,7 +287,7 @@ TEST(JoinedSteps, TakeTwoLaunchesForEachHalving) {
     tools::set_begin_parallel_for_callback(nullptr);
     tools::set_begin_parallel_reduce_callback(nullptr);
     EXPECT_TRUE(solver.engine.is_on_stencils());
-    EXPECT_LE(launches.at(1), 4 + 2 * halvings) << testing::PrintToString(cells);
+    EXPECT_LE(launches.at(1), 4 + on_large_levels) << testing::PrintToString(cells);
   }
 }
 

@@ -162,9 +162,11 @@ private:
       return;
     }
     // A sweep that takes the transfers too repeats some work, the more so the more axes are halved.
-    // That is cheap on a coarse level, which leaves most of a GPU idle.
+    // That is cheap on a coarse level, which leaves most of a GPU idle. But a restriction has only
+    // a thread for each row of the next level, too few for the residual if that is an eighth.
     const std::size_t halvings = level.halvings.size();
-    const bool is_joined = halvings <= (k == 0 ? 2 : HalvingChain::longest);
+    const bool joins_restriction = halvings <= 2;
+    const bool joins_correction = halvings <= (k == 0 ? 2 : HalvingChain::longest);
     StencilIterate iterate{level.stencil.near(), level.inverses.data(), b, nullptr,
                            level.weights[0]};
     const Runs& runs = level.cuts.runs();
@@ -178,19 +180,19 @@ private:
       launch(space_, CorrectedSweep{iterate, level.weights[n], free});
       swap();
     }
-    if (is_joined) {
+    if (joins_restriction) {
       restrict_residual(space_, chain_of(level, 0), iterate, level.residuals.back().data());
     } else {
       launch(space_, target_, Sweep{Sweep::Kind::residual, iterate.a, runs, b, latest, free});
       restrict_in_chains(level, free);
     }
     descend(k + 1, level.residuals.back().data(), level.correction.data(), nullptr, {});
-    if (!is_joined) {
+    if (!joins_correction) {
       correct_in_chains(level, latest);
     }
     for (std::size_t n = 0; n < level.weights.size(); ++n) {
       const Array<double> total = n + 1 == level.weights.size() ? dot : Array<double>();
-      if (n == 0 && is_joined) {
+      if (n == 0 && joins_correction) {
         launch(space_,
                CorrectedSweep{iterate, level.weights[n], free, chain_of(level, 0),
                               level.correction.data(), other},
