@@ -142,12 +142,13 @@ TEST(ClosedForm, TakesAFlow) {
   expect_same_as_local_matrices({{10, 5}, {false, true}, true, false, true});
 }
 
-// A CPU takes the cells in runs of a few hundred, which cut long lines and span short ones.
+// Beyond three dimensions a CPU takes the cells in runs of a few hundred, which cut long lines and
+// span short ones.
 TEST(ClosedForm, TakesBoxesOfSeveralRuns) {
-  expect_same_as_local_matrices({{270, 2}, {true, false}, true});
-  expect_same_as_local_matrices({{7, 9, 6}, {}, false, true});
+  expect_same_as_local_matrices({{270, 1, 2, 1}, {true, false, false, true}, true});
+  expect_same_as_local_matrices({{7, 5, 3, 3}, {false, true, false, false}, true, true});
   expect_same_as_local_matrices(
-      {{4, 3, 3, 3, 3}, {false, false, true, false, false}, false, false, true});
+      {{4, 3, 3, 3, 3}, {false, false, true, false, false}, true, false, true});
 }
 
 TEST(ClosedForm, TakesOneTensorForAllCells) {

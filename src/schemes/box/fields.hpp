@@ -14,7 +14,8 @@ void box_gradients(const ExecutionSpace& space, const BoxProblem& problem, const
                    BoxGradient kind, const Table<double>& gradients,
                    const Array<double>& values = {});
 
-/// The drives of the harmonic gradients, for a full tensor.
+/// The drives of the harmonic gradients, for a full tensor. With an empty `x` it may set only those
+/// that `box_residual` reads.
 void box_drives(const ExecutionSpace& space, const BoxProblem& problem, const BoxState& state,
                 const Table<double>& drives);
 

@@ -82,7 +82,7 @@ template <class Number> struct BoxFace {
 /// A cell or, as a Pack, consecutive ones of a line. Those have both their neighbours along it, and
 /// no natural faces but for ones to cells left out, and those only under a tensor that is not full.
 /// A face is numbered 2 axis + side.
-/// `Inner` cells have no face on a side of the box, and no flow.
+/// `Inner` cells have no face on a side of the box, no flow, and values.
 template <int D, class Number, bool Inner = false> struct BoxCell {
   static constexpr bool is_single = std::is_same_v<Number, double>;
   using Vector = Number[axes_for<D>];
@@ -165,10 +165,12 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
   KOKKOS_FORCEINLINE_FUNCTION Number drive(Index first, int i,
                                            const Table<const double>& gradients) const {
     Number total{};
-    for (int j = 0; j < dim() && problem.is_full(); ++j) {
-      if (j != i) {
-        total += cross(first, i, j) * load<Number>(gradients(first, j));
-      }
+    if (problem.is_full()) {
+      repeat([&](int j) ANISOFLUX_INLINE_BODY {
+        if (j != i) {
+          total += cross(first, i, j) * load<Number>(gradients(first, j));
+        }
+      });
     }
     return total;
   }
@@ -211,9 +213,12 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION bool has_flow() const { return !Inner && problem.terms.has_flow(); }
+  KOKKOS_FORCEINLINE_FUNCTION static bool has_values(const BoxState& state) {
+    return Inner || state.x.extent(0) != 0;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION Number value(const BoxState& state, Index first) const {
-    return state.x.extent(0) == 0 ? Number{} : load<Number>(state.x(first));
+    return !has_values(state) ? Number{} : load<Number>(state.x(first));
   }
 
   /// The value of u beyond a face, or the flux density where that is given.
@@ -226,9 +231,13 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
       return wraps ? there + sign(a) * problem.terms.mean_gradient[i] * problem.box.length(i)
                    : there;
     }
-    return !state.has_data || side.kind == FaceKind::wall
-               ? 0
-               : problem.terms.boundary.values(side.slot);
+    if (!state.has_data || side.kind == FaceKind::wall) {
+      return Number{};
+    }
+    return by_lanes<Number>([&](int lane) {
+      return problem.terms.boundary.values(is_single ? side.slot
+                                                     : problem.box.slot(cell + lane, i, a % 2));
+    });
   }
 
   /// ŝ
@@ -253,9 +262,12 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
     if (!has_value(side.kind)) {
       return value_beyond(state, a, side);
     }
-    const Number own_share = side.weight * width(a / 2, at[a / 2]) / 2;
-    return -conduction(cell, a / 2) * bare_slope(state, a, side) -
-           sign(a) * (other_drive + own_share * (own_drive - other_drive));
+    Number density = -conduction(cell, a / 2) * bare_slope(state, a, side);
+    if (problem.is_full()) {
+      const Number own_share = side.weight * width(a / 2, at[a / 2]) / 2;
+      density -= sign(a) * (other_drive + own_share * (own_drive - other_drive));
+    }
+    return density;
   }
 
   /// The convective flux out of a face is the first of these times u, and the second times the
@@ -274,12 +286,12 @@ template <int D, class Number, bool Inner = false> struct BoxCell {
     return side.slot < 0 ? Number{} : problem.drifts(side.slot) * width(a / 2, at[a / 2]) / 2;
   }
 
-  /// The whole flux out of a boundary face.
-  KOKKOS_FORCEINLINE_FUNCTION Number boundary_outflow(const BoxState& state, int a,
-                                                      const Number& area,
-                                                      const Number& own_drive) const {
-    const BoxFace<Number> side = face(a);
-    Number flux = area * diffusion(state, a, side, own_drive, Number{});
+  /// The whole flux out of a face.
+  KOKKOS_FORCEINLINE_FUNCTION Number outflow(const BoxState& state, int a,
+                                             const BoxFace<Number>& side, const Number& area,
+                                             const Number& own_drive,
+                                             const Number& other_drive) const {
+    Number flux = area * diffusion(state, a, side, own_drive, other_drive);
     if (has_flow()) {
       flux += carried(a, side, 0) * value(state, cell) +
               carried(a, side, 1) * value_beyond(state, a, side);

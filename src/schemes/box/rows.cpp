@@ -10,6 +10,9 @@
 namespace anisoflux::detail {
 namespace {
 
+/// A row reads the weights of its neighbours, which a Pack's must have as Packs too.
+constexpr PackRules row_rules{2, true};
+
 /// A cell's row, in the form of a GridStencil.
 template <int D, class Number, bool Inner> class BoxRow {
 public:
@@ -354,12 +357,12 @@ BoxRows::BoxRows(const ExecutionSpace& space, const BoxProblem& problem)
 
 void BoxRows::write(const BoxProblem& problem, const GridStencil& stencil, double scale) const {
   walk_box(space_, "anisoflux::schemes::box_stencil", problem,
-           WriteBoxRows{{by_offset_}, {}, stencil, scale});
+           WriteBoxRows{{by_offset_}, {}, stencil, scale}, row_rules);
 }
 
 void BoxRows::write(const BoxProblem& problem, const SparseMatrix& matrix) const {
   walk_box(space_, "anisoflux::schemes::box_rows", problem,
-           WriteBoxRows{{by_column_}, matrix, {}, 1});
+           WriteBoxRows{{by_column_}, matrix, {}, 1}, row_rules);
 }
 
 std::int64_t BoxRows::count_nonzeros(const BoxProblem& problem) const {

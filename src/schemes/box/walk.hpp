@@ -5,17 +5,21 @@
 
 namespace anisoflux::detail {
 
+struct PackRules {
+  /// The cells of a Pack lie at least this far from the ends of their line and from natural sides,
+  /// and inner ones from all sides.
+  Index margin = 1;
+  bool allows_inner = false;
+};
+
 /// Takes a stretch of a line at a time. It is cut the same way for any number of threads, so that
 /// the same cells share a Pack.
 template <int D, class Body> struct BoxWalk {
   static constexpr int lanes = Body::takes_packs ? lanes_of<Pack> : 1;
 
-  /// The cells of a Pack lie at least this far from the ends of their line and from natural sides,
-  /// and inner ones from all sides: a row reads its neighbours' weights as Packs too.
-  static constexpr Index margin = 2;
-
   BoxProblem problem;
   Body body;
+  PackRules rules;
   RunsOfBlocks cuts{problem.box.extents[0], runs_on_host ? 256 : 1};
 
   Index items() const { return problem.box.cell_count / cuts.block * cuts.per_block; }
@@ -26,7 +30,8 @@ template <int D, class Body> struct BoxWalk {
   }
 
   KOKKOS_FUNCTION void operator()(Index item, double& total) const {
-    bool is_inner = D != 0 && !problem.terms.has_flow();
+    const Index margin = rules.margin;
+    bool is_inner = D != 0 && rules.allows_inner && !problem.terms.has_flow();
     const Span span = cuts[item % cuts.per_block];
     const Index start = item / cuts.per_block * cuts.block;
     BoxCell<D, double> single{problem, start, {}};
@@ -82,29 +87,38 @@ private:
 };
 
 /// Two and three dimensions have kernels of their own.
+inline bool has_unrolled_walk(const BoxProblem& problem) {
+  return problem.box.dimension == 2 || problem.box.dimension == 3;
+}
+
 template <class Body, class Launch>
-auto with_box_walk(const BoxProblem& problem, const Body& body, const Launch& launch) {
-  if (problem.box.dimension == 2) {
-    return launch(BoxWalk<2, Body>{problem, body});
-  }
-  return problem.box.dimension == 3 ? launch(BoxWalk<3, Body>{problem, body})
-                                    : launch(BoxWalk<0, Body>{problem, body});
+auto with_unrolled_walk(const BoxProblem& problem, const Body& body, const PackRules& rules,
+                        const Launch& launch) {
+  return problem.box.dimension == 2 ? launch(BoxWalk<2, Body>{problem, body, rules})
+                                    : launch(BoxWalk<3, Body>{problem, body, rules});
+}
+
+template <class Body, class Launch>
+auto with_box_walk(const BoxProblem& problem, const Body& body, const PackRules& rules,
+                   const Launch& launch) {
+  return has_unrolled_walk(problem) ? with_unrolled_walk(problem, body, rules, launch)
+                                    : launch(BoxWalk<0, Body>{problem, body, rules});
 }
 
 /// Calls `body(cells)` with a BoxCell for all the cells of the box. It returns a Number, and may
 /// see a cell twice.
 template <class Body>
 void walk_box(const ExecutionSpace& space, const char* label, const BoxProblem& problem,
-              const Body& body) {
-  with_box_walk(problem, body,
+              const Body& body, const PackRules& rules = {}) {
+  with_box_walk(problem, body, rules,
                 [&](const auto& walk) { for_each(space, label, walk.items(), walk); });
 }
 
 /// The same, and sums what it returns.
 template <class Body>
 double sum_over_box(const ExecutionSpace& space, const char* label, const BoxProblem& problem,
-                    const Body& body) {
-  return with_box_walk(problem, body, [&](const auto& walk) {
+                    const Body& body, const PackRules& rules = {}) {
+  return with_box_walk(problem, body, rules, [&](const auto& walk) {
     return reduce<Kokkos::Sum<double>>(space, label, walk.items(), walk);
   });
 }
