@@ -51,6 +51,28 @@ void check_hypre_status(Communicator& communicator);
 /// After MPI has ended, hypre's objects can no longer be destroyed.
 bool mpi_has_ended();
 
+/// Owns one of hypre's objects.
+template <class Handle, HYPRE_Int (*destroy)(Handle)> class HypreObject {
+public:
+  HypreObject() = default;
+  HypreObject(const HypreObject&) = delete;
+  HypreObject& operator=(const HypreObject&) = delete;
+  ~HypreObject() {
+    if (handle_ != nullptr && !mpi_has_ended()) {
+      const HypreScope scope;
+      destroy(handle_);
+    }
+  }
+
+  /// For the function that creates the object.
+  Handle* place() { return &handle_; }
+  // NOLINTNEXTLINE(google-explicit-constructor): it stands for the handle in hypre's calls
+  operator Handle() const { return handle_; }
+
+private:
+  Handle handle_ = nullptr;
+};
+
 /// Returns once hypre's kernels, which run on a stream of its own, have ended.
 void wait_for_hypre();
 

@@ -91,29 +91,12 @@ public:
   ParCsrSystem(const ExecutionSpace& space, Communicator& communicator)
       : space_(space), communicator_(&communicator) {}
 
-  ~ParCsrSystem() override {
-    if (mpi_has_ended()) {
-      return;
-    }
-    const HypreScope scope;
-    const auto destroy = [](auto object, auto function) {
-      if (object != nullptr) {
-        function(object);
-      }
-    };
-    destroy(cg_, HYPRE_ParCSRPCGDestroy);
-    destroy(gmres_, HYPRE_ParCSRGMRESDestroy);
-    destroy(multigrid_, HYPRE_BoomerAMGDestroy);
-    destroy(solution_, HYPRE_IJVectorDestroy);
-    destroy(rhs_, HYPRE_IJVectorDestroy);
-    destroy(matrix_, HYPRE_IJMatrixDestroy);
-  }
-
   void fill_matrix(const OwnRows& rows) {
     const auto first = static_cast<HYPRE_BigInt>(rows.first);
     const auto last = static_cast<HYPRE_BigInt>(rows.first + rows.count() - 1);
     const RowLengths lengths = measure_rows(space_, rows);
-    HYPRE_IJMatrixCreate(communicator_->checked_handle(), first, last, first, last, &matrix_);
+    HYPRE_IJMatrixCreate(communicator_->checked_handle(), first, last, first, last,
+                         matrix_.place());
     HYPRE_IJMatrixSetObjectType(matrix_, HYPRE_PARCSR);
     {
       // With exact sizes, hypre writes the entries in place. On a GPU it sorts them instead.
@@ -135,8 +118,8 @@ public:
     void* part = nullptr;
     HYPRE_IJMatrixGetObject(matrix_, &part);
     a_ = static_cast<HYPRE_ParCSRMatrix>(part);
-    const auto make_vector = [&](HYPRE_IJVector& vector) {
-      HYPRE_IJVectorCreate(handle, first, last, &vector);
+    const auto make_vector = [&](auto& vector) {
+      HYPRE_IJVectorCreate(handle, first, last, vector.place());
       HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
       HYPRE_IJVectorInitialize_v2(vector, hypre_memory);
       HYPRE_IJVectorAssemble(vector);
@@ -153,7 +136,7 @@ public:
     HYPRE_PtrToParSolverFcn apply = HYPRE_ParCSRDiagScale;
     HYPRE_PtrToParSolverFcn prepare = HYPRE_ParCSRDiagScaleSetup;
     if (options.preconditioner == Preconditioner::amg) {
-      HYPRE_BoomerAMGCreate(&multigrid_);
+      HYPRE_BoomerAMGCreate(multigrid_.place());
       HYPRE_BoomerAMGSetMaxIter(multigrid_, 1);
       HYPRE_BoomerAMGSetTol(multigrid_, 0);
       HYPRE_BoomerAMGSetStrongThreshold(multigrid_, dimension < 3 ? 0.25 : 0.5);
@@ -162,14 +145,14 @@ public:
     }
     const bool is_preconditioned = options.preconditioner != Preconditioner::none;
     if (options.method == Method::cg) {
-      HYPRE_ParCSRPCGCreate(handle, &cg_);
+      HYPRE_ParCSRPCGCreate(handle, cg_.place());
       HYPRE_ParCSRPCGSetTwoNorm(cg_, 1);
       if (is_preconditioned) {
         HYPRE_ParCSRPCGSetPrecond(cg_, apply, prepare, multigrid_);
       }
       HYPRE_ParCSRPCGSetup(cg_, a_, b_, x_);
     } else {
-      HYPRE_ParCSRGMRESCreate(handle, &gmres_);
+      HYPRE_ParCSRGMRESCreate(handle, gmres_.place());
       HYPRE_ParCSRGMRESSetKDim(gmres_, restart);
       if (is_preconditioned) {
         HYPRE_ParCSRGMRESSetPrecond(gmres_, apply, prepare, multigrid_);
@@ -208,16 +191,16 @@ public:
 private:
   ExecutionSpace space_;
   Communicator* communicator_;
-  HYPRE_IJMatrix matrix_ = nullptr;
-  HYPRE_IJVector rhs_ = nullptr;
-  HYPRE_IJVector solution_ = nullptr;
+  HypreObject<HYPRE_IJMatrix, HYPRE_IJMatrixDestroy> matrix_;
+  HypreObject<HYPRE_IJVector, HYPRE_IJVectorDestroy> rhs_;
+  HypreObject<HYPRE_IJVector, HYPRE_IJVectorDestroy> solution_;
   /// Parts of those three.
   HYPRE_ParCSRMatrix a_ = nullptr;
   HYPRE_ParVector b_ = nullptr;
   HYPRE_ParVector x_ = nullptr;
-  HYPRE_Solver multigrid_ = nullptr;
-  HYPRE_Solver cg_ = nullptr;
-  HYPRE_Solver gmres_ = nullptr;
+  HypreObject<HYPRE_Solver, HYPRE_BoomerAMGDestroy> multigrid_;
+  HypreObject<HYPRE_Solver, HYPRE_ParCSRPCGDestroy> cg_;
+  HypreObject<HYPRE_Solver, HYPRE_ParCSRGMRESDestroy> gmres_;
 };
 
 } // namespace

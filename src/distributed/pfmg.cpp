@@ -170,24 +170,6 @@ public:
   StructPfmg(const ExecutionSpace& space, Communicator& communicator)
       : space_(space), communicator_(&communicator) {}
 
-  ~StructPfmg() override {
-    if (mpi_has_ended()) {
-      return;
-    }
-    const HypreScope scope;
-    const auto destroy = [](auto object, auto function) {
-      if (object != nullptr) {
-        function(object);
-      }
-    };
-    destroy(multigrid_, HYPRE_StructPFMGDestroy);
-    destroy(x_, HYPRE_StructVectorDestroy);
-    destroy(b_, HYPRE_StructVectorDestroy);
-    destroy(a_, HYPRE_StructMatrixDestroy);
-    destroy(stencil_, HYPRE_StructStencilDestroy);
-    destroy(grid_, HYPRE_StructGridDestroy);
-  }
-
   void fill_matrix(const StructGrid& grid, const std::vector<int>& stored,
                    const Array<double>& values) {
     const auto width = static_cast<HYPRE_Int>(stored.size());
@@ -202,17 +184,17 @@ public:
     HypreArray<double> entries(space_, values);
 
     MPI_Comm handle = communicator_->checked_handle();
-    HYPRE_StructGridCreate(handle, grid.dimension, &grid_);
+    HYPRE_StructGridCreate(handle, grid.dimension, grid_.place());
     HYPRE_StructGridSetExtents(grid_, low_.data(), high_.data());
     HYPRE_StructGridSetPeriodic(grid_, periods.data());
     HYPRE_StructGridAssemble(grid_);
-    HYPRE_StructStencilCreate(grid.dimension, width, &stencil_);
+    HYPRE_StructStencilCreate(grid.dimension, width, stencil_.place());
     for (const HYPRE_Int slot : slots) {
       const int point = stored[slot];
       std::array<HYPRE_Int, 3> offset{point % 3 - 1, point / 3 % 3 - 1, point / 9 - 1};
       HYPRE_StructStencilSetElement(stencil_, slot, offset.data());
     }
-    HYPRE_StructMatrixCreate(handle, grid_, stencil_, &a_);
+    HYPRE_StructMatrixCreate(handle, grid_, stencil_, a_.place());
     HYPRE_StructMatrixSetSymmetric(a_, 1);
     HYPRE_StructMatrixInitialize(a_);
     HYPRE_StructMatrixSetBoxValues(a_, low_.data(), high_.data(), width, slots.data(),
@@ -224,12 +206,12 @@ public:
   /// sweeps need coarse stencils of 5 or 7 points, which are cheaper but only average the matrix.
   void set_up_solver(bool is_red_black) {
     MPI_Comm handle = communicator_->checked_handle();
-    for (HYPRE_StructVector* vector : {&b_, &x_}) {
-      HYPRE_StructVectorCreate(handle, grid_, vector);
+    for (auto* vector : {&b_, &x_}) {
+      HYPRE_StructVectorCreate(handle, grid_, vector->place());
       HYPRE_StructVectorInitialize(*vector);
       HYPRE_StructVectorAssemble(*vector);
     }
-    HYPRE_StructPFMGCreate(handle, &multigrid_);
+    HYPRE_StructPFMGCreate(handle, multigrid_.place());
     HYPRE_StructPFMGSetMaxIter(multigrid_, 1);
     HYPRE_StructPFMGSetTol(multigrid_, 0);
     HYPRE_StructPFMGSetZeroGuess(multigrid_);
@@ -257,12 +239,12 @@ private:
   Communicator* communicator_;
   std::array<HYPRE_Int, 3> low_{};
   std::array<HYPRE_Int, 3> high_{};
-  HYPRE_StructGrid grid_ = nullptr;
-  HYPRE_StructStencil stencil_ = nullptr;
-  HYPRE_StructMatrix a_ = nullptr;
-  HYPRE_StructVector b_ = nullptr;
-  HYPRE_StructVector x_ = nullptr;
-  HYPRE_StructSolver multigrid_ = nullptr;
+  HypreObject<HYPRE_StructGrid, HYPRE_StructGridDestroy> grid_;
+  HypreObject<HYPRE_StructStencil, HYPRE_StructStencilDestroy> stencil_;
+  HypreObject<HYPRE_StructMatrix, HYPRE_StructMatrixDestroy> a_;
+  HypreObject<HYPRE_StructVector, HYPRE_StructVectorDestroy> b_;
+  HypreObject<HYPRE_StructVector, HYPRE_StructVectorDestroy> x_;
+  HypreObject<HYPRE_StructSolver, HYPRE_StructPFMGDestroy> multigrid_;
 };
 
 } // namespace
