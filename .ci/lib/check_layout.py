@@ -11,7 +11,10 @@ from sources import INCLUDE
 CORE = ["support", "mesh", "problem", "assembly", "schemes", "diagnostics", "solve"]
 USERS_OF_LINALG = ["schemes", "diagnostics", "solve"]
 
-# What each folder of src may include, beside itself and the public headers.
+# These hold nothing private to the library, so any folder may include them.
+OPEN = ["include", "text"]
+
+# What each folder of src may include, beside itself and those.
 MAY_INCLUDE = {
     **{
         folder: CORE[:place] + (["linalg"] if folder in USERS_OF_LINALG else [])
@@ -24,6 +27,7 @@ MAY_INCLUDE = {
     "c": [*CORE, "linalg", "io", "distributed"],
     "python": ["support", "mesh"],
     "cli": [],
+    "text": [],
 }
 MAY_NAME_SCHEMES = ["schemes", "c"]
 SUFFIXES = (".h", ".hpp", ".cpp", ".f90")
@@ -44,13 +48,14 @@ def wrong_includes(path: Path, root: Path) -> Iterator[str]:
     if folder != "include" and folder not in MAY_INCLUDE:
         yield f"{path.relative_to(root)}: src/{folder} has no entry in MAY_INCLUDE"
         return
+    allowed = [folder] if folder == "include" else [folder, *OPEN, *MAY_INCLUDE[folder]]
     text = path.read_text()
     for match in INCLUDE.finditer(text):
         places = [(place / match[1]).resolve() for place in (path.parent, root / "src", root)]
         found = next((file for file in places if file.is_file() and root in file.parents), None)
         if found is None:
             continue
-        if folder_of(found, root) not in ["include", folder, *MAY_INCLUDE.get(folder, [])]:
+        if folder_of(found, root) not in allowed:
             line = text.count("\n", 0, match.end()) + 1
             yield f"{path.relative_to(root)}:{line}: {folder} may not include {match[1]}"
 

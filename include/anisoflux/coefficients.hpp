@@ -30,11 +30,6 @@ struct CoefficientInfo {
     not_negative, ///< Zero and above.
     any_or_nan    ///< All that are finite, and NaN where there is no value.
   };
-  /// The solves that read a Field.
-  enum class Use {
-    always,    ///< Steady solves and time steps.
-    time_steps ///< Time steps only.
-  };
 
   /// As in case files and messages.
   std::string_view name;
@@ -46,8 +41,6 @@ struct CoefficientInfo {
   Site site = Site::cell;
   /// Its values.
   Sign sign = Sign::any;
-  /// When it is read.
-  Use use = Use::always;
 };
 
 /// Every Field of a Problem. Rows are only ever appended, as the C interface numbers them.
@@ -56,8 +49,7 @@ inline constexpr std::array coefficient_table{
     CoefficientInfo{"source", &Problem::source},
     CoefficientInfo{"reaction", &Problem::reaction},
     CoefficientInfo{"storage", &Problem::storage, CoefficientInfo::Rank::scalar,
-                    CoefficientInfo::Site::cell, CoefficientInfo::Sign::not_negative,
-                    CoefficientInfo::Use::time_steps},
+                    CoefficientInfo::Site::cell, CoefficientInfo::Sign::not_negative},
     CoefficientInfo{"velocity", &Problem::velocity, CoefficientInfo::Rank::vector},
     CoefficientInfo{"flow", &Problem::flow, CoefficientInfo::Rank::scalar,
                     CoefficientInfo::Site::face},

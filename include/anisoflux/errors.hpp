@@ -8,8 +8,6 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
-#include <string_view>
-#include <vector>
 
 namespace anisoflux {
 
@@ -39,14 +37,9 @@ private:
   std::shared_ptr<const Report> report_; // shared, so that copying the exception cannot throw
 };
 
-/// The end of a message about an unknown word: the nearest of the known ones, or all of them.
-std::string suggest(std::string_view word, const std::vector<std::string>& known);
-
 /// Throws InputError if this process cannot have `bytes` more of memory, on the host or on its GPU.
-/// `what` is the subject of the message, as in "a box of 700 x 700 x 700 cells".
-void require_memory(double bytes, const std::string& what);
-
-/// The same for each of several `processes`, which share this machine's host memory.
-void require_memory(double bytes, const std::string& what, int processes);
+/// `what` is the subject of the message, as in "a box of 700 x 700 x 700 cells". The host's memory
+/// must do for that many `processes`, each with the same need.
+void require_memory(double bytes, const std::string& what, int processes = 1);
 
 } // namespace anisoflux

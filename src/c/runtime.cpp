@@ -1,5 +1,6 @@
 #include "c/handles.hpp"
 #include "support/kokkos_compat.hpp"
+#include "text/spelling.hpp"
 
 #include <algorithm>
 #include <array>
@@ -53,7 +54,8 @@ void require_range(std::int64_t value, std::int64_t least, std::int64_t most, co
 
 void require_boundary(const std::string& name, const std::vector<std::string>& known) {
   if (std::find(known.begin(), known.end(), name) == known.end()) {
-    throw InputError(message("there is no boundary \"", name, "\"; ", suggest(name, known)));
+    throw InputError(
+        message("there is no boundary \"", name, "\"; ", spelling::suggest(name, known)));
   }
 }
 

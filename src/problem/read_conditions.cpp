@@ -5,6 +5,7 @@
 #include "support/message.hpp"
 #include "support/select_where.hpp"
 #include "support/transfer.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/coefficients.hpp>
 #include <anisoflux/errors.hpp>
@@ -37,7 +38,8 @@ void check_names(const Problem& problem) {
   known.emplace_back(default_name);
   for (const auto& [name, condition] : problem.boundary) {
     if (std::find(known.begin(), known.end(), name) == known.end()) {
-      throw InputError(message("the mesh has no boundary \"", name, "\"; ", suggest(name, known)));
+      throw InputError(
+          message("the mesh has no boundary \"", name, "\"; ", spelling::suggest(name, known)));
     }
   }
 }

@@ -15,7 +15,7 @@ namespace anisoflux::detail {
 namespace {
 
 bool is_read(const CoefficientInfo& info, const TimeTerm& time) {
-  return info.use == CoefficientInfo::Use::always || time.rate != 0;
+  return info.field != &Problem::storage || time.rate != 0;
 }
 
 /// A scalar or vector coefficient for a kernel, with its size checked. Zero if it is not read.

@@ -120,7 +120,3 @@ void anisoflux::require_memory(double bytes, const std::string& what, int proces
   detail::require_within(bytes * processes, what, detail::available_memory, "memory", "machines");
   detail::require_device_memory(bytes, what);
 }
-
-void anisoflux::require_memory(double bytes, const std::string& what) {
-  require_memory(bytes, what, 1);
-}

@@ -14,17 +14,17 @@ constexpr auto spellings(Preconditioner /*of*/) { return std::array{"amg", "jaco
 constexpr auto spellings(TimeMethod /*of*/) { return std::array{"bdf2", "backward-euler"}; }
 constexpr auto spellings(Bounds /*of*/) { return std::array{"auto", "keep", "ignore"}; }
 
-template <class Enum> std::string_view spelling(Enum value) {
+template <class Enum> std::string_view spelling_of(Enum value) {
   return spellings(value).at(static_cast<int>(value));
 }
 
 } // namespace
 
-std::string_view name(Convection convection) { return spelling(convection); }
-std::string_view name(Method method) { return spelling(method); }
-std::string_view name(Preconditioner preconditioner) { return spelling(preconditioner); }
-std::string_view name(TimeMethod method) { return spelling(method); }
-std::string_view name(Bounds bounds) { return spelling(bounds); }
+std::string_view name(Convection convection) { return spelling_of(convection); }
+std::string_view name(Method method) { return spelling_of(method); }
+std::string_view name(Preconditioner preconditioner) { return spelling_of(preconditioner); }
+std::string_view name(TimeMethod method) { return spelling_of(method); }
+std::string_view name(Bounds bounds) { return spelling_of(bounds); }
 
 template <class Enum> std::vector<Enum> choices() {
   std::vector<Enum> values;

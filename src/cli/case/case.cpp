@@ -2,6 +2,7 @@
 
 #include "cli/case/case_values.hpp"
 #include "cli/case/transport_sections.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -19,7 +20,8 @@ template <class Enum> Enum read_choice(const Setting& setting) {
       return choice;
     }
   }
-  setting.fail(fmt::format("unknown name \"{}\"; {}", setting.text, suggest(setting.text, names)));
+  setting.fail(
+      fmt::format("unknown name \"{}\"; {}", setting.text, spelling::suggest(setting.text, names)));
 }
 
 SchemeOptions read_scheme(const Setting& section) {

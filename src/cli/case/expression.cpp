@@ -2,6 +2,7 @@
 
 #include "cli/case/batch_program.hpp"
 #include "cli/case/setting.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -156,7 +157,8 @@ void check_operators(const std::string& formula, const std::string& place) {
   for (const auto& function : parser.GetFunDef()) {
     known.push_back(function.first);
   }
-  refuse(place, fmt::format("unknown function \"{:.60}\"; {}", name, suggest(name, known)));
+  refuse(place,
+         fmt::format("unknown function \"{:.60}\"; {}", name, spelling::suggest(name, known)));
 }
 
 Uses find_uses(const std::string& formula, const mu::Parser& parser, const std::string& place) {

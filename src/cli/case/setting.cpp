@@ -1,5 +1,7 @@
 #include "cli/case/setting.hpp"
 
+#include "text/spelling.hpp"
+
 #include <anisoflux/errors.hpp>
 
 #include <fmt/format.h>
@@ -72,7 +74,8 @@ const std::vector<Setting>& Setting::entries() const {
 void Setting::allow_only(const std::vector<std::string>& names) const {
   for (const Setting& entry : entries()) {
     if (std::find(names.begin(), names.end(), entry.name) == names.end()) {
-      entry.fail(fmt::format("unknown key \"{}\"; {}", entry.name, suggest(entry.name, names)));
+      entry.fail(
+          fmt::format("unknown key \"{}\"; {}", entry.name, spelling::suggest(entry.name, names)));
     }
   }
 }

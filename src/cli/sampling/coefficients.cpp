@@ -1,5 +1,7 @@
 #include "cli/sampling/coefficients.hpp"
 
+#include "text/spelling.hpp"
+
 #include <anisoflux/errors.hpp>
 #include <anisoflux/io.hpp>
 #include <anisoflux/tensors.hpp>
@@ -47,8 +49,9 @@ std::shared_ptr<const CellTable> CoefficientBuilder::load_table(const Coefficien
       }
       known.push_back(name);
     }
-    refuse(coefficient.place, fmt::format("the mesh has no cell field \"{}\"; {}",
-                                          coefficient.field, suggest(coefficient.field, known)));
+    refuse(coefficient.place,
+           fmt::format("the mesh has no cell field \"{}\"; {}", coefficient.field,
+                       spelling::suggest(coefficient.field, known)));
   }
   TableOptions options = coefficient.table.options;
   options.rows = domain_->summary().cells;

@@ -3,6 +3,7 @@
 #include "cli/case/setting.hpp"
 #include "cli/sampling/host_copies.hpp"
 #include "cli/sampling/sampled_field.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -37,7 +38,7 @@ const Group& find_group(const std::vector<Group>& groups, const std::string& nam
   }
   refuse(place, fmt::format("the mesh has no {} \"{}\"; {}", kind, name,
                             known.empty() ? "it names none: select cells with a where key"
-                                          : suggest(name, known)));
+                                          : spelling::suggest(name, known)));
 }
 
 /// Over all processes, ghosts included.

@@ -3,6 +3,7 @@
 #include "io/tables/names.hpp"
 #include "io/text.hpp"
 #include "support/message.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/errors.hpp>
 
@@ -103,7 +104,7 @@ std::size_t find_name(const std::vector<std::string>& names, const std::string& 
       known.push_back(name.substr(0, 80));
     }
     throw InputError(
-        message("there is no ", excerpt(wanted), " to select; ", suggest(wanted, known)));
+        message("there is no ", excerpt(wanted), " to select; ", spelling::suggest(wanted, known)));
   }
   return static_cast<std::size_t>(found - names.begin());
 }
