@@ -33,6 +33,7 @@ FIPY_SOLVERS = {
 SWEEP_TOLERANCE = 0.03
 SETTLED = 0.1
 MOST_SWEEPS = 100
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def sine_problem(dimension: int, edge: int) -> tuple[Floats, Floats, Floats]:
@@ -74,7 +75,7 @@ def with_fipy(dimension: int, edge: int, name: str) -> Figures:
         module = importlib.import_module(f"fipy.solvers.{home}.preconditioners")
         options["precon"] = getattr(module, preconditioner)()
     tensor, source, exact = sine_problem(dimension, edge)
-    start = time.perf_counter()
+    start = time.process_time()  # it has one thread, and so is not charged for a busy machine
     sizes = {
         f"{k}{axis}": v for axis in "xyz"[:dimension] for k, v in (("n", edge), ("d", 1 / edge))
     }
@@ -86,7 +87,7 @@ def with_fipy(dimension: int, edge: int, name: str) -> Figures:
     errors, seconds = [1.0], [0.0]
     while len(errors) <= MOST_SWEEPS:
         equation.solve(var=u, solver=solver)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
         errors.append(error_of(u.value, exact))
         if abs(errors[-1] - errors[-2]) < SETTLED * errors[-1]:
             return {"seconds": seconds[-1], "error": errors[-1], "sweeps": len(errors) - 1}
@@ -129,7 +130,9 @@ def main() -> None:
             progress(f"{name} is left out: it needs fipy and {FIPY_SOLVERS[name][0]}")
             continue
         try:
-            output = subprocess.check_output([*again, name], text=True, timeout=arguments.limit)
+            output = subprocess.check_output(
+                [*again, name], env=os.environ | ONE_THREAD, text=True, timeout=arguments.limit
+            )
             rows.append(row_of(f"FiPy, {name}", [json.loads(output.splitlines()[-1])]))
         except subprocess.TimeoutExpired:
             rows.append([f"FiPy, {name}", f"over {arguments.limit:g}", "", ""])

@@ -2,6 +2,7 @@
 
 import enum
 import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -76,11 +77,15 @@ def _holds_arrays(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
 
 
+def _is_matrix(rows: Sequence[Any]) -> bool:
+    return all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows)
+
+
 def stack_components(value: object, name: str) -> Floats:
     """A list of components, some of them arrays, as one array with the components last."""
     if not isinstance(value, list | tuple) or not _holds_arrays(value):
         return to_floats(value, name)
-    is_matrix = all(isinstance(row, list | tuple) and len(row) == len(value) for row in value)
+    is_matrix = _is_matrix(value)
     entries: Any = [entry for row in value for entry in row] if is_matrix else value
     arrays = [to_floats(entry, name) for entry in entries]
     shapes = {array.shape for array in arrays} - {()}
@@ -95,7 +100,9 @@ def _wrong_shape(name: str, shape: Shape, one: list[Shape], layouts: list[Shape]
     if one != [(), (1,)]:
         text += f", followed by that of one value: {' or '.join(map(str, one))}"
     text += "; or give one value for all"
-    if len(layouts[-1]) > 1:
+    if len(shape) > 1 and shape[-1:] == layouts[0]:
+        text += ". Components that come first must be a list, as in [vx, vy]"
+    elif len(layouts[-1]) > 1:
         axes = "[y, x]" if len(layouts[-1]) == 2 else "[z, y, x]"
         text += f". A box's arrays are indexed {axes}, so transpose one that has x first"
     return InputError(text)
@@ -119,6 +126,8 @@ def to_rows(
     )
     array = stack_components(value, name) if has_components else to_floats(value, name)
     each = [*one, (d * d,)] if rank is Rank.TENSOR else one
+    if has_components and isinstance(value, list | tuple):
+        each = [(len(value),) * (2 if _is_matrix(value) else 1)]
     fits = [items for items in layouts for rest in each if array.shape == items + rest]
     is_one = array.shape in one
     if is_one and fits and array.size > 1 and not (is_sampled and (has_components or not is_list)):
@@ -157,3 +166,8 @@ def to_field(rows: Floats, kept: list[Floats] | None = None) -> core.Field:
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
+
+
+def clone(array: Floats) -> Floats:
+    """A copy of one of the library's arrays, made by all threads: new memory is slow to touch."""
+    return core.clone(array.ravel("F")).reshape(array.shape, order="F")

@@ -14,6 +14,8 @@ _AXES = ("x", "y", "z")
 
 
 def _required_parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    if isinstance(function, np.vectorize):
+        function = function.pyfunc
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # some compiled functions have no signature
@@ -66,4 +68,19 @@ class Formula:
                 error.add_note(f"anisoflux was sampling {self._name}{where}")
                 raise
 
-        return call_back(evaluate)
+        result = call_back(evaluate)
+        if points is not None and len(self._axes) == 1 and points.shape[1] > 1:
+            self._refuse_misread_points(points, result)
+        return result
+
+    def _refuse_misread_points(self, points: Floats, result: object) -> None:
+        """Taken for a coordinate, or for a row of each, the points give a valid diagonal."""
+        (name,), (count, d) = self._axes, points.shape
+        shape = result.shape if isinstance(result, np.ndarray) else None
+        is_like_x = name == "x" and shape == points.shape and self._name == "the diffusion"
+        if is_like_x or shape == (d,) != (count,):
+            raise InputError(
+                f"{self._name} returns the shape {shape}. Its one parameter {name} holds all the "
+                f"points, a row for each: take {name}[:, 0] for x, or a parameter for each "
+                "coordinate. Return the entries of a diagonal as a list"
+            )

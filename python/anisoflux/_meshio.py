@@ -67,7 +67,7 @@ def from_meshio(mesh: Any) -> Mesh:
 
     Its cells of the highest dimension become the cells, block after block, and their data becomes
     `Mesh.fields`. Cell sets and Gmsh's physical groups name regions, or boundaries if they are one
-    dimension lower.
+    dimension lower. Gmsh 2.2 repeats a cell that is in two groups: give that file to `read_mesh`.
     """
     dimensions = {b: _shape_of(block)[0] for b, block in enumerate(mesh.cells) if len(block) > 0}
     top = max(dimensions.values(), default=0)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, to_field, to_floats, to_indices, to_list, to_number
+from ._arrays import Floats, clone, to_field, to_floats, to_indices, to_list, to_number
 from ._errors import Error, InputError
 from ._load import core
 from ._loans import Loans
@@ -274,6 +274,8 @@ class Solver:
     @contextlib.contextmanager
     def _problem(self, changes: Mapping[str, Any]) -> Iterator[SampledProblem]:
         """The changes stay, unless they are refused."""
+        if options := sorted(changes.keys() & Options.__annotations__):
+            raise TypeError(f"{options[0]} is an option: give it when the Solver is made")
         with self._turn():
             before, loans = self._terms, Loans()
             sampled = SampledProblem(self._mesh, self._handle, {**before, **changes}, loans)
@@ -289,7 +291,7 @@ class Solver:
                 self._last = sampled  # the library may still refer to its arrays
 
     def _solution(self, result: "core._Result", report: Report, copies: bool) -> Solution:
-        values, gradients, fluxes = (np.array(array, copy=copies) for array in result[:3])
+        values, gradients, fluxes = map(clone, result[:3]) if copies else result[:3]
         return Solution(
             mesh=self._mesh,
             values=values,

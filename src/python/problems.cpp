@@ -73,6 +73,7 @@ void bind_problems(nb::module_& module) {
       .def(nb::init<std::vector<double>>())
       .def("with_sampler", add_sampler)
       .def("values", values_of);
+  module.def("clone", [](const Vector<double>& values) { return hand_over(to_array(values)); });
   module.def("make_field", field_from_rows);
   module.def("aligned_tensor", [](const Field& direction, const Field& along, const Field& across) {
     return aligned_tensor(direction, along, across);

@@ -47,6 +47,7 @@ def test_every_form_of_a_tensor_agrees():
         upper.tolist(),
         [[1 + x, 0.3 * y], [0.3 * y, 2 - y]],
         lambda x, y: [[1 + x, 0.3 * y], [0.3 * y, 2 - y]],
+        np.vectorize(lambda x, y: (1 + x, 0.3 * y, 2 - y)),
         lambda y, x: (1 + x, 0.3 * y, 2 - y),
         lambda p: np.stack([1 + p[:, 0], 0.3 * p[:, 1], 2 - p[:, 1]], axis=1),
     ):
@@ -86,6 +87,10 @@ def test_an_ambiguous_array_is_refused_and_both_cures_work():
         ({"source": lambda x, y, z: 1}, "2 coordinates"),
         ({"source": lambda y: y}, "2 coordinates"),
         ({"source": lambda p: p}, "shape"),
+        ({"diffusion": lambda x: 1 + x}, "holds all the points"),
+        ({"diffusion": lambda p: 1 + p[0]}, "holds all the points"),
+        ({"diffusion": list(np.arange(1, 10).reshape(3, 3))}, "shape"),
+        ({"velocity": lambda x, y: np.array([-y, x])}, "must be a list"),
         ({"diffusion": [[1, 2], [2, 1]]}, "positive definite"),
         ({"diffusion": [[1, 0], [0]]}, "regular"),
         ({"velocity": 1}, "shape"),
