@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -22,6 +22,21 @@ def _required_parameters(function: Callable[..., Any]) -> list[inspect.Parameter
         parameters = [inspect.Parameter("points", inspect.Parameter.VAR_POSITIONAL)]
     required = [p for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
     return [p for p in required if p.kind is not p.VAR_POSITIONAL] or required
+
+
+def _has_rows(result: Any, count: int) -> bool:
+    """Whether a result, or a component of it, may hold a value for each of `count` points."""
+    if isinstance(result, list | tuple):
+        return len(result) == count or any(_has_rows(part, count) for part in result)
+    return count <= 1 or (np.ndim(result) > 0 and np.size(result) % count == 0)
+
+
+def _are_equal(first: Any, second: Any) -> bool:
+    """True too of what is no array of numbers, which is refused later and more clearly."""
+    try:
+        return np.array_equal(first, second, equal_nan=True)
+    except (TypeError, ValueError):
+        return True
 
 
 class Formula:
@@ -49,6 +64,33 @@ class Formula:
         self._axes = {name: axis for axis, name in enumerate(sorted(places) if by_name else places)}
 
     def __call__(self, points: Floats | None, t: float = 0.0, u: Floats | None = None) -> Any:
+        """Refuses a function that misreads its points, as its result may well look valid."""
+        result = self._evaluate(points, t, u)
+        if points is None or not self._axes:
+            return result
+        if not _has_rows(result, len(points)):
+            # One value for all is right only if it does not depend on the points.
+            for point in (points[:1], points[-1:]):
+                other = self._evaluate(np.broadcast_to(point, points.shape), t, u)
+                if not _are_equal(result, other):
+                    self._refuse("returns one value for all the points, which depends on them")
+        elif (
+            self._name == "the diffusion"
+            and list(self._axes) == ["x"]
+            and points.shape[1] > 1
+            and getattr(result, "shape", None) == points.shape
+        ):
+            self._refuse("would be a diagonal, with an entry from each coordinate")
+        return result
+
+    def _refuse(self, fault: str) -> NoReturn:
+        raise InputError(
+            f"{self._name} {fault}. A function is given all the points at once. A lone parameter p "
+            "holds a row for each, so that x is p[:, 0]; or take an array for each coordinate, as "
+            "in lambda x, y"
+        )
+
+    def _evaluate(self, points: Floats | None, t: float, u: Floats | None) -> Any:
         given: dict[str, Any] = {"t": t, "u": u}
         if points is not None:
             whole = len(self._axes) == 1
@@ -68,19 +110,4 @@ class Formula:
                 error.add_note(f"anisoflux was sampling {self._name}{where}")
                 raise
 
-        result = call_back(evaluate)
-        if points is not None and len(self._axes) == 1 and points.shape[1] > 1:
-            self._refuse_misread_points(points, result)
-        return result
-
-    def _refuse_misread_points(self, points: Floats, result: object) -> None:
-        """Taken for a coordinate, or for a row of each, the points give a valid diagonal."""
-        (name,), (count, d) = self._axes, points.shape
-        shape = result.shape if isinstance(result, np.ndarray) else None
-        is_like_x = name == "x" and shape == points.shape and self._name == "the diffusion"
-        if is_like_x or shape == (d,) != (count,):
-            raise InputError(
-                f"{self._name} returns the shape {shape}. Its one parameter {name} holds all the "
-                f"points, a row for each: take {name}[:, 0] for x, or a parameter for each "
-                "coordinate. Return the entries of a diagonal as a list"
-            )
+        return call_back(evaluate)

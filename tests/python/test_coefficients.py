@@ -87,8 +87,13 @@ def test_an_ambiguous_array_is_refused_and_both_cures_work():
         ({"source": lambda x, y, z: 1}, "2 coordinates"),
         ({"source": lambda y: y}, "2 coordinates"),
         ({"source": lambda p: p}, "shape"),
-        ({"diffusion": lambda x: 1 + x}, "holds all the points"),
-        ({"diffusion": lambda p: 1 + p[0]}, "holds all the points"),
+        ({"diffusion": lambda x: 1 + x}, "would be a diagonal"),
+        ({"diffusion": lambda x: 1 + x[0] ** 2}, "depends on them"),
+        ({"source": lambda p: np.linalg.norm(p)}, "depends on them"),
+        ({"source": lambda p: np.sum(p**2)}, "depends on them"),
+        ({"source": lambda x, y: np.max([x, y])}, "depends on them"),
+        ({"velocity": lambda p: [p[0][1], 1]}, "depends on them"),
+        ({"boundary": {"default": af.dirichlet(lambda p: p.sum())}}, "depends on them"),
         ({"diffusion": list(np.arange(1, 10).reshape(3, 3))}, "shape"),
         ({"velocity": lambda x, y: np.array([-y, x])}, "must be a list"),
         ({"diffusion": [[1, 2], [2, 1]]}, "positive definite"),
@@ -106,6 +111,12 @@ def test_an_ambiguous_array_is_refused_and_both_cures_work():
 def test_bad_input_is_named(terms, message):
     with pytest.raises(af.InputError, match=message):
         heated(af.box([3, 3]), **terms)
+
+
+def test_a_function_may_return_one_value_for_all():
+    mesh = af.box([3, 3])
+    found = heated(mesh, diffusion=lambda p: np.array([2, 1]), source=lambda x, y: 1)
+    assert_allclose(found, heated(mesh, diffusion=[2, 1]))
 
 
 def test_an_unknown_keyword_is_refused():
