@@ -102,7 +102,7 @@ def _wrong_shape(name: str, shape: Shape, one: list[Shape], layouts: list[Shape]
     text += "; or give one value for all"
     if len(shape) > 1 and shape[-1:] == layouts[0]:
         text += ". Components that come first must be a list, as in [vx, vy]"
-    elif len(layouts[-1]) > 1:
+    if len(layouts[-1]) > 1:
         axes = "[y, x]" if len(layouts[-1]) == 2 else "[z, y, x]"
         text += f". A box's arrays are indexed {axes}, so transpose one that has x first"
     return InputError(text)
