@@ -4,6 +4,7 @@
 #include "problem/read_tensors.hpp"
 #include "support/message.hpp"
 #include "support/transfer.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/errors.hpp>
 #include <anisoflux/io.hpp>
@@ -175,7 +176,8 @@ Benchmark make_benchmark(const std::string& name, double size) {
     }
     names.push_back(known);
   }
-  throw InputError("there is no benchmark problem \"" + name + "\"" + suggest(name, names));
+  throw InputError("there is no benchmark problem \"" + name + "\"; " +
+                   spelling::suggest(name, names));
 }
 
 detail::MatrixHints hints_for(const Benchmark& benchmark) {
