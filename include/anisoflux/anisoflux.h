@@ -224,6 +224,9 @@ ANISOFLUX_STATUS anisoflux_problem_set_rotated_diffusion(anisoflux_problem* prob
                                                          const double* angles);
 /** If `axisymmetric` is not 0, turns a 1D or 2D mesh about the axis x = 0. */
 ANISOFLUX_STATUS anisoflux_problem_set_axisymmetric(anisoflux_problem* problem, int axisymmetric);
+/** If `keeps` is not 0, time steps take in every cell that has storage, even one where nothing
+ * diffuses, flows or acts. */
+ANISOFLUX_STATUS anisoflux_problem_set_keeps_idle_cells(anisoflux_problem* problem, int keeps);
 /** Replaces the point sources. */
 ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates);
@@ -307,7 +310,9 @@ enum anisoflux_result {
   /** On a periodic mesh, the mean of the flux density: d entries. */
   ANISOFLUX_MEAN_FLUX,
   /** What enters the domain through the fixed cells, and what leaves it so: 2 entries. */
-  ANISOFLUX_FIXED_FLOWS
+  ANISOFLUX_FIXED_FLOWS,
+  /** The estimated relative error at strong anisotropy, or 0 if none was needed: 1 entry. */
+  ANISOFLUX_ERROR_ESTIMATE
 };
 
 /** The options of a solver, as in options.hpp. Start from anisoflux_default_options. */
@@ -393,6 +398,44 @@ typedef struct anisoflux_balance {
   double error;
 } anisoflux_balance;
 
+/** The time steps from t = 0 to `end`, as in solver.hpp. */
+typedef struct anisoflux_schedule {
+  /** The final time. */
+  double end;
+  /** The number of equal steps, at least 1. With a tolerance, no step is longer than those. */
+  int32_t steps;
+  /** If not 0, the steps are chosen so that their error in u is about this share of its range. */
+  double tolerance;
+  /** The number of stops. */
+  int32_t stop_count;
+  /** Times at which a step must end. */
+  const double* stops;
+  /** The number of jumps. */
+  int32_t jump_count;
+  /** Times at which the data jumps. */
+  const double* jumps;
+} anisoflux_schedule;
+
+/** One step of a schedule. */
+typedef struct anisoflux_time_step {
+  /** The time at which it begins. */
+  double begin;
+  /** The time at which it ends. */
+  double end;
+  /** The time at which the step before began. */
+  double earlier;
+  /** A source, a well or a boundary flux with the mean m over this step, and m' over the one
+   * before, delivers exactly its integral if the problem holds m + weight (m - m'). */
+  double weight;
+} anisoflux_time_step;
+
+/** Sets the data of the problem for a step. Returns 0, or another number to end the run. */
+typedef int (*anisoflux_prepare)(const anisoflux_time_step* step, anisoflux_problem* problem,
+                                 void* context);
+/** Reads the result of a step from the solver. Returns 0, or another number to end the run. */
+typedef int (*anisoflux_observe)(const anisoflux_time_step* step, anisoflux_solver* solver,
+                                 void* context);
+
 /** The options that a solver has unless it is given others. */
 anisoflux_options anisoflux_default_options(void);
 
@@ -419,6 +462,14 @@ ANISOFLUX_STATUS anisoflux_solver_solve(anisoflux_solver* solver, const anisoflu
 /** Advances by `dt`. The problem holds the data at the end of the step. */
 ANISOFLUX_STATUS anisoflux_solver_step(anisoflux_solver* solver, const anisoflux_problem* problem,
                                        double dt);
+/** Takes all the steps of a schedule from the values given to anisoflux_solver_start. Either
+ * function may be NULL; both are given `context`, and must not destroy the handles. A step that
+ * proves too long is prepared again, shorter. If a function ends the run, the status is
+ * ANISOFLUX_FAILURE. It leaves the last step's results, and the warnings of all steps. */
+ANISOFLUX_STATUS anisoflux_solver_march(anisoflux_solver* solver, anisoflux_problem* problem,
+                                        const anisoflux_schedule* schedule,
+                                        anisoflux_prepare prepare, anisoflux_observe observe,
+                                        void* context);
 
 /** Fills `tensor`, of d*d entries, with the problem's effective tensor by rows, as Solver::upscale
  * does. It leaves a report and warnings, but no solution. */
@@ -429,6 +480,10 @@ ANISOFLUX_STATUS anisoflux_solver_upscale(anisoflux_solver* solver,
 /** Fills `array` with one of anisoflux_result. Fails unless the last solve or step succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_read(const anisoflux_solver* solver, int result, double* array,
                                        int64_t size);
+/** Fills `values` with the present u at `count` points of the mesh, each of `dimension`
+ * coordinates. It is NaN in a cell that is left out. */
+ANISOFLUX_STATUS anisoflux_solver_probe(anisoflux_solver* solver, int32_t count, int32_t dimension,
+                                        const double* points, double* values);
 /** Gives the total outflow through a named boundary. Fails unless the last solve or step
  * succeeded. */
 ANISOFLUX_STATUS anisoflux_solver_boundary_flux(const anisoflux_solver* solver, const char* name,

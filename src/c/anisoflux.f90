@@ -17,9 +17,9 @@ module anisoflux
   public :: anisoflux_diffusion, anisoflux_source, anisoflux_reaction, anisoflux_storage
   public :: anisoflux_velocity, anisoflux_flow, anisoflux_mean_gradient
   public :: anisoflux_face_multiplier, anisoflux_contact_resistance, anisoflux_fixed_value
-  public :: anisoflux_mean_flux, anisoflux_fixed_flows
+  public :: anisoflux_mean_flux, anisoflux_fixed_flows, anisoflux_error_estimate
   public :: anisoflux_dirichlet, anisoflux_flux, anisoflux_robin, anisoflux_outflow
-  public :: anisoflux_total_flux, anisoflux_balance
+  public :: anisoflux_total_flux, anisoflux_balance, anisoflux_time_step
   public :: anisoflux_auto_scheme, anisoflux_egh, anisoflux_egh_normal, anisoflux_hybrid
   public :: anisoflux_mpfa, anisoflux_hho
   public :: anisoflux_exponential, anisoflux_upwind, anisoflux_bdf2, anisoflux_backward_euler
@@ -51,6 +51,7 @@ module anisoflux
     procedure :: set_rotated_diffusion => problem_set_rotated
     procedure :: set_boundary => problem_set_boundary
     procedure :: set_axisymmetric => problem_set_axisymmetric
+    procedure :: set_keeps_idle_cells => problem_set_keeps_idle_cells
     procedure :: set_wells => problem_set_wells
     procedure :: set_well_flows => problem_set_well_flows
     procedure :: destroy => problem_destroy
@@ -65,6 +66,8 @@ module anisoflux
     procedure :: start => solver_start
     procedure :: solve => solver_solve
     procedure :: step => solver_step
+    procedure :: march => solver_march
+    procedure :: probe => solver_probe
     procedure :: upscale => solver_upscale
     procedure :: read => solver_read
     procedure :: boundary_flux => solver_boundary_flux
@@ -72,6 +75,27 @@ module anisoflux
     procedure :: report => solver_report
     procedure :: warnings => solver_warnings
     procedure :: destroy => solver_destroy
+  end type
+
+  ! The caller's functions in `march`. Each returns 0, or another number to end the run.
+  abstract interface
+    integer function prepare_step(step, problem)
+      import
+      type(anisoflux_time_step), intent(in) :: step
+      type(anisoflux_problem), intent(inout) :: problem
+    end function
+
+    integer function observe_step(step, solver)
+      import
+      type(anisoflux_time_step), intent(in) :: step
+      type(anisoflux_solver), intent(in) :: solver
+    end function
+  end interface
+
+  type :: march_context
+    integer :: dimension
+    procedure(prepare_step), pointer, nopass :: prepare => null()
+    procedure(observe_step), pointer, nopass :: observe => null()
   end type
 
 contains
@@ -296,6 +320,13 @@ contains
     call conclude(c_problem_set_axisymmetric(self%handle, merge(1, 0, axisymmetric)), stat)
   end subroutine
 
+  subroutine problem_set_keeps_idle_cells(self, keeps, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    logical, intent(in) :: keeps
+    integer, intent(out), optional :: stat
+    call conclude(c_problem_set_keeps_idle_cells(self%handle, merge(1, 0, keeps)), stat)
+  end subroutine
+
   subroutine problem_set_wells(self, positions, rates, stat)
     class(anisoflux_problem), intent(inout) :: self
     real(c_double), intent(in) :: positions(:, :), rates(:)
@@ -370,6 +401,72 @@ contains
     integer, intent(out), optional :: stat
     self%dimension = problem%dimension
     call conclude(c_solver_step(self%handle, problem%handle, dt), stat)
+  end subroutine
+
+  subroutine solver_march(self, problem, end, steps, tolerance, stops, jumps, prepare, observe, &
+                          stat)
+    class(anisoflux_solver), intent(inout) :: self
+    type(anisoflux_problem), intent(inout) :: problem
+    real(c_double), intent(in) :: end
+    integer, intent(in), optional :: steps
+    real(c_double), intent(in), optional :: tolerance
+    real(c_double), intent(in), contiguous, target, optional :: stops(:), jumps(:)
+    procedure(prepare_step), optional :: prepare
+    procedure(observe_step), optional :: observe
+    integer, intent(out), optional :: stat
+    type(c_schedule) :: schedule
+    type(march_context), target :: context
+
+    if (.not. (present(steps) .or. present(tolerance))) then
+      call refuse('give the number of steps, or a tolerance', stat)
+      return
+    end if
+    schedule%end = end
+    if (present(steps)) schedule%steps = steps
+    if (present(tolerance)) schedule%tolerance = tolerance
+    if (present(stops)) schedule%stop_count = size(stops)
+    if (present(jumps)) schedule%jump_count = size(jumps)
+    if (schedule%stop_count > 0) schedule%stops = c_loc(stops)
+    if (schedule%jump_count > 0) schedule%jumps = c_loc(jumps)
+    self%dimension = problem%dimension
+    context%dimension = problem%dimension
+    if (present(prepare)) context%prepare => prepare
+    if (present(observe)) context%observe => observe
+    call conclude(c_solver_march(self%handle, problem%handle, schedule, c_funloc(call_prepare), &
+                                 c_funloc(call_observe), c_loc(context)), stat)
+  end subroutine
+
+  integer(c_int) function call_prepare(step, handle, address) bind(c, name='')
+    type(anisoflux_time_step), intent(in) :: step
+    type(c_ptr), value :: handle, address
+    type(march_context), pointer :: context
+    type(anisoflux_problem) :: problem
+
+    call c_f_pointer(address, context)
+    problem = anisoflux_problem(handle, context%dimension)
+    call_prepare = 0
+    if (associated(context%prepare)) call_prepare = context%prepare(step, problem)
+  end function
+
+  integer(c_int) function call_observe(step, handle, address) bind(c, name='')
+    type(anisoflux_time_step), intent(in) :: step
+    type(c_ptr), value :: handle, address
+    type(march_context), pointer :: context
+
+    call c_f_pointer(address, context)
+    call_observe = 0
+    if (associated(context%observe)) then
+      call_observe = context%observe(step, anisoflux_solver(handle, context%dimension))
+    end if
+  end function
+
+  subroutine solver_probe(self, points, values, stat)
+    class(anisoflux_solver), intent(in) :: self
+    real(c_double), intent(in) :: points(:, :)
+    real(c_double), intent(inout) :: values(:)
+    integer, intent(out), optional :: stat
+    if (differs(shape(values), [size(points, 2)], 'values', stat)) return
+    call conclude(c_solver_probe(self%handle, size(values), size(points, 1), points, values), stat)
   end subroutine
 
   subroutine solver_read(self, what, array, stat)

@@ -42,7 +42,7 @@ module anisoflux_binding
   end enum
   enum, bind(c)
     enumerator :: anisoflux_values = 400, anisoflux_gradients, anisoflux_fluxes
-    enumerator :: anisoflux_mean_flux, anisoflux_fixed_flows
+    enumerator :: anisoflux_mean_flux, anisoflux_fixed_flows, anisoflux_error_estimate
   end enum
 
   type, bind(c) :: c_cells
@@ -59,6 +59,20 @@ module anisoflux_binding
 
   type, bind(c) :: anisoflux_balance
     real(c_double) :: stored, initial, source, reaction, injected, drawn, outflow, error
+  end type
+
+  type, bind(c) :: c_schedule
+    real(c_double) :: end
+    integer(c_int32_t) :: steps = 1
+    real(c_double) :: tolerance = 0
+    integer(c_int32_t) :: stop_count = 0
+    type(c_ptr) :: stops = c_null_ptr
+    integer(c_int32_t) :: jump_count = 0
+    type(c_ptr) :: jumps = c_null_ptr
+  end type
+
+  type, bind(c) :: anisoflux_time_step
+    real(c_double) :: begin, end, earlier, weight
   end type
 
   type, bind(c) :: anisoflux_counts
@@ -201,6 +215,13 @@ module anisoflux_binding
       integer(c_int), value :: axisymmetric
     end function
 
+    integer(c_int) function c_problem_set_keeps_idle_cells(problem, keeps) &
+        bind(c, name='anisoflux_problem_set_keeps_idle_cells')
+      import
+      type(c_ptr), value :: problem
+      integer(c_int), value :: keeps
+    end function
+
     integer(c_int) function c_problem_set_wells(problem, count, positions, rates) &
         bind(c, name='anisoflux_problem_set_wells')
       import
@@ -248,6 +269,23 @@ module anisoflux_binding
       import
       type(c_ptr), value :: solver, problem
       real(c_double), value :: dt
+    end function
+
+    integer(c_int) function c_solver_march(solver, problem, schedule, prepare, observe, context) &
+        bind(c, name='anisoflux_solver_march')
+      import
+      type(c_ptr), value :: solver, problem, context
+      type(c_schedule), intent(in) :: schedule
+      type(c_funptr), value :: prepare, observe
+    end function
+
+    integer(c_int) function c_solver_probe(solver, count, dimension, points, values) &
+        bind(c, name='anisoflux_solver_probe')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int32_t), value :: count, dimension
+      real(c_double), intent(in) :: points(*)
+      real(c_double), intent(inout) :: values(*)
     end function
 
     integer(c_int) function c_solver_read(solver, what, array, size) &

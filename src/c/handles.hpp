@@ -75,6 +75,11 @@ template <class T> void download(const Table<const T>& table, T* array, std::int
 void download(const Array<const double>& values, double* array, std::int64_t size);
 Field upload_field(const double* array, Index rows, int components, const char* name);
 
+/// Begins each call that changes the solver's state.
+void forget_results(anisoflux_solver& handle);
+/// Adds the warnings that are new, too.
+void keep_report(anisoflux_solver& handle, const Mesh& mesh, const Report& report);
+
 } // namespace anisoflux::detail::c
 
 struct anisoflux_mesh {
@@ -94,5 +99,6 @@ struct anisoflux_solver {
   std::optional<anisoflux::Solution> solution{};
   std::optional<anisoflux::Report> report{};
   std::string warnings{};
+  bool is_marching = false;
   anisoflux::detail::c::Handle counted{};
 };

@@ -106,6 +106,11 @@ anisoflux_status anisoflux_problem_set_axisymmetric(anisoflux_problem* problem, 
                  [&] { require(problem, "problem").problem.axisymmetric = axisymmetric != 0; });
 }
 
+anisoflux_status anisoflux_problem_set_keeps_idle_cells(anisoflux_problem* problem, int keeps) {
+  return guarded(__func__,
+                 [&] { require(problem, "problem").problem.keeps_idle_cells = keeps != 0; });
+}
+
 anisoflux_status anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t count,
                                              const double* positions, const double* rates) {
   return guarded(__func__, [&] {

@@ -62,23 +62,6 @@ anisoflux_report write_report(const Report& report) {
           report.seconds.solve};
 }
 
-void forget_results(anisoflux_solver& handle) {
-  handle.solution.reset();
-  handle.report.reset();
-  handle.warnings.clear();
-}
-
-void keep_report(anisoflux_solver& handle, const Mesh& mesh, const Report& report) {
-  handle.report = report;
-  for (const auto* warnings : {&mesh.warnings(), &report.warnings}) {
-    for (const std::string& warning : *warnings) {
-      if (handle.warnings.find(warning + '\n') == std::string::npos) {
-        handle.warnings += warning + '\n';
-      }
-    }
-  }
-}
-
 /// A steady solve without `dt`.
 void advance(anisoflux_solver& handle, const anisoflux_problem* given, std::optional<double> dt) {
   forget_results(handle);
@@ -107,6 +90,26 @@ const Solution& solution_of(const anisoflux_solver* solver) {
 }
 
 } // namespace
+
+void forget_results(anisoflux_solver& handle) {
+  if (handle.is_marching) {
+    throw InputError("the solver is in anisoflux_solver_march, whose functions may only read it");
+  }
+  handle.solution.reset();
+  handle.report.reset();
+  handle.warnings.clear();
+}
+
+void keep_report(anisoflux_solver& handle, const Mesh& mesh, const Report& report) {
+  handle.report = report;
+  for (const auto* warnings : {&mesh.warnings(), &report.warnings}) {
+    for (const std::string& warning : *warnings) {
+      if (handle.warnings.find(warning + '\n') == std::string::npos) {
+        handle.warnings += warning + '\n';
+      }
+    }
+  }
+}
 
 extern "C" {
 
@@ -206,8 +209,26 @@ anisoflux_status anisoflux_solver_read(const anisoflux_solver* solver, int resul
       return hand_over(solution.report.mean_flux, array, size);
     case ANISOFLUX_FIXED_FLOWS:
       return hand_over({solution.report.fixed_inflow, solution.report.fixed_outflow}, array, size);
+    case ANISOFLUX_ERROR_ESTIMATE:
+      return hand_over({solution.report.error_estimate}, array, size);
     default:
       throw InputError(message(result, " is no anisoflux_result"));
+    }
+  });
+}
+
+anisoflux_status anisoflux_solver_probe(anisoflux_solver* solver, int32_t count, int32_t dimension,
+                                        const double* points, double* values) {
+  return guarded(__func__, [&] {
+    require_range(count, 0, max_index, "count");
+    require_range(dimension, 1, max_dimension, "dimension");
+    std::vector<std::vector<double>> positions(count);
+    for (std::size_t k = 0; k < positions.size(); ++k) {
+      positions[k] = to_vector(&require(points, "points") + k * dimension, dimension, "points");
+    }
+    const std::vector<double> found = require(solver, "solver").solver.probe(positions);
+    if (count > 0) {
+      hand_over(found, values, count);
     }
   });
 }

@@ -3,6 +3,7 @@
 #include <Kokkos_Core.hpp>
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <string>
@@ -286,6 +287,103 @@ TEST_F(CInterface, HandsOutNoUnconvergedAnswer) {
   EXPECT_EQ(report().iterations, 2);
   std::array<double, 50> values{};
   refused(anisoflux_solver_read(solver, ANISOFLUX_VALUES, values.data(), 50), "no solution");
+}
+
+/// A source of 3 from t = 0.12 to 0.19, and what u is after each step.
+struct Pulse {
+  std::vector<double> times;
+  std::vector<double> values;
+
+  static double mean(double begin, double end) {
+    return 3 * std::max(0.0, std::min(end, 0.19) - std::max(begin, 0.12)) / (end - begin);
+  }
+
+  static int prepare(const anisoflux_time_step* step, anisoflux_problem* problem, void* /*pulse*/) {
+    const double now = mean(step->begin, step->end);
+    const double source =
+        step->weight == 0 ? now : now + step->weight * (now - mean(step->earlier, step->begin));
+    return anisoflux_problem_set(problem, ANISOFLUX_SOURCE, 1, 1, &source);
+  }
+
+  static int observe(const anisoflux_time_step* step, anisoflux_solver* solver, void* pulse) {
+    Pulse& self = *static_cast<Pulse*>(pulse);
+    const double point = 0.4;
+    self.times.push_back(step->end);
+    return anisoflux_solver_probe(solver, 1, 1, &point, &self.values.emplace_back());
+  }
+};
+
+TEST_F(CInterface, MarchesThroughAPulse) {
+  pose_on_box({4});
+  bound("default", ANISOFLUX_FLUX, 0);
+  const double initial = 1;
+  const double stop = 0.15;
+  const std::array jumps{0.12, 0.19};
+  for (const double tolerance : {0.0, 1e-3}) {
+    const anisoflux_schedule schedule{1, 10, tolerance, 1, &stop, 2, jumps.data()};
+    Pulse pulse;
+    ok(anisoflux_solver_start(solver, mesh, 1, &initial));
+    ok(anisoflux_solver_march(solver, problem, &schedule, Pulse::prepare, Pulse::observe, &pulse));
+    EXPECT_THAT(read(ANISOFLUX_VALUES, 4), Each(DoubleNear(1.21, 1e-9)));
+    const std::size_t step =
+        std::find(pulse.times.begin(), pulse.times.end(), stop) - pulse.times.begin();
+    EXPECT_NEAR(pulse.values.at(step), 1.09, 1e-9);
+    EXPECT_EQ(pulse.times.back(), 1);
+  }
+}
+
+TEST_F(CInterface, AMarchCanBeEndedButNotDisturbed) {
+  pose_on_box({4});
+  bound("default", ANISOFLUX_FLUX, 0);
+  set(ANISOFLUX_SOURCE, 1);
+  const double zero = 0;
+  const anisoflux_schedule schedule{1, 4, 0, 0, nullptr, 0, nullptr};
+  ok(anisoflux_solver_start(solver, mesh, 1, &zero));
+  const auto meddle = [](const anisoflux_time_step* step, anisoflux_solver* busy, void* posed) {
+    refused(anisoflux_solver_step(busy, static_cast<anisoflux_problem*>(posed), 1), "only read");
+    return step->end < 0.5 ? 0 : 7;
+  };
+  EXPECT_EQ(anisoflux_solver_march(solver, problem, &schedule, nullptr, meddle, problem),
+            ANISOFLUX_FAILURE);
+  EXPECT_THAT(anisoflux_last_error(), HasSubstr("observe returned 7 for the step to t = 0.5"));
+  EXPECT_THAT(read(ANISOFLUX_VALUES, 4), Each(DoubleNear(0.5, 1e-9)));
+  ok(anisoflux_solver_step(solver, problem, 0.25));
+  EXPECT_THAT(read(ANISOFLUX_VALUES, 4), Each(DoubleNear(0.75, 1e-9)));
+
+  const std::array point{2.0, 0.5};
+  double value = 0;
+  refused(anisoflux_solver_probe(solver, 1, 1, point.data(), &value), "outside the mesh");
+  refused(anisoflux_solver_probe(solver, 1, 2, point.data(), &value), "needs 1 finite");
+}
+
+TEST_F(CInterface, KeepsIdleCellsIfAsked) {
+  pose_on_box({3});
+  bound("default", ANISOFLUX_FLUX, 0);
+  const std::array diffusion{1.0, 1.0, 0.0};
+  ok(anisoflux_problem_set(problem, ANISOFLUX_DIFFUSION, 3, 1, diffusion.data()));
+  const double initial = 2;
+  for (const int keeps : {0, 1}) {
+    ok(anisoflux_problem_set_keeps_idle_cells(problem, keeps));
+    ok(anisoflux_solver_start(solver, mesh, 1, &initial));
+    ok(anisoflux_solver_step(solver, problem, 1));
+    EXPECT_EQ(report().inactive_cells, 1 - keeps);
+  }
+}
+
+TEST_F(CInterface, GivesTheErrorEstimateOfASchemeThatLocks) {
+  options.scheme = ANISOFLUX_EGH;
+  options.tolerance = 1e-8;
+  pose_on_box({16, 16});
+  bound("default", ANISOFLUX_DIRICHLET, 0);
+  set(ANISOFLUX_SOURCE, 1);
+  ok(anisoflux_solver_solve(solver, problem));
+  EXPECT_THAT(read(ANISOFLUX_ERROR_ESTIMATE, 1), ElementsAre(0));
+  const std::array direction{2.0, 1.0};
+  const double along = 1e4;
+  const double across = 1;
+  ok(anisoflux_problem_set_aligned_diffusion(problem, 1, direction.data(), &along, &across));
+  ok(anisoflux_solver_solve(solver, problem));
+  EXPECT_GT(read(ANISOFLUX_ERROR_ESTIMATE, 1)[0], 0.01);
 }
 
 TEST_F(CInterface, NamesTheCauseOfBadInput) {

@@ -8,6 +8,7 @@ program module_test
   type(anisoflux_problem) :: problem
   type(anisoflux_solver) :: solver
   integer :: stat
+  real(dp), save :: at_stop(1) = 0
 
   if (command_argument_count() > 0) then
     call mesh%from_box([2])
@@ -23,6 +24,7 @@ program module_test
   call test_shapes_and_defaults()
   call test_oriented_tensors()
   call test_upscaling_and_fixed_cells()
+  call test_march()
   call solver%destroy()
   call problem%destroy()
   call mesh%destroy()
@@ -186,6 +188,45 @@ contains
     call solver%balance(balance)
     call expect_near([balance%initial, balance%injected, balance%outflow, balance%stored], &
                      [12.0_dp, 15.0_dp, 1.5_dp, 25.5_dp], 'balance')
+  end subroutine
+
+  ! The source is 2 t, whose means are the sums of the two times.
+  integer function ramp(step, posed)
+    type(anisoflux_time_step), intent(in) :: step
+    type(anisoflux_problem), intent(inout) :: posed
+    call posed%set(anisoflux_source, &
+                   step%begin + step%end + step%weight*(step%end - step%earlier), ramp)
+  end function
+
+  integer function watch(step, stepped)
+    type(anisoflux_time_step), intent(in) :: step
+    type(anisoflux_solver), intent(in) :: stepped
+    watch = 0
+    if (abs(step%end - 0.3_dp) < 1e-12_dp) then
+      call stepped%probe(reshape([0.2_dp, 0.7_dp], [2, 1]), at_stop, watch)
+    end if
+  end function
+
+  subroutine test_march()
+    real(dp) :: u(2), estimate(1)
+
+    call mesh%from_box([2, 1])
+    call problem%create(mesh)
+    call problem%set_boundary('default', anisoflux_flux, 0.0_dp)
+    call problem%set_keeps_idle_cells(.true.)
+    call solver%create()
+    call solver%start(mesh, 1.0_dp)
+    call solver%march(problem, 1.0_dp, steps=4, stops=[0.3_dp], jumps=[0.5_dp], prepare=ramp, &
+                      observe=watch)
+    call solver%read(anisoflux_values, u)
+    call solver%read(anisoflux_error_estimate, estimate)
+    call expect_near([u, at_stop, estimate], [2.0_dp, 2.0_dp, 1.09_dp, 0.0_dp], 'march')
+    call problem%set(anisoflux_source, 1.0_dp)
+    call solver%march(problem, 0.5_dp, tolerance=1e-3_dp)
+    call solver%read(anisoflux_values, u)
+    call expect_near(u, [2.5_dp, 2.5_dp], 'march by a tolerance')
+    call solver%march(problem, 1.0_dp, stat=stat)
+    call expect_refusal('give the number of steps')
   end subroutine
 
   subroutine test_failures()

@@ -1,19 +1,13 @@
 #include "cli/report/summary.hpp"
 
+#include "text/without_numbers.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace anisoflux::cli {
 namespace {
-
-std::string without_numbers(std::string text) {
-  const auto is_numeric = [](char c) {
-    return std::string_view("0123456789+-.e").find(c) != std::string_view::npos;
-  };
-  text.erase(std::remove_if(text.begin(), text.end(), is_numeric), text.end());
-  return text;
-}
 
 /// NaN is the worst.
 double worse(double a, double b) { return std::isnan(a) || a > b ? a : b; }
@@ -37,8 +31,10 @@ void SolveSummary::add(const Report& next) {
   report.seconds.solve += before.seconds.solve;
   report.warnings = before.warnings;
   for (const std::string& warning : next.warnings) {
-    const std::string kind = without_numbers(warning);
-    const auto same_kind = [&](const std::string& other) { return without_numbers(other) == kind; };
+    const std::string kind = wording::without_numbers(warning);
+    const auto same_kind = [&](const std::string& other) {
+      return wording::without_numbers(other) == kind;
+    };
     if (std::none_of(before.warnings.begin(), before.warnings.end(), same_kind)) {
       report.warnings.push_back(warning);
     }
