@@ -128,7 +128,8 @@ struct ColumnListing {
   KOKKOS_FORCEINLINE_FUNCTION void insert(Index column) { *next++ = column; }
 };
 
-/// `place_terms` for a row of at most `Lanes` terms, which are quicker to compare all with all.
+/// `place_terms` for a row of at most `Lanes` terms, which a CPU's vector lanes compare all with
+/// all.
 template <int Lanes, class RowStencil>
 KOKKOS_FORCEINLINE_FUNCTION int place_few_terms(const RowStencil& stencil, Index row, Index terms,
                                                 PlaceCursor places) {
@@ -174,9 +175,11 @@ KOKKOS_FORCEINLINE_FUNCTION int place_terms(const RowStencil& stencil, Index row
   Place slots[1U << most_bits];
 
   const Index terms = stencil.most(row);
-  if (terms <= 2 * lanes) {
-    return terms <= lanes ? place_few_terms<lanes>(stencil, row, terms, places)
-                          : place_few_terms<2 * lanes>(stencil, row, terms, places);
+  if constexpr (runs_on_host) {
+    if (terms <= 2 * lanes) {
+      return terms <= lanes ? place_few_terms<lanes>(stencil, row, terms, places)
+                            : place_few_terms<2 * lanes>(stencil, row, terms, places);
+    }
   }
   const unsigned bits = terms <= 64 ? 9 : most_bits;
   for (unsigned slot = 0; slot < 1U << bits; ++slot) {

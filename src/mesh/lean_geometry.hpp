@@ -50,11 +50,6 @@ public:
     const BoxIndexing::Place place = box_.place(face);
     return box_.measure(place.cell, place.axis);
   }
-  /// The area of a cell's face `local`. On a box it follows quickly from the cell's `volume`.
-  KOKKOS_FUNCTION double area_of(Index cell, int local, double volume) const {
-    return is_box() ? volume * box_.inverse_width(local / 2, box_.position(cell, local / 2))
-                    : stored_.areas(stored_.half_face(cell, local).face);
-  }
   KOKKOS_FUNCTION double normals(Index face, int i) const {
     if (!is_box()) {
       return stored_.normals(face, i);
