@@ -235,6 +235,36 @@ ANISOFLUX_STATUS anisoflux_problem_set_wells(anisoflux_problem* problem, int32_t
 ANISOFLUX_STATUS anisoflux_problem_set_well_flows(anisoflux_problem* problem, int32_t count,
                                                   const double* flows, const double* values);
 
+/** Points within cells or on faces, at which a sampler is to give a coefficient. */
+typedef struct anisoflux_samples {
+  /** The number of points. */
+  int32_t count;
+  /** The number of coordinates of a point. */
+  int32_t dimension;
+  /** The number of components of a value, as in the coefficient's rows. A tensor from a direction
+   * or from angles has its upper triangle. */
+  int32_t components;
+  /** The coordinates of each point. */
+  const double* points;
+  /** The cell that each point lies in or, for a boundary value, its face. They count from 0. */
+  const int32_t* items;
+  /** To be filled with the value at each point. */
+  double* values;
+} anisoflux_samples;
+
+/** Fills in `samples->values`. Returns 0, or another number to end the solve. */
+typedef int (*anisoflux_sampler)(const anisoflux_samples* samples, void* context);
+
+/** Lets the scheme `hho` see how the diffusion or the source varies within the cells. Call it after
+ * the coefficient is set, since setting that removes the sampler, and again if the function
+ * changes. NULL removes it too. `context` must last as long as the problem is solved. */
+ANISOFLUX_STATUS anisoflux_problem_set_sampler(anisoflux_problem* problem, int coefficient,
+                                               anisoflux_sampler sampler, void* context);
+/** The same for the values of a boundary's condition. */
+ANISOFLUX_STATUS anisoflux_problem_set_boundary_sampler(anisoflux_problem* problem,
+                                                        const char* name, anisoflux_sampler sampler,
+                                                        void* context);
+
 /* Solvers */
 
 /** The discretisation of the diffusion. */
@@ -340,6 +370,15 @@ typedef struct anisoflux_options {
   double tolerance;
   /** One of anisoflux_bounds. */
   int bounds;
+  /** The most iterations for coefficients that depend on u. If 0, this option and the next three
+   * take their defaults. */
+  int picard_max_iterations;
+  /** If not 0, the update function may also be called with trial values. */
+  int picard_probe;
+  /** The limit on an iteration's largest change of u, relative to the range of u. */
+  double picard_tolerance;
+  /** The share of each change that is taken, in (0, 1]. */
+  double picard_relaxation;
 } anisoflux_options;
 
 /** What the last solve or step did, as in report.hpp. */
@@ -376,6 +415,10 @@ typedef struct anisoflux_report {
   double setup_seconds;
   /** The time to solve the linear system. */
   double solve_seconds;
+  /** The number of iterations for coefficients that depend on u. */
+  int picard_iterations;
+  /** Cells whose fluxes were limited, to keep u within the bounds of its data. */
+  int64_t limited_cells;
 } anisoflux_report;
 
 /** Amounts, summed over all time steps since the start, as in report.hpp. */
@@ -436,6 +479,12 @@ typedef int (*anisoflux_prepare)(const anisoflux_time_step* step, anisoflux_prob
 typedef int (*anisoflux_observe)(const anisoflux_time_step* step, anisoflux_solver* solver,
                                  void* context);
 
+/** Sets the coefficients and conditions that depend on u, from the `count` cell values, as
+ * Solver::Update does. `problem` is the solver's copy, and is valid only during the call. Returns
+ * 0, or another number to refuse those values. */
+typedef int (*anisoflux_update)(int32_t count, const double* values, anisoflux_problem* problem,
+                                void* context);
+
 /** The options that a solver has unless it is given others. */
 anisoflux_options anisoflux_default_options(void);
 
@@ -456,6 +505,9 @@ ANISOFLUX_STATUS anisoflux_solver_points(const anisoflux_solver* solver,
 /** Sets the initial values or a first guess: one row, or one for each cell. */
 ANISOFLUX_STATUS anisoflux_solver_start(anisoflux_solver* solver, const anisoflux_mesh* mesh,
                                         int32_t rows, const double* values);
+/** Makes the solves, steps and marches that follow nonlinear, or with NULL linear again. */
+ANISOFLUX_STATUS anisoflux_solver_set_update(anisoflux_solver* solver, anisoflux_update update,
+                                             void* context);
 /** Solves the steady problem. Change the problem and call it again: it keeps whatever still
  * holds. */
 ANISOFLUX_STATUS anisoflux_solver_solve(anisoflux_solver* solver, const anisoflux_problem* problem);

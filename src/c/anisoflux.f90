@@ -54,6 +54,8 @@ module anisoflux
     procedure :: set_keeps_idle_cells => problem_set_keeps_idle_cells
     procedure :: set_wells => problem_set_wells
     procedure :: set_well_flows => problem_set_well_flows
+    procedure :: set_sampler => problem_set_sampler
+    procedure :: set_boundary_sampler => problem_set_boundary_sampler
     procedure :: destroy => problem_destroy
   end type
 
@@ -77,7 +79,7 @@ module anisoflux
     procedure :: destroy => solver_destroy
   end type
 
-  ! The caller's functions in `march`. Each returns 0, or another number to end the run.
+  ! The caller's functions. Each returns 0, or another number to refuse.
   abstract interface
     integer function prepare_step(step, problem)
       import
@@ -90,12 +92,26 @@ module anisoflux
       type(anisoflux_time_step), intent(in) :: step
       type(anisoflux_solver), intent(in) :: solver
     end function
+
+    integer function update_coefficients(values, problem)
+      import
+      real(c_double), intent(in) :: values(:)
+      type(anisoflux_problem), intent(inout) :: problem
+    end function
+
+    integer function sample_points(points, items, values)
+      import
+      real(c_double), intent(in) :: points(:, :)
+      integer, intent(in) :: items(:)
+      real(c_double), intent(out) :: values(:, :)
+    end function
   end interface
 
-  type :: march_context
+  type :: call_context
     integer :: dimension
     procedure(prepare_step), pointer, nopass :: prepare => null()
     procedure(observe_step), pointer, nopass :: observe => null()
+    procedure(update_coefficients), pointer, nopass :: update => null()
   end type
 
 contains
@@ -343,6 +359,40 @@ contains
     call conclude(c_problem_set_well_flows(self%handle, size(flows), flows, values), stat)
   end subroutine
 
+  ! The context is the caller's function itself, so that nothing need be kept for it.
+  subroutine problem_set_sampler(self, coefficient, sampler, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    integer(c_int), intent(in) :: coefficient
+    procedure(sample_points) :: sampler
+    integer, intent(out), optional :: stat
+    call conclude(c_problem_set_sampler(self%handle, coefficient, c_funloc(call_sampler), &
+                                        transfer(c_funloc(sampler), c_null_ptr)), stat)
+  end subroutine
+
+  subroutine problem_set_boundary_sampler(self, name, sampler, stat)
+    class(anisoflux_problem), intent(inout) :: self
+    character(*), intent(in) :: name
+    procedure(sample_points) :: sampler
+    integer, intent(out), optional :: stat
+    call conclude(c_problem_set_boundary_sampler(self%handle, trim(name)//c_null_char, &
+                                                 c_funloc(call_sampler), &
+                                                 transfer(c_funloc(sampler), c_null_ptr)), stat)
+  end subroutine
+
+  integer(c_int) function call_sampler(samples, address) bind(c, name='')
+    type(c_samples), intent(in) :: samples
+    type(c_ptr), value :: address
+    procedure(sample_points), pointer :: sampler
+    real(c_double), pointer :: points(:, :), values(:, :)
+    integer(c_int32_t), pointer :: items(:)
+
+    call c_f_procpointer(transfer(address, c_null_funptr), sampler)
+    call c_f_pointer(samples%points, points, [samples%dimension, samples%count])
+    call c_f_pointer(samples%items, items, [samples%count])
+    call c_f_pointer(samples%values, values, [samples%components, samples%count])
+    call_sampler = sampler(points, items + 1, values)
+  end function
+
   subroutine problem_destroy(self)
     class(anisoflux_problem), intent(inout) :: self
     call c_problem_destroy(self%handle)
@@ -386,25 +436,64 @@ contains
     call conclude(c_solver_start(self%handle, mesh%handle, size(values), c_loc(values)), stat)
   end subroutine
 
-  subroutine solver_solve(self, problem, stat)
+  subroutine solver_solve(self, problem, stat, update)
     class(anisoflux_solver), intent(inout) :: self
     type(anisoflux_problem), intent(in) :: problem
     integer, intent(out), optional :: stat
-    self%dimension = problem%dimension
-    call conclude(c_solver_solve(self%handle, problem%handle), stat)
+    procedure(update_coefficients), optional :: update
+    type(call_context), target :: context
+    integer(c_int) :: status
+
+    status = begin_call(self, problem, context, update)
+    if (status == anisoflux_success) status = c_solver_solve(self%handle, problem%handle)
+    call conclude(status, stat)
   end subroutine
 
-  subroutine solver_step(self, problem, dt, stat)
+  subroutine solver_step(self, problem, dt, stat, update)
     class(anisoflux_solver), intent(inout) :: self
     type(anisoflux_problem), intent(in) :: problem
     real(c_double), intent(in) :: dt
     integer, intent(out), optional :: stat
-    self%dimension = problem%dimension
-    call conclude(c_solver_step(self%handle, problem%handle, dt), stat)
+    procedure(update_coefficients), optional :: update
+    type(call_context), target :: context
+    integer(c_int) :: status
+
+    status = begin_call(self, problem, context, update)
+    if (status == anisoflux_success) status = c_solver_step(self%handle, problem%handle, dt)
+    call conclude(status, stat)
   end subroutine
 
+  ! Each call sets the update anew, so the context of an earlier one is never used.
+  integer(c_int) function begin_call(self, problem, context, update)
+    class(anisoflux_solver), intent(inout) :: self
+    type(anisoflux_problem), intent(in) :: problem
+    type(call_context), intent(inout), target :: context
+    procedure(update_coefficients), optional :: update
+
+    self%dimension = problem%dimension
+    context%dimension = problem%dimension
+    if (present(update)) then
+      context%update => update
+      begin_call = c_solver_set_update(self%handle, c_funloc(call_update), c_loc(context))
+    else
+      begin_call = c_solver_set_update(self%handle, c_null_funptr, c_null_ptr)
+    end if
+  end function
+
+  integer(c_int) function call_update(count, values, handle, address) bind(c, name='')
+    integer(c_int32_t), value :: count
+    real(c_double), intent(in) :: values(count)
+    type(c_ptr), value :: handle, address
+    type(call_context), pointer :: context
+    type(anisoflux_problem) :: problem
+
+    call c_f_pointer(address, context)
+    problem = anisoflux_problem(handle, context%dimension)
+    call_update = context%update(values, problem)
+  end function
+
   subroutine solver_march(self, problem, end, steps, tolerance, stops, jumps, prepare, observe, &
-                          stat)
+                          update, stat)
     class(anisoflux_solver), intent(inout) :: self
     type(anisoflux_problem), intent(inout) :: problem
     real(c_double), intent(in) :: end
@@ -413,9 +502,11 @@ contains
     real(c_double), intent(in), contiguous, target, optional :: stops(:), jumps(:)
     procedure(prepare_step), optional :: prepare
     procedure(observe_step), optional :: observe
+    procedure(update_coefficients), optional :: update
     integer, intent(out), optional :: stat
     type(c_schedule) :: schedule
-    type(march_context), target :: context
+    type(call_context), target :: context
+    integer(c_int) :: status
 
     if (.not. (present(steps) .or. present(tolerance))) then
       call refuse('give the number of steps, or a tolerance', stat)
@@ -428,18 +519,20 @@ contains
     if (present(jumps)) schedule%jump_count = size(jumps)
     if (schedule%stop_count > 0) schedule%stops = c_loc(stops)
     if (schedule%jump_count > 0) schedule%jumps = c_loc(jumps)
-    self%dimension = problem%dimension
-    context%dimension = problem%dimension
     if (present(prepare)) context%prepare => prepare
     if (present(observe)) context%observe => observe
-    call conclude(c_solver_march(self%handle, problem%handle, schedule, c_funloc(call_prepare), &
-                                 c_funloc(call_observe), c_loc(context)), stat)
+    status = begin_call(self, problem, context, update)
+    if (status == anisoflux_success) then
+      status = c_solver_march(self%handle, problem%handle, schedule, c_funloc(call_prepare), &
+                              c_funloc(call_observe), c_loc(context))
+    end if
+    call conclude(status, stat)
   end subroutine
 
   integer(c_int) function call_prepare(step, handle, address) bind(c, name='')
     type(anisoflux_time_step), intent(in) :: step
     type(c_ptr), value :: handle, address
-    type(march_context), pointer :: context
+    type(call_context), pointer :: context
     type(anisoflux_problem) :: problem
 
     call c_f_pointer(address, context)
@@ -451,7 +544,7 @@ contains
   integer(c_int) function call_observe(step, handle, address) bind(c, name='')
     type(anisoflux_time_step), intent(in) :: step
     type(c_ptr), value :: handle, address
-    type(march_context), pointer :: context
+    type(call_context), pointer :: context
 
     call c_f_pointer(address, context)
     call_observe = 0

@@ -57,6 +57,11 @@ module anisoflux_binding
     type(c_ptr) :: face_cells, face_measures, face_normals, face_centroids, face_tags
   end type
 
+  type, bind(c) :: c_samples
+    integer(c_int32_t) :: count, dimension, components
+    type(c_ptr) :: points, items, values
+  end type
+
   type, bind(c) :: anisoflux_balance
     real(c_double) :: stored, initial, source, reaction, injected, drawn, outflow, error
   end type
@@ -85,13 +90,16 @@ module anisoflux_binding
     integer(c_int) :: preconditioner = anisoflux_amg, max_iterations = 1000, restart = 30
     integer(c_int) :: time_method = anisoflux_bdf2
     real(c_double) :: alpha = 1, tolerance = 1e-8_c_double
-    integer(c_int) :: bounds = anisoflux_auto_bounds
+    integer(c_int) :: bounds = anisoflux_auto_bounds, picard_max_iterations = 500, picard_probe = 1
+    real(c_double) :: picard_tolerance = 1e-7_c_double, picard_relaxation = 1
   end type
 
   type, bind(c) :: anisoflux_report
     integer(c_int) :: scheme, method, converged, iterations, assemblies, setups
     integer(c_int64_t) :: unknowns, nonzeros, inactive_cells
     real(c_double) :: residual, min, max, imbalance, assemble_seconds, setup_seconds, solve_seconds
+    integer(c_int) :: picard_iterations = 0
+    integer(c_int64_t) :: limited_cells = 0
   end type
 
   interface
@@ -230,6 +238,22 @@ module anisoflux_binding
       real(c_double), intent(in) :: positions(*), rates(*)
     end function
 
+    integer(c_int) function c_problem_set_sampler(problem, coefficient, sampler, context) &
+        bind(c, name='anisoflux_problem_set_sampler')
+      import
+      type(c_ptr), value :: problem, context
+      integer(c_int), value :: coefficient
+      type(c_funptr), value :: sampler
+    end function
+
+    integer(c_int) function c_problem_set_boundary_sampler(problem, name, sampler, context) &
+        bind(c, name='anisoflux_problem_set_boundary_sampler')
+      import
+      type(c_ptr), value :: problem, context
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_funptr), value :: sampler
+    end function
+
     type(anisoflux_options) function anisoflux_default_options() bind(c)
       import
     end function
@@ -258,6 +282,13 @@ module anisoflux_binding
       import
       type(c_ptr), value :: solver, mesh, values
       integer(c_int32_t), value :: rows
+    end function
+
+    integer(c_int) function c_solver_set_update(solver, update, context) &
+        bind(c, name='anisoflux_solver_set_update')
+      import
+      type(c_ptr), value :: solver, context
+      type(c_funptr), value :: update
     end function
 
     integer(c_int) function c_solver_solve(solver, problem) bind(c, name='anisoflux_solver_solve')

@@ -75,6 +75,19 @@ template <class T> void download(const Table<const T>& table, T* array, std::int
 void download(const Array<const double>& values, double* array, std::int64_t size);
 Field upload_field(const double* array, Index rows, int components, const char* name);
 
+/// Marks a solver as running the caller's functions, while it lives.
+class Busy {
+public:
+  explicit Busy(anisoflux_solver& handle);
+  Busy(const Busy&) = delete;
+  Busy& operator=(const Busy&) = delete;
+  ~Busy();
+
+private:
+  anisoflux_solver* handle_;
+};
+
+void require_idle(const anisoflux_solver& handle);
 /// Begins each call that changes the solver's state.
 void forget_results(anisoflux_solver& handle);
 /// Adds the warnings that are new, too.
@@ -99,6 +112,7 @@ struct anisoflux_solver {
   std::optional<anisoflux::Solution> solution{};
   std::optional<anisoflux::Report> report{};
   std::string warnings{};
-  bool is_marching = false;
+  anisoflux::Solver::Update update{};
+  bool is_busy = false;
   anisoflux::detail::c::Handle counted{};
 };

@@ -1,9 +1,7 @@
 // A whole schedule of time steps, with the caller's functions between them.
 
 #include "c/handles.hpp"
-#include "text/without_numbers.hpp"
-
-#include <set>
+#include "text/new_warnings.hpp"
 
 namespace anisoflux::detail::c {
 namespace {
@@ -26,31 +24,6 @@ void call_back(Function function, const char* name, const Step& step, Argument* 
   }
 }
 
-/// Marks the solver while it lives.
-class Marching {
-public:
-  explicit Marching(anisoflux_solver& handle) : handle_(&handle) { handle.is_marching = true; }
-  Marching(const Marching&) = delete;
-  Marching& operator=(const Marching&) = delete;
-  ~Marching() { handle_->is_marching = false; }
-
-  /// A warning that comes again with other numbers is kept once.
-  void record(const Mesh& mesh, const Report& report) {
-    Report news = report;
-    news.warnings.clear();
-    for (const std::string& warning : report.warnings) {
-      if (kinds_.insert(wording::without_numbers(warning)).second) {
-        news.warnings.push_back(warning);
-      }
-    }
-    keep_report(*handle_, mesh, news);
-  }
-
-private:
-  anisoflux_solver* handle_;
-  std::set<std::string> kinds_;
-};
-
 } // namespace
 
 extern "C" anisoflux_status anisoflux_solver_march(anisoflux_solver* solver,
@@ -61,21 +34,26 @@ extern "C" anisoflux_status anisoflux_solver_march(anisoflux_solver* solver,
   return guarded(__func__, [&] {
     forget_results(require(solver, "solver"));
     Problem& posed = require(problem, "problem").problem;
-    Marching marching(*solver);
+    const Busy busy(*solver);
+    std::vector<std::string> warnings;
+    const auto record = [&](Report report) {
+      report.warnings = wording::new_warnings(report.warnings, warnings);
+      keep_report(*solver, posed.mesh, report);
+    };
     const auto set_data = [&](const Step& step, Problem& /*posed*/) {
       solver->solution.reset(); // the attempt overwrites its arrays
       call_back(prepare, "prepare", step, problem, context);
     };
     const auto show_result = [&](const Step& step, const Solution& solution) {
       solver->solution = solution;
-      marching.record(posed.mesh, solution.report);
+      record(solution.report);
       call_back(observe, "observe", step, solver, context);
     };
     try {
       solver->solver.march(posed, read_schedule(require(schedule, "schedule")), set_data,
-                           show_result);
+                           show_result, solver->update);
     } catch (const ConvergenceError& error) {
-      marching.record(posed.mesh, error.report());
+      record(error.report());
       throw;
     }
   });

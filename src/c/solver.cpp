@@ -40,6 +40,10 @@ Options read_options(const anisoflux_options& given) {
   options.solver.max_iterations = given.max_iterations;
   options.solver.restart = given.restart;
   options.time_method = to_enum<TimeMethod>(given.time_method, "time_method");
+  if (given.picard_max_iterations != 0) {
+    options.picard = {given.picard_tolerance, given.picard_max_iterations, given.picard_relaxation,
+                      given.picard_probe != 0};
+  }
   return options;
 }
 
@@ -59,15 +63,25 @@ anisoflux_report write_report(const Report& report) {
           report.imbalance,
           report.seconds.assemble,
           report.seconds.setup,
-          report.seconds.solve};
+          report.seconds.solve,
+          report.picard_iterations,
+          report.limited_cells};
 }
 
 /// A steady solve without `dt`.
 void advance(anisoflux_solver& handle, const anisoflux_problem* given, std::optional<double> dt) {
   forget_results(handle);
   const Problem& problem = require(given, "problem").problem;
+  const Busy busy(handle);
   try {
-    handle.solution = dt ? handle.solver.step(problem, *dt) : handle.solver.solve(problem);
+    Solver& solver = handle.solver;
+    if (handle.update) {
+      Problem copy = problem;
+      handle.solution =
+          dt ? solver.step(copy, *dt, handle.update) : solver.solve(copy, handle.update);
+    } else {
+      handle.solution = dt ? solver.step(problem, *dt) : solver.solve(problem);
+    }
   } catch (const ConvergenceError& error) {
     keep_report(handle, problem.mesh, error.report());
     throw;
@@ -91,10 +105,17 @@ const Solution& solution_of(const anisoflux_solver* solver) {
 
 } // namespace
 
-void forget_results(anisoflux_solver& handle) {
-  if (handle.is_marching) {
-    throw InputError("the solver is in anisoflux_solver_march, whose functions may only read it");
+Busy::Busy(anisoflux_solver& handle) : handle_(&handle) { handle.is_busy = true; }
+Busy::~Busy() { handle_->is_busy = false; }
+
+void require_idle(const anisoflux_solver& handle) {
+  if (handle.is_busy) {
+    throw InputError("the solver is running one of your functions, which may only read it");
   }
+}
+
+void forget_results(anisoflux_solver& handle) {
+  require_idle(handle);
   handle.solution.reset();
   handle.report.reset();
   handle.warnings.clear();
@@ -125,7 +146,11 @@ anisoflux_options anisoflux_default_options() {
           static_cast<int>(options.time_method),
           options.scheme.alpha,
           options.solver.tolerance,
-          static_cast<int>(options.scheme.bounds)};
+          static_cast<int>(options.scheme.bounds),
+          options.picard.max_iterations,
+          options.picard.probe ? 1 : 0,
+          options.picard.tolerance,
+          options.picard.relaxation};
 }
 
 anisoflux_status anisoflux_solver_create(const anisoflux_options* options,
@@ -177,6 +202,7 @@ anisoflux_status anisoflux_solver_upscale(anisoflux_solver* solver,
                                           int64_t size) {
   return guarded(__func__, [&] {
     forget_results(require(solver, "solver"));
+    const Busy busy(*solver);
     const Problem& sample = require(problem, "problem").problem;
     const std::size_t dimension = sample.mesh.dimension();
     hand_over(std::vector<double>(dimension * dimension), tensor, size); // refuses before the work

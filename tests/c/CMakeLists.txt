@@ -1,4 +1,4 @@
-anisoflux_add_test(c SOURCES interface_test.cpp LIBRARIES anisoflux::c)
+anisoflux_add_test(c SOURCES functions_test.cpp interface_test.cpp LIBRARIES anisoflux::c)
 
 # These two start Kokkos themselves, and so cannot share a program with others.
 enable_language(C)

@@ -25,6 +25,8 @@ program module_test
   call test_oriented_tensors()
   call test_upscaling_and_fixed_cells()
   call test_march()
+  call test_updates()
+  call test_samplers()
   call solver%destroy()
   call problem%destroy()
   call mesh%destroy()
@@ -227,6 +229,72 @@ contains
     call expect_near(u, [2.5_dp, 2.5_dp], 'march by a tolerance')
     call solver%march(problem, 1.0_dp, stat=stat)
     call expect_refusal('give the number of steps')
+  end subroutine
+
+  integer function rise_with_u(u, posed)
+    real(dp), intent(in) :: u(:)
+    type(anisoflux_problem), intent(inout) :: posed
+    call posed%set(anisoflux_diffusion, 1 + u)
+    call posed%set(anisoflux_storage, 1 + u, rise_with_u)
+  end function
+
+  subroutine test_updates()
+    type(anisoflux_report) :: report
+    real(dp) :: outflow, u(4)
+
+    call mesh%from_box([4])
+    call problem%create(mesh)
+    call problem%set_boundary('xmin', anisoflux_dirichlet, 2.0_dp)
+    call problem%set_boundary('xmax', anisoflux_dirichlet, 0.0_dp)
+    call solver%create()
+    call solver%solve(problem, update=rise_with_u)
+    call solver%boundary_flux('xmax', outflow)
+    call solver%report(report)
+    call expect_near([outflow], [4.0_dp], 'a diffusion that depends on u')
+    call expect(report%picard_iterations > 1 .and. report%limited_cells == 0, 'its report')
+    call solver%solve(problem)
+    call solver%boundary_flux('xmax', outflow)
+    call expect_near([outflow], [2.0_dp], 'the same problem without the update')
+
+    call problem%create(mesh)
+    call problem%set_boundary('default', anisoflux_flux, 0.0_dp)
+    call problem%set(anisoflux_source, 1.0_dp)
+    call solver%start(mesh, 0.0_dp)
+    call solver%step(problem, 1.5_dp, update=rise_with_u)
+    call solver%march(problem, 2.5_dp, steps=2, update=rise_with_u)
+    call solver%read(anisoflux_values, u)
+    call expect_near(u, spread(2.0_dp, 1, 4), 'a storage that depends on u')
+  end subroutine
+
+  integer function cubic(points, faces, values)
+    real(dp), intent(in) :: points(:, :)
+    integer, intent(in) :: faces(:)
+    real(dp), intent(out) :: values(:, :)
+    values(1, :) = points(1, :)**3 + points(2, :)
+    cubic = count(faces < 1)
+  end function
+
+  integer function source_of_cubic(points, cells, values)
+    real(dp), intent(in) :: points(:, :)
+    integer, intent(in) :: cells(:)
+    real(dp), intent(out) :: values(:, :)
+    values(1, :) = -6*points(1, :)
+    source_of_cubic = count(cells /= merge(1, 2, points(1, :) < 0.5_dp))
+  end function
+
+  subroutine test_samplers()
+    real(dp) :: outflow
+
+    call mesh%from_box([2, 1])
+    call problem%create(mesh)
+    call problem%set(anisoflux_source, [-1.5_dp, -4.5_dp])
+    call problem%set_sampler(anisoflux_source, source_of_cubic)
+    call problem%set_boundary('default', anisoflux_dirichlet, 1.0_dp)
+    call problem%set_boundary_sampler('default', cubic)
+    call solver%create(anisoflux_options(scheme=anisoflux_hho))
+    call solver%solve(problem)
+    call solver%boundary_flux('xmax', outflow)
+    call expect_near([outflow], [-3.0_dp], 'data within the cells')
   end subroutine
 
   subroutine test_failures()

@@ -1,6 +1,6 @@
 #include "cli/report/summary.hpp"
 
-#include "text/without_numbers.hpp"
+#include "text/new_warnings.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -30,15 +30,7 @@ void SolveSummary::add(const Report& next) {
   report.seconds.setup += before.seconds.setup;
   report.seconds.solve += before.seconds.solve;
   report.warnings = before.warnings;
-  for (const std::string& warning : next.warnings) {
-    const std::string kind = wording::without_numbers(warning);
-    const auto same_kind = [&](const std::string& other) {
-      return wording::without_numbers(other) == kind;
-    };
-    if (std::none_of(before.warnings.begin(), before.warnings.end(), same_kind)) {
-      report.warnings.push_back(warning);
-    }
-  }
+  wording::new_warnings(next.warnings, report.warnings);
 }
 
 std::vector<std::pair<const char*, double>> SolveSummary::parts_of_time() const {
