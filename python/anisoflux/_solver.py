@@ -327,6 +327,8 @@ def _refresher(sampled: SampledProblem, update: Update | None) -> Callable[[Floa
         changes = {} if update is None else call_back(lambda: ask(update, own))
         if not isinstance(changes, Mapping):
             raise InputError('update must return a dict of terms, as in {"diffusion": 1 + u}')
+        if removed := [name for name, value in changes.items() if value is None]:
+            raise InputError(f"update returned None for the {removed[0]}: give it a value")
         sampled.change(changes)
         sampled.fill({*changes, *sampled.terms_with(lambda formula: formula.uses_solution)})
 

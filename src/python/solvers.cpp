@@ -2,6 +2,7 @@
 
 #include "python/bindings.hpp"
 #include "support/message.hpp"
+#include "text/spelling.hpp"
 
 #include <anisoflux/linear_solver.hpp>
 #include <anisoflux/solver.hpp>
@@ -10,14 +11,15 @@ namespace anisoflux::detail::python {
 namespace {
 
 template <class Value> Value choice_named(const std::string& word, const std::string& key) {
-  std::string known;
+  std::vector<std::string> known;
   for (const Value value : choices<Value>()) {
     if (name(value) == word) {
       return value;
     }
-    known += message(known.empty() ? "" : ", ", name(value));
+    known.emplace_back(name(value));
   }
-  throw InputError(message("there is no ", key, " \"", word, "\"; the choices are ", known));
+  throw InputError(
+      message("there is no ", key, " \"", word, "\"; ", spelling::suggest(word, known)));
 }
 
 template <class Value> void take_option(const nb::dict& given, const char* key, Value& value) {

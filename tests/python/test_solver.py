@@ -106,6 +106,16 @@ def test_a_diffusion_that_depends_on_u():
         assert_allclose(s.values, np.sqrt(1 + 3 * s.points[:, 0]) - 1, atol=1e-5)
 
 
+def test_an_update_cannot_drop_a_term_unnoticed():
+    with pytest.raises(af.InputError, match="None for the source"):
+        af.solve(af.box(4), source=1, boundary=HELD, update=lambda u: {"source": None})
+
+
+def test_a_misspelt_choice_gets_a_hint():
+    with pytest.raises(af.InputError, match='did you mean "hybrid"'):
+        af.Solver(af.box(4), scheme="hybird")
+
+
 def test_a_nonlinear_problem_on_voronoi_cells():
     def exact(x, y):
         return np.sqrt(1 + 3 * x) - 1
