@@ -5,7 +5,7 @@ cmake_minimum_required(VERSION 3.22)
 project(anisoflux_examples LANGUAGES C CXX)
 
 if(PROJECT_IS_TOP_LEVEL)
-  find_package(anisoflux 0.1 REQUIRED)
+  find_package(anisoflux 0.2 REQUIRED)
   set(CMAKE_CXX_EXTENSIONS OFF)
   enable_testing()
   if(TARGET anisoflux::fortran)

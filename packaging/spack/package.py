@@ -2,7 +2,7 @@
 were only read against the recipes of spack-packages of July 2026.
 
 Copy it to packages/anisoflux/ in a Spack repository, and in a checkout of anisoflux run
-`spack dev-build anisoflux@0.1.0`.
+`spack dev-build anisoflux@0.2.0`.
 """
 
 from spack.package import conflicts, depends_on, license, variant, version
@@ -14,7 +14,7 @@ class Anisoflux(CMakePackage):  # type: ignore[misc]
 
     has_code = False
     license("BSD-3-Clause")
-    version("0.1.0")
+    version("0.2.0")
 
     variant("shared", default=True, description="Build shared libraries")
     variant("io", default=True, description="Build anisoflux::io")
