@@ -63,6 +63,19 @@ def to_indices(value: object, name: str) -> Indices:
     return np.asarray(array, np.int32, order="C")
 
 
+def to_count(value: object, name: str) -> int:
+    array = to_indices(value, name)
+    if array.size != 1 or array.item() < 0:
+        raise InputError(f"{name} must be one whole number, and not negative")
+    return int(array.item())
+
+
+def to_flag(value: object, name: str) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer):
+        raise InputError(f"{name} must be True or False, and is {value!r}")
+    return bool(value)
+
+
 def to_points(value: object, name: str) -> Floats:
     """A row for each point. Plain numbers are points on a line."""
     points = to_floats(value, name)

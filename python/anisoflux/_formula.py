@@ -1,6 +1,7 @@
 """The user's functions of the points, the time and u."""
 
 import inspect
+import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -11,15 +12,21 @@ from ._errors import InputError
 from ._thread import call_back
 
 _AXES = ("x", "y", "z")
+# Any other name, such as T, h or time, may well mean the solution or the time.
+_COORDINATE = re.compile(r"[xyzwr]|[xs]_?\d", re.IGNORECASE)
+_POINTS = ("p", "point", "points", "xi")
 
 
-def _required_parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+def _parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
     if isinstance(function, np.vectorize):
         function = function.pyfunc
     try:
-        parameters = list(inspect.signature(function).parameters.values())
+        return list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # some compiled functions have no signature
-        parameters = [inspect.Parameter("points", inspect.Parameter.VAR_POSITIONAL)]
+        return [inspect.Parameter("points", inspect.Parameter.VAR_POSITIONAL)]
+
+
+def _required(parameters: list[inspect.Parameter]) -> list[inspect.Parameter]:
     required = [p for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
     return [p for p in required if p.kind is not p.VAR_POSITIONAL] or required
 
@@ -49,19 +56,31 @@ class Formula:
     def __init__(self, function: Callable[..., Any], name: str, dimension: int) -> None:
         self._function = function
         self._name = name
-        self._parameters = _required_parameters(function)
+        parameters = _parameters_of(function)
+        self._parameters = _required(parameters)
         names = [parameter.name for parameter in self._parameters]
         places = [name for name in names if name not in ("t", "u")]
         self.uses_points = bool(places)
         self.uses_time = "t" in names
         self.uses_solution = "u" in names
-        if len(places) not in (0, 1, dimension) or (dimension > 1 and places in (["y"], ["z"])):
+        self.fixes_time = not self.uses_time and any(p.name == "t" for p in parameters)
+        for p in self._parameters:
+            is_all_points = len(places) == 1 and (p.name in _POINTS or p.kind is p.VAR_POSITIONAL)
+            if p.name in places and not is_all_points and not _COORDINATE.fullmatch(p.name):
+                raise InputError(
+                    f"{name} is a function of {', '.join(names)}, and {p.name} has no meaning "
+                    "there. Call the solution u, the time t, and the points p or x, y, z"
+                )
+        letters = [place.lower() for place in places]
+        is_lone_axis = len(places) == 1 and letters != ["x"] and _COORDINATE.fullmatch(places[0])
+        if len(places) not in (0, 1, dimension) or (dimension > 1 and is_lone_axis):
             raise InputError(
                 f"{name} is a function of {', '.join(names)}. Beside t and u, it must take the "
                 f"points as one array, or all their {dimension} coordinates"
             )
-        by_name = sorted(places) == list(_AXES[:dimension])
-        self._axes = {name: axis for axis, name in enumerate(sorted(places) if by_name else places)}
+        if sorted(letters) == list(_AXES[:dimension]):
+            places.sort(key=str.lower)
+        self._axes = {name: axis for axis, name in enumerate(places)}
 
     def __call__(self, points: Floats | None, t: float = 0.0, u: Floats | None = None) -> Any:
         """Refuses a function that misreads its points, as its result may well look valid."""
@@ -76,7 +95,7 @@ class Formula:
                     self._refuse("returns one value for all the points, which depends on them")
         elif (
             self._name == "the diffusion"
-            and list(self._axes) == ["x"]
+            and len(self._axes) == 1
             and points.shape[1] > 1
             and getattr(result, "shape", None) == points.shape
         ):
@@ -87,7 +106,7 @@ class Formula:
         raise InputError(
             f"{self._name} {fault}. A function is given all the points at once. A lone parameter p "
             "holds a row for each, so that x is p[:, 0]; or take an array for each coordinate, as "
-            "in lambda x, y"
+            "in lambda x, y. The solution is called u"
         )
 
     def _evaluate(self, points: Floats | None, t: float, u: Floats | None) -> Any:
@@ -95,8 +114,8 @@ class Formula:
         if points is not None:
             whole = len(self._axes) == 1
             given |= {name: points if whole else points[:, i] for name, i in self._axes.items()}
-            if whole and points.shape[1] == 1 and "x" in self._axes:
-                given["x"] = points[:, 0]
+            if points.shape[1] == 1:
+                given |= {name: points[:, 0] for name in self._axes if _COORDINATE.fullmatch(name)}
         arguments = [given[p.name] for p in self._parameters if p.kind is not p.KEYWORD_ONLY]
         keywords = {p.name: given[p.name] for p in self._parameters if p.kind is p.KEYWORD_ONLY}
 

@@ -15,6 +15,7 @@ from ._arrays import (
     Rank,
     Shape,
     read_only,
+    to_count,
     to_floats,
     to_indices,
     to_list,
@@ -344,9 +345,12 @@ def voronoi(
     d = (corners or [2])[0] if is_count else points.shape[1]
     if d not in (2, 3) or any(size != d for size in corners):
         raise InputError("the sites, min and max must all have 2 coordinates, or all 3")
-    count = int(to_indices(sites, "the number of sites").item()) if is_count else 0
+    count = to_count(sites, "the number of sites") if is_count else 0
     low, high = _corner(min, "min", 0, d), _corner(max, "max", 1, d)
-    return Mesh._of(core.make_voronoi(count, low, high, seed, lloyd_steps, points))
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**64:
+        raise InputError(f"the seed is {seed!r}, and must be a whole number from 0 to 2**64 - 1")
+    steps = to_count(lloyd_steps, "lloyd_steps")
+    return Mesh._of(core.make_voronoi(count, low, high, seed, steps, points))
 
 
 @threaded

@@ -5,7 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats, Indices, Rank, Shape, to_field, to_list, to_number, to_rows, to_table
+from ._arrays import (
+    Floats,
+    Indices,
+    Rank,
+    Shape,
+    to_field,
+    to_flag,
+    to_list,
+    to_number,
+    to_rows,
+    to_table,
+)
 from ._errors import InputError
 from ._formula import Formula
 from ._load import core
@@ -123,7 +134,7 @@ class SampledProblem:
         self._shares = terms is None
         for name in ("axisymmetric", "keeps_idle_cells"):
             if name in names:
-                setattr(self.problem, name, bool(self._terms[name]))
+                setattr(self.problem, name, to_flag(self._terms[name], name))
         if "mean_gradient" in names:
             self.problem.mean_gradient = to_list(self._terms["mean_gradient"], "the mean_gradient")
         for name in _ON_CELLS:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, clone, to_field, to_floats, to_indices, to_list, to_number
+from ._arrays import Floats, clone, to_count, to_field, to_floats, to_list, to_number
 from ._errors import Error, InputError
 from ._load import core
 from ._loans import Loans
@@ -144,7 +144,7 @@ class Solver:
         """
         if steps is None and not time_tolerance:
             raise InputError("give the number of steps, or a time_tolerance")
-        count = 1 if steps is None else int(to_indices(steps, "steps").item())
+        count = 1 if steps is None else to_count(steps, "steps")
         tolerance = to_number(time_tolerance or 0, "time_tolerance")
         last = to_number(end, "end")
         stop_times, jump_times = to_list(stops, "stops"), sorted(to_list(jumps, "jumps"))
@@ -185,6 +185,8 @@ class Solver:
                     call_back(lambda: observe(solution))
 
             with self._problem(changes) as sampled:
+                for term in sorted(sampled.terms_with(lambda formula: formula.fixes_time)):
+                    warn([f"in the {term}, t keeps its default: remove that to follow the time"])
                 result = self._handle.march(
                     sampled.problem,
                     last - first,

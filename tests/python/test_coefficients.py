@@ -88,6 +88,11 @@ def test_an_ambiguous_array_is_refused_and_both_cures_work():
         ({"source": lambda y: y}, "2 coordinates"),
         ({"source": lambda p: p}, "shape"),
         ({"diffusion": lambda x: 1 + x}, "would be a diagonal"),
+        ({"diffusion": lambda p: 1 + p**2}, "would be a diagonal"),
+        ({"diffusion": lambda h: np.exp(h)}, "h has no meaning"),
+        ({"source": lambda x, time: time}, "time has no meaning"),
+        ({"source": lambda p, x: x}, "p has no meaning"),
+        ({"axisymmetric": "no"}, "True or False"),
         ({"diffusion": lambda x: 1 + x[0] ** 2}, "depends on them"),
         ({"source": lambda p: np.linalg.norm(p)}, "depends on them"),
         ({"source": lambda p: np.sum(p**2)}, "depends on them"),
@@ -117,6 +122,17 @@ def test_a_function_may_return_one_value_for_all():
     mesh = af.box([3, 3])
     found = heated(mesh, diffusion=lambda p: np.array([2, 1]), source=lambda x, y: 1)
     assert_allclose(found, heated(mesh, diffusion=[2, 1]))
+
+
+@pytest.mark.parametrize("source", [lambda Y, X: X, lambda r, z: r, lambda s1, s2: s1])  # noqa: N803
+def test_coordinates_have_several_names(source):
+    mesh = af.box([4, 3])
+    assert_allclose(heated(mesh, source=source), heated(mesh, source=lambda p: p[:, 0]))
+
+
+def test_a_march_tells_of_a_time_that_stands_still():
+    with pytest.warns(af.AnisofluxWarning, match="t keeps its default"):
+        af.march(af.box(4), 1, steps=2, source=lambda x, t=0: x * t, boundary=HELD)
 
 
 def test_an_unknown_keyword_is_refused():
