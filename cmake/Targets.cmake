@@ -1,7 +1,11 @@
 # anisoflux_set_flags(<target> <more flags>...). All are private, so that none reaches a consumer.
 function(anisoflux_set_flags target)
-  target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow>" ${ARGN}
+  set(warnings -Wall -Wextra -Wshadow)
+  if(anisoflux_backend STREQUAL "cuda")
+    # CUDA's headers take common words, such as `half`, and nvcc adds parentheses of its own.
+    set(warnings -Wall -Wextra -Wno-parentheses)
+  endif()
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:C,CXX>:${warnings}>" ${ARGN}
     "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-Wall;-Wextra;-std=f2018>")
   if(ANISOFLUX_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
