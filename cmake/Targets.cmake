@@ -42,6 +42,15 @@ function(anisoflux_configure_target target)
   endif()
 endfunction()
 
+# Tests spend their time in the library, and compile several times faster unoptimised. But hipcc
+# then crashes on Kokkos's reductions, and nvcc takes only one level.
+function(anisoflux_configure_test_target target)
+  anisoflux_configure_target(${target})
+  if(NOT anisoflux_backend MATCHES "cuda|hip")
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
+endfunction()
+
 # Once installed, the target finds the project's libraries in a folder relative to its own.
 function(anisoflux_set_rpath target folder)
   set(origin $ORIGIN)
@@ -80,9 +89,7 @@ endfunction()
 function(anisoflux_add_test area)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES")
   add_executable(${area}_tests ${arg_SOURCES})
-  anisoflux_configure_target(${area}_tests)
-  # Tests spend their time in the library, and compile several times faster unoptimised.
-  target_compile_options(${area}_tests PRIVATE -O0)
+  anisoflux_configure_test_target(${area}_tests)
   target_link_libraries(${area}_tests PRIVATE anisoflux_test_support ${arg_LIBRARIES})
   add_test(NAME ${area} COMMAND ${area}_tests
     --gtest_output=xml:${PROJECT_BINARY_DIR}/test-results/${area}.xml)

@@ -4,8 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(anisoflux_test_support STATIC ${sources})
 # In an object of its own, so that a test program can bring another main.
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-anisoflux_configure_target(anisoflux_test_support)
-target_compile_options(anisoflux_test_support PRIVATE -O0)
+anisoflux_configure_test_target(anisoflux_test_support)
 target_include_directories(anisoflux_test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(anisoflux_test_support PUBLIC anisoflux::anisoflux GTest::gmock)
 

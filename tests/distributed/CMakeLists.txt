@@ -1,7 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(distributed_tests ${sources})
-anisoflux_configure_target(distributed_tests)
-target_compile_options(distributed_tests PRIVATE -O0)
+anisoflux_configure_test_target(distributed_tests)
 target_compile_definitions(distributed_tests PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(distributed_tests PRIVATE anisoflux_test_support anisoflux::mpi
   anisoflux_uses::HYPRE)

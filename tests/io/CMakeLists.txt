@@ -7,8 +7,7 @@ set_source_files_properties(files.cpp PROPERTIES
   COMPILE_DEFINITIONS ANISOFLUX_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples")
 
 add_executable(io_convert convert.cpp)
-anisoflux_configure_target(io_convert)
-target_compile_options(io_convert PRIVATE -O0)
+anisoflux_configure_test_target(io_convert)
 target_link_libraries(io_convert PRIVATE anisoflux::io)
 add_test(NAME io_vtk COMMAND sh -c [[exec "${ANISOFLUX_PYTHON:-python3}" "$@"]] python
   ${CMAKE_CURRENT_SOURCE_DIR}/vtk_test.py $<TARGET_FILE:io_convert>)

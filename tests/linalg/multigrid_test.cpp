@@ -46,7 +46,7 @@ protected:
         if (other >= 0 && other < size && other != row &&
             (distance <= 2 || noise[row] * noise[other] > 0)) {
           entries.emplace_back(other, -(z == 0 ? 1 : across) *
-                                          std::pow(distance, distance <= 2 ? -1 : -4));
+                                          std::pow(distance, distance <= 2 ? -1.0 : -4.0));
           diagonal -= entries.back().second;
         }
       }

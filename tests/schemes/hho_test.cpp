@@ -80,14 +80,14 @@ struct RidgePolynomial {
   double operator()(const Vector& x) const {
     double total = 2;
     for (int k = 1; k <= degree; ++k) {
-      total += std::pow(dot(directions[k - 1], x), k);
+      total += std::pow(dot(directions[k - 1], x), k + 0.0);
     }
     return total;
   }
   double slope(const Vector& x, const Vector& along) const {
     double total = 0;
     for (int k = 1; k <= degree; ++k) {
-      total += k * std::pow(dot(directions[k - 1], x), k - 1) * dot(directions[k - 1], along);
+      total += k * std::pow(dot(directions[k - 1], x), k - 1.0) * dot(directions[k - 1], along);
     }
     return total;
   }
@@ -98,7 +98,7 @@ struct RidgePolynomial {
     double total = 0;
     for (int k = 2; k <= degree; ++k) {
       const Vector& a = directions[k - 1];
-      total -= k * (k - 1) * std::pow(dot(a, x), k - 2) * dot(a, times(tensor, a));
+      total -= k * (k - 1) * std::pow(dot(a, x), k - 2.0) * dot(a, times(tensor, a));
     }
     return total;
   }
@@ -375,7 +375,8 @@ TEST(Hho, LeavesOutCellsAndKeepsWhatWellsSupply) {
   problem.boundary = {{"xmin", dirichlet(0.0)}, {"default", flux(0.0)}};
   Solver solver(exact_options(Scheme::hho));
   const Vector values = values_of(solver.solve(problem).values);
-  const Vector means = means_of(mesh, [](const Vector& x) { return 3 * x[0] - std::pow(x[0], 3); });
+  const Vector means =
+      means_of(mesh, [](const Vector& x) { return 3 * x[0] - std::pow(x[0], 3.0); });
   EXPECT_TRUE(std::isnan(values[3]));
   for (int cell = 4; cell < 16; ++cell) {
     EXPECT_NEAR(values[cell], means[cell], 1e-10);

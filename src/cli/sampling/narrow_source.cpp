@@ -48,7 +48,7 @@ struct NarrowSource::Leaf {
   /// A bound on the error of Gauss's rule at a jump, and an estimate elsewhere.
   double error = range.roughness == 0 ? 0
                                       : std::min(range.high - range.low, 1e100) * measure *
-                                            std::pow(std::min(1.0, range.roughness / 4), 4);
+                                            std::pow(std::min(1.0, range.roughness / 4), 4.0);
 
   bool operator<(const Leaf& other) const { return error < other.error; }
 };
