@@ -11,7 +11,7 @@ from ._arrays import Floats
 from ._errors import InputError
 from ._thread import call_back
 
-_AXES = ("x", "y", "z")
+_AXES = ("r", "x", "y", "z", "w")
 # Any other name, such as T, h or time, may well mean the solution or the time.
 _COORDINATE = re.compile(r"[xyzwr]|[xs]_?\d", re.IGNORECASE)
 _POINTS = ("p", "point", "points", "xi")
@@ -78,8 +78,8 @@ class Formula:
                 f"{name} is a function of {', '.join(names)}. Beside t and u, it must take the "
                 f"points as one array, or all their {dimension} coordinates"
             )
-        if sorted(letters) == list(_AXES[:dimension]):
-            places.sort(key=str.lower)
+        if all(letter in _AXES for letter in letters):
+            places.sort(key=lambda place: _AXES.index(place.lower()))
         self._axes = {name: axis for axis, name in enumerate(places)}
 
     def __call__(self, points: Floats | None, t: float = 0.0, u: Floats | None = None) -> Any:

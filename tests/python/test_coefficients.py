@@ -124,7 +124,7 @@ def test_a_function_may_return_one_value_for_all():
     assert_allclose(found, heated(mesh, diffusion=[2, 1]))
 
 
-@pytest.mark.parametrize("source", [lambda Y, X: X, lambda r, z: r, lambda s1, s2: s1])  # noqa: N803
+@pytest.mark.parametrize("source", [lambda Y, X: X, lambda z, r: r, lambda s1, s2: s1])  # noqa: N803
 def test_coordinates_have_several_names(source):
     mesh = af.box([4, 3])
     assert_allclose(heated(mesh, source=source), heated(mesh, source=lambda p: p[:, 0]))
